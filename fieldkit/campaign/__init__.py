@@ -1,0 +1,1 @@
+"""The campaign file, its records and their sync."""

@@ -1,0 +1,145 @@
+"""What commands share: translated help, common flags and typed values."""
+
+import copy
+import functools
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fieldkit.cli.output import show
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import LANGUAGES, N_, _
+from fieldkit.core.results import Result
+from fieldkit.core.text import parse_latitude, parse_longitude, parse_number
+from fieldkit.formats.options import ReadOptions
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+class Command(click.Command):
+    """A command whose help, marked with ``N_``, is translated when it is shown."""
+
+    def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        shown = copy.copy(self)
+        shown.help = _(self.help or "")
+        shown.params = [copy.copy(parameter) for parameter in self.params]
+        for parameter in shown.params:
+            if isinstance(parameter, click.Option):
+                parameter.help = _(parameter.help or "")
+        click.Command.format_help(shown, ctx, formatter)
+
+    def get_short_help_str(self, limit: int = 45) -> str:
+        return _(self.help or "").split(". ")[0].rstrip(".") + "."
+
+
+class Group(Command, click.Group):
+    """A command made of commands."""
+
+
+class Parsed(click.ParamType[Any]):
+    """A value read by one of our parsers, so that decimal commas and DMS work in flags."""
+
+    def __init__(self, name: str, parse: Callable[[str], object]) -> None:
+        self.name = name
+        self._parse = parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._parse(value) if isinstance(value, str) else value
+        except FieldkitError as error:
+            self.fail(str(error), param, ctx)
+
+
+NUMBER = Parsed("number", parse_number)
+LATITUDE = Parsed("deg", parse_latitude)
+LONGITUDE = Parsed("deg", parse_longitude)
+NAMES = Parsed("names", lambda text: tuple(name.strip() for name in text.split(",")))
+PATH = click.Path(path_type=Path, readable=False)
+
+sources_argument = click.argument(
+    "sources", metavar="SOURCE...", nargs=-1, required=True, type=PATH
+)
+language_option = click.option(
+    "--lang", type=click.Choice(LANGUAGES), expose_value=False, help=N_("English or Spanish.")
+)
+antenna_option = click.option(
+    "--antenna",
+    "antenna_m",
+    type=NUMBER,
+    metavar="M",
+    help=N_("Vertical antenna height, subtracted once from each ellipsoidal height."),
+)
+separation_option = click.option(
+    "--separation",
+    "separation_m",
+    type=NUMBER,
+    metavar="M",
+    help=N_("The receiver's geoid separation, where its NMEA leaves that empty."),
+)
+
+_READ_FLAGS: tuple[Decorator, ...] = (
+    click.option("--crs", help=N_("The system of the file's coordinates, such as EPSG:32721.")),
+    click.option(
+        "--columns", type=NAMES, help=N_("A table's column names in order; - skips a column.")
+    ),
+    click.option("--decimal", type=click.Choice(["point", "comma"]), help=N_("The decimal mark.")),
+    click.option("--encoding", help=N_("A text file's encoding, such as cp850.")),
+    click.option("--sheet", help=N_("Read only this sheet of a workbook.")),
+    click.option(
+        "--mark",
+        "marks",
+        multiple=True,
+        metavar="NAME",
+        help=N_("In a digital level's file, this number is a mark."),
+    ),
+    click.option(
+        "--turning-point",
+        "turning_points",
+        multiple=True,
+        metavar="NAME",
+        help=N_("In a digital level's file, this name is only a turning point."),
+    ),
+)
+
+
+def reads(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the readers' flags, and pass them on as ``options: ReadOptions``.
+
+    ``antenna_option`` and ``separation_option`` end up there too, on commands that have them.
+    """
+
+    @functools.wraps(function)
+    def with_options(**flags: Any) -> Any:
+        stated = {field.name: flags.pop(field.name, None) for field in fields(ReadOptions)}
+        options = ReadOptions(**{name: v for name, v in stated.items() if v is not None})
+        return function(options=options, **flags)
+
+    wrapped: Callable[..., Any] = with_options
+    for flag in reversed(_READ_FLAGS):
+        wrapped = flag(wrapped)
+    return wrapped
+
+
+def result_command(name: str, help: str) -> Callable[[Callable[..., Result]], click.Command]:
+    """Make a command of a function that returns a result: adds ``--json`` and ``--strict``."""
+
+    def decorate(function: Callable[..., Result]) -> click.Command:
+        @functools.wraps(function)
+        def present(as_json: bool, strict: bool, **flags: Any) -> int:
+            result = function(**flags)
+            show(result, as_json=as_json)
+            return 1 if strict and result.findings else 0
+
+        command = click.command(name, cls=Command, help=help)(present)
+        for flag in (
+            click.option("--json", "as_json", is_flag=True, help=N_("Print unrounded JSON.")),
+            click.option("--strict", is_flag=True, help=N_("Exit 1 if there are findings.")),
+            language_option,
+        ):
+            flag(command)
+        return command
+
+    return decorate

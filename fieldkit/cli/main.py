@@ -1,0 +1,95 @@
+"""The ``fieldkit`` command: picks the language, runs one command, presents its failure."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+import click
+
+from fieldkit import __version__
+from fieldkit.cli.command import Command, language_option
+from fieldkit.cli.translate import translate_click
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import LANGUAGES, N_, _, set_language, system_language
+from fieldkit.core.text import printable
+
+COMMANDS = (
+    *("demo", "open", "import", "sync", "sections", "loops", "adjust", "fit", "height"),
+    *("geoid", "rinex", "ports", "compare", "report", "export", "traverse", "gravity"),
+)
+"""Each is ``command`` in the module of its name; ``import`` and ``open`` add an underscore."""
+
+
+class _LazyGroup(Command, click.Group):
+    """Loads only the command that was asked for."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        module = f"{cmd_name}_" if cmd_name in ("import", "open") else cmd_name
+        command: click.Command = import_module(f"fieldkit.cli.{module}").command
+        return command
+
+
+@click.group(
+    "fieldkit",
+    cls=_LazyGroup,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    help=N_("Leveling, GNSS and official heights, offline. With no command, opens the app."),
+)
+@click.version_option(__version__, message="fieldkit %(version)s", help=N_("Show the version."))
+@language_option
+@click.pass_context
+def cli(ctx: click.Context) -> None:
+    if ctx.invoked_subcommand is None:
+        from fieldkit.cli.open_ import start_app
+
+        start_app(None)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command line and return its exit code."""
+    set_language(stated_language(arguments) or system_language())
+    translate_click()
+    try:
+        code = cli.main(list(arguments), "fieldkit", standalone_mode=False)
+    except FieldkitError as error:
+        click.echo(printable(_("Error: {message}").format(message=error)), err=True)
+        return 2
+    except click.ClickException as error:
+        error.show()
+        return 2
+    except click.Abort:
+        click.echo(_("Interrupted. Nothing was left half written."), err=True)
+        return 130
+    except MemoryError:
+        click.echo(_("There is not enough memory. Try a smaller area or file."), err=True)
+        return 2
+    return code if isinstance(code, int) else 0
+
+
+def stated_language(arguments: Sequence[str]) -> str | None:
+    """``--lang``, found ahead of parsing so that help and usage errors follow it too."""
+    words = [part for word in arguments for part in word.split("=", 1)]
+    stated = [words[at + 1] for at, word in enumerate(words[:-1]) if word == "--lang"]
+    return stated[-1] if stated and stated[-1] in LANGUAGES else None
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A redirected stream on Windows would use a code page without Δ or √.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    try:
+        code = run(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        code = 0
+    sys.exit(code)

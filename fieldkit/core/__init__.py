@@ -1,0 +1,1 @@
+"""What every layer shares: errors, findings, languages, numbers and survey items."""

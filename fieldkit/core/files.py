@@ -1,0 +1,94 @@
+"""Reading within limits, and writing a file whole or not at all."""
+
+import contextlib
+import errno
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import _
+
+MAX_FILE_BYTES = 512 * 2**20
+"""The most that is read into memory from one file, before or after decompression."""
+MAX_LINE_CHARS = 100_000
+MAX_NESTING = 64
+"""The deepest XML or JSON structure that is read."""
+
+SQLITE_MAGIC = b"SQLite format 3\0"
+
+
+def os_error(error: OSError, path: Path) -> FieldkitError:
+    """An operating-system failure in words that say what to do."""
+    if path.is_dir() and error.errno in (errno.EISDIR, errno.EACCES):
+        problem, remedy = _("This is a folder, not a file"), _("Name a file inside it.")
+    elif error.errno in (errno.ENOENT, errno.ENOTDIR):
+        problem, remedy = _("There is no such file or folder"), _("Check the name and the drive.")
+    elif error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+        problem, remedy = _("The disk is full"), _("Free some space and try again.")
+    elif error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
+        problem = _("The file is protected or in use")
+        remedy = _("Close it in other programs, or check its permissions.")
+    else:
+        problem = _("The drive failed: {cause}").format(cause=error.strerror or error)
+        remedy = _("Check that the drive is connected and try again.")
+    return FieldkitError(problem, file=path, remedy=remedy)
+
+
+def too_large(path: Path, limit: int = MAX_FILE_BYTES) -> FieldkitError:
+    return FieldkitError(
+        _("The file holds more than the limit of {size} MB").format(size=limit // 2**20),
+        file=path,
+        remedy=_("Split it into smaller files."),
+    )
+
+
+def read_head(path: Path, size: int) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            return stream.read(size)
+    except OSError as error:
+        raise os_error(error, path) from error
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    try:
+        size = path.stat().st_size
+    except OSError as error:
+        raise os_error(error, path) from error
+    if size > limit:
+        raise too_large(path, limit)
+    return read_head(path, size)
+
+
+@contextlib.contextmanager
+def writing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that replaces ``path`` once the block ends well, flushed to disk."""
+    scratch = path.parent / f".{path.name}.{os.urandom(4).hex()}.partial"
+    try:
+        scratch.touch(exist_ok=False)
+        yield scratch
+        with scratch.open("rb+") as stream:
+            os.fsync(stream.fileno())
+        scratch.replace(path)
+        _flush_folder(path.parent)
+    except OSError as error:
+        raise os_error(error, path) from error
+    finally:
+        with contextlib.suppress(OSError):
+            scratch.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with writing(path) as scratch:
+        scratch.write_bytes(text.encode())
+
+
+def _flush_folder(folder: Path) -> None:
+    # Windows and some network drives cannot open or flush a folder, and need no flush.
+    with contextlib.suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,198 @@
+"""The things a survey is made of, shared by all subjects.
+
+Items are what readers produce and what a campaign stores. Their ``KIND``, field names and
+defaults are therefore part of the campaign format: add fields with defaults, and never
+rename one. Fields hold only text, finite numbers, booleans, None and tuples of those.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    KIND: ClassVar[str]
+
+    def key(self) -> Hashable | None:
+        """What this item states a value for, where there can be only one value.
+
+        Two different items of a kind with the same key are a conflict.
+        """
+        return None
+
+
+@dataclass(frozen=True, slots=True)
+class Section(Item):
+    """An observed difference, ``end`` minus ``start``, in metres or, if geopotential, m²/s²."""
+
+    KIND = "section"
+    id: str
+    """Empty where the source gave none; gathering the sections names it."""
+    start: str
+    end: str
+    value: float
+    length_m: float | None = None
+    sigma: float | None = None
+    geopotential: bool = False
+    order: int | None = None
+    """1 is the highest order."""
+    setups: int | None = None
+    run_misclosure: float | None = None
+    """Forward plus back run, where ``value`` is their mean."""
+    method: Literal["spirit", "trigonometric"] = "spirit"
+    crew: str = ""
+    instrument: str = ""
+    time: str = ""
+
+    def key(self) -> Hashable | None:
+        return (self.id, self.start, self.end) if self.id else None
+
+
+@dataclass(frozen=True, slots=True)
+class Control(Item):
+    """A benchmark's official height in metres or, if geopotential, its C in m²/s²."""
+
+    KIND = "control"
+    name: str
+    value: float
+    sigma: float | None = None
+    """None or zero holds it fixed."""
+    geopotential: bool = False
+    datum_only: bool = False
+    """An approximate value that only places a free network."""
+
+    def key(self) -> Hashable:
+        return (self.name, self.geopotential)
+
+
+@dataclass(frozen=True, slots=True)
+class Correlation(Item):
+    """The correlation coefficient of two sections (by id) or two benchmarks (by name)."""
+
+    KIND = "correlation"
+    between: Literal["sections", "control"]
+    first: str
+    second: str
+    coefficient: float
+
+
+@dataclass(frozen=True, slots=True)
+class Exclusion(Item):
+    """A section that a person left out of the adjustment."""
+
+    KIND = "exclusion"
+    section: str
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Mark(Item):
+    """What is known of a mark besides its height. Later statements fill in earlier ones."""
+
+    KIND = "mark"
+    name: str
+    description: str = ""
+    latitude: float | None = None
+    longitude: float | None = None
+
+
+Grade = Literal["table", "fixed", "float", "differential", "single"]
+
+
+@dataclass(frozen=True, slots=True)
+class Position(Item):
+    """One GNSS determination of a mark. A mark may have several."""
+
+    KIND = "position"
+    name: str
+    latitude: float
+    longitude: float
+    ellipsoidal_height_m: float
+    """Of the mark: ``antenna_m`` is already subtracted."""
+    sigma_m: float | None = None
+    grade: Grade = "table"
+    antenna_m: float | None = None
+    """The vertical antenna height that was subtracted; None where none was stated."""
+    time: str = ""
+    dn_m: float | None = None
+    """ΔN = H − (h − N), where the table states it outright."""
+    shift_m: float = 0.0
+    """The check-in shift of the day's base, already added to the height."""
+
+    @property
+    def is_survey_grade(self) -> bool:
+        """Centimetre-grade, with a stated antenna height where one applies."""
+        return self.grade == "table" or (self.grade == "fixed" and self.antenna_m is not None)
+
+
+@dataclass(frozen=True, slots=True)
+class FitRole(Item):
+    """The part a mark plays in fitting the height model."""
+
+    KIND = "fit_role"
+    name: str
+    role: Literal["fit", "check", "off"]
+
+    def key(self) -> Hashable:
+        return self.name
+
+
+@dataclass(frozen=True, slots=True)
+class GravityStation(Item):
+    KIND = "gravity"
+    name: str
+    g_mgal: float
+    sigma_mgal: float | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    height_m: float | None = None
+    terrain_mgal: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class GravityReading(Item):
+    """One reading of a relative gravimeter."""
+
+    KIND = "gravity_reading"
+    name: str
+    time: str
+    """ISO 8601, UTC."""
+    reading_mgal: float
+    instrument: str = ""
+    run: str = ""
+    sigma_mgal: float | None = None
+    tide_mgal: float | None = None
+    """The tide correction that ``reading_mgal`` already holds; None where it holds none."""
+    latitude: float | None = None
+    longitude: float | None = None
+    height_m: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Sight(Item):
+    """One pointing of a theodolite or total station. Angles are degrees, clockwise."""
+
+    KIND = "sight"
+    station: str
+    target: str
+    direction: float | None = None
+    zenith: float | None = None
+    instrument_height_m: float | None = None
+    target_height_m: float | None = None
+    slope_distance_m: float | None = None
+    geodesic_m: float | None = None
+    radius_m: float | None = None
+    refraction: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Setting(Item):
+    """One field of :class:`fieldkit.core.settings.Settings`."""
+
+    KIND = "setting"
+    name: str
+    value: str | float
+
+    def key(self) -> Hashable:
+        return self.name

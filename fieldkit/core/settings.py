@@ -1,0 +1,32 @@
+"""A campaign's settings and their defaults."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any
+
+from fieldkit.core.items import Setting
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    limit_mm: float = 3.0
+    """The most that the two series of a setup may differ."""
+    tolerance_class: str = "ign-topographic"
+    """A class name, or the user's own factor in mm·√km as text."""
+    staff_length_m: float = 4.0
+    max_sight_m: float = 50.0
+    max_imbalance_m: float = 5.0
+    max_total_imbalance_m: float = 10.0
+    pace_m: float = 0.75
+    height_kind: str = "leveled"
+    """The kind of the control heights: ``leveled``, or a kind that ``--heights`` takes."""
+    datum: str = ""
+    frame: str = ""
+    sigma_scale: str = "aposteriori"
+    """``aposteriori`` or ``apriori``: what scales the sigmas of an adjustment."""
+
+    @classmethod
+    def of(cls, stated: Iterable[Setting]) -> "Settings":
+        names = {field.name for field in fields(cls)}
+        values: dict[str, Any] = {item.name: item.value for item in stated if item.name in names}
+        return cls(**values)

@@ -1,0 +1,23 @@
+"""What a user can tell the readers where a file alone leaves doubt."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True, slots=True)
+class ReadOptions:
+    crs: str | None = None
+    """The system of the file's coordinates, in any form pyproj takes."""
+    columns: tuple[str, ...] = ()
+    """Column names in order, for a table with no header or a doubtful one."""
+    decimal: Literal["point", "comma"] | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    antenna_m: float | None = None
+    """The vertical antenna height to subtract from each ellipsoidal height."""
+    separation_m: float | None = None
+    """The receiver's geoid separation, for NMEA that leaves it empty."""
+    marks: tuple[str, ...] = ()
+    """Names in a digital level's file that are marks, although they look automatic."""
+    turning_points: tuple[str, ...] = ()
+    """Names in a digital level's file that are only turning points."""

@@ -1,0 +1,1 @@
+"""EGM2008, geoid grids, ΔN surfaces and the height model."""

@@ -1,0 +1,1 @@
+"""The geoid items that a campaign stores."""

@@ -1,0 +1,1 @@
+"""Fixes, occupations, receiver streams and RINEX processing."""

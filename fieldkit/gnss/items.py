@@ -1,0 +1,1 @@
+"""The gnss items that a campaign stores."""

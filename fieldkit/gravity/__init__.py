@@ -1,0 +1,1 @@
+"""Geopotential numbers, physical heights, prediction and the regional geoid."""

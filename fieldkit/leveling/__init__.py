@@ -1,0 +1,1 @@
+"""Setups, their checks, tolerance classes, trigonometric lines and traverses."""

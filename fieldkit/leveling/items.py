@@ -1,0 +1,86 @@
+"""The entries of a level book, typed or imported.
+
+A book is a set of small items so that each is durable on its own and can be corrected on
+its own. Setups and series count from 1. Staff readings are whole micrometres.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Literal
+
+from fieldkit.core.items import Item
+
+Side = Literal["back", "fore"]
+
+
+@dataclass(frozen=True, slots=True)
+class Line(Item):
+    """A walk that starts on a mark. Each arrival on a mark closes one section of it."""
+
+    KIND = "line"
+    id: str
+    """Random when typed, from the content when imported: never the same for two walks."""
+    start: str
+    method: Literal["double", "single"] = "double"
+    crew: str = ""
+    instrument: str = ""
+    time: str = ""
+    label: str = ""
+    """What people call the line, such as its number in the instrument's file."""
+
+    def key(self) -> Hashable:
+        return self.id
+
+
+@dataclass(frozen=True, slots=True)
+class Reading(Item):
+    KIND = "reading"
+    line: str
+    setup: int
+    series: int
+    side: Side
+    value_um: int
+    """Negative on an inverted staff."""
+
+    def key(self) -> Hashable:
+        return (self.line, self.setup, self.series, self.side)
+
+
+@dataclass(frozen=True, slots=True)
+class SightLength(Item):
+    KIND = "sight_length"
+    line: str
+    setup: int
+    side: Literal["back", "fore", "both"]
+    """``both`` is the setup's whole span, where the two sights were not told apart."""
+    length_mm: int
+
+    def key(self) -> Hashable:
+        return (self.line, self.setup, self.side)
+
+
+@dataclass(frozen=True, slots=True)
+class Arrival(Item):
+    """The fore staff of this setup stood on a mark. Without one it is a turning point."""
+
+    KIND = "arrival"
+    line: str
+    setup: int
+    name: str
+    section: str = ""
+    """The id of the section this closes, where the source states one."""
+
+    def key(self) -> Hashable:
+        return (self.line, self.setup)
+
+
+@dataclass(frozen=True, slots=True)
+class Intermediate(Item):
+    """A side shot, read at the line of sight of one series."""
+
+    KIND = "intermediate"
+    line: str
+    setup: int
+    name: str
+    value_um: int
+    series: int = 1

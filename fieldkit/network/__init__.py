@@ -1,0 +1,1 @@
+"""Loops, the sparse adjustment, its statistics and the diagnosis."""

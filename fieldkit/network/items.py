@@ -1,0 +1,1 @@
+"""The network items that a campaign stores."""

@@ -1,0 +1,1 @@
+"""The verbs: load, compute, and return a typed result with findings."""
