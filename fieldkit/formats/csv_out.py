@@ -1,0 +1,54 @@
+"""CSV that scripts and spreadsheets read alike: commas, decimal points, and no formulas."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from fieldkit.core.files import write_text
+
+Cell = str | float | int | bool | None
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_PLACES = 10
+
+
+def guarded(text: str) -> str:
+    """Text that a spreadsheet would run as a formula, behind an apostrophe.
+
+    >>> guarded("=1+1"), guarded("M1")
+    ("'=1+1", 'M1')
+    """
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    """The exact inverse of :func:`guarded`."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def csv_text(headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
+    """A table as CSV. Pass numbers as numbers: a string such as ``-1.5`` is guarded as text."""
+    stream = io.StringIO()
+    writer = csv.writer(stream)
+    writer.writerow(map(guarded, headers))
+    writer.writerows(map(_cell, row) for row in rows)
+    return stream.getvalue()
+
+
+def write_csv(path: Path, headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+    """Write UTF-8, with the byte order mark that Excel needs only if there is more than ASCII."""
+    text = csv_text(headers, rows)
+    write_text(path, text if text.isascii() else f"\ufeff{text}")
+
+
+def _cell(value: Cell) -> str:
+    if isinstance(value, str):
+        return guarded(value)
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if value is None or not math.isfinite(value):
+        return ""
+    return f"{value:z.{_PLACES}f}".rstrip("0").rstrip(".")

@@ -1,0 +1,63 @@
+"""One self-contained, printable HTML page: no scripts, and nothing fetched from anywhere."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup
+
+from fieldkit import __version__
+from fieldkit.core.i18n import _, language
+from fieldkit.core.results import Finding
+from fieldkit.core.text import printable
+from fieldkit.report.blocks import Chapter, Facts
+
+_HERE = Path(__file__).resolve().parent
+_LONGEST_RUNNING_TITLE = 70
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    kind: str
+    """What the document is, such as "Survey report"; it stands above the title."""
+    title: str
+    findings: Sequence[Finding]
+    chapters: Sequence[Chapter]
+    """They follow the findings. One with no blocks is left out."""
+    facts: Sequence[tuple[str, str]] = ()
+    """Labelled values under the title: sources, date, datum."""
+    figures: Sequence[tuple[str, str]] = ()
+    """A few headline numbers, each after its label."""
+    signatures: Sequence[str] = ()
+    """The captions of lines to sign on, at the end."""
+
+
+def render_page(page: Page) -> str:
+    """The page as HTML. Write it with :func:`fieldkit.core.files.write_text`."""
+    environment = jinja2.Environment(
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    environment.filters["kind"] = lambda block: type(block).__name__
+    template = environment.from_string((_HERE / "page.html").read_text(encoding="utf-8"))
+    return template.render(
+        page=page,
+        facts=Facts(page.facts),
+        chapters=[chapter for chapter in page.chapters if chapter.blocks],
+        language=language(),
+        style=Markup((_HERE / "page.css").read_text(encoding="utf-8")),
+        running_title=_css_text(f"{page.kind} · {page.title}"[:_LONGEST_RUNNING_TITLE]),
+        findings_title=_("Findings"),
+        no_findings=_("The checks that these data allow found nothing to act on."),
+        contents_title=_("Contents"),
+        made_with=_("Computed with fieldkit {version}").format(version=__version__),
+    )
+
+
+def _css_text(text: str) -> Markup:
+    """The inside of a CSS string, with every character written as its code."""
+    return Markup("".join(f"\\{ord(char):06x}" for char in printable(text)))

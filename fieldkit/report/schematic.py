@@ -1,0 +1,56 @@
+"""Places for marks that have no position, found from the sections that join them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse import csgraph, linalg
+
+from fieldkit.report.contours import Floats
+
+MOST_MARKS = 700
+"""A diagram of more marks cannot be read, and its cost grows with their square."""
+
+_ITERATIONS = 120
+
+
+def adjacency(count: int, pairs: Sequence[tuple[int, int]]) -> "sparse.csr_array[np.float64]":
+    first, second = np.array(pairs, dtype=np.int32).reshape(-1, 2).T
+    one_way = sparse.csr_array((np.ones(len(first)), (first, second)), shape=(count, count))
+    return sparse.csr_array((one_way + one_way.T).astype(bool).astype(np.float64))
+
+
+def among_neighbours(places: Floats, joined: "sparse.csr_array[np.float64]") -> Floats:
+    """Fill each row of NaN with the mean of its neighbours, where the network ties it to any."""
+    placed = np.isfinite(places[:, 0])
+    piece = csgraph.connected_components(joined, directed=False)[1]
+    free: NDArray[np.intp] = np.flatnonzero(~placed & np.isin(piece, piece[placed]))
+    if not free.size:
+        return places
+    laplacian = sparse.csr_array(sparse.diags_array(joined.sum(axis=1)) - joined)
+    pull = joined[free] @ np.nan_to_num(places)
+    filled = places.copy()
+    filled[free] = linalg.splu(sparse.csc_array(laplacian[free][:, free])).solve(pull)
+    return filled
+
+
+def diagram(joined: "sparse.csr_array[np.float64]") -> Floats:
+    """Plane coordinates in which distances resemble the number of sections between marks.
+
+    Classical scaling gives the start, and stress majorization with weights 1/d² refines it.
+    """
+    hops = csgraph.shortest_path(joined, directed=False, unweighted=True)
+    connected = np.isfinite(hops)
+    hops[~connected] = 0.6 * hops[connected].max() + 1.5
+    squared = hops**2 - (hops**2).mean(axis=0)
+    values, vectors = np.linalg.eigh(-(squared - squared.mean(axis=1, keepdims=True)) / 2)
+    places = vectors[:, [-1, -2]] * np.sqrt(np.abs(values[[-1, -2]]))
+    places += np.random.default_rng(0).normal(0, 0.01, places.shape)  # Parts twins.
+    weights = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
+    inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / len(hops))
+    for _step in range(_ITERATIONS):
+        x, y = places.T
+        push = weights * hops / np.maximum(np.hypot(x[:, None] - x, y[:, None] - y), 1e-9)
+        places = inverse @ (push.sum(axis=1, keepdims=True) * places - push @ places)
+    return np.asarray(places, dtype=np.float64)
