@@ -1,0 +1,65 @@
+"""Short distances on the WGS84 ellipsoid, and antenna heights."""
+
+import math
+from typing import Protocol
+
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import _
+
+_SEMIMAJOR_M = 6_378_137.0
+_ECCENTRICITY_SQUARED = 6.694_379_990_14e-3
+_TALLEST_ANTENNA_M = 10
+
+
+class Place(Protocol):
+    @property
+    def latitude(self) -> float: ...
+
+    @property
+    def longitude(self) -> float: ...
+
+
+def metres_per_degree(latitude: float) -> tuple[float, float]:
+    """Of longitude and of latitude, from the two radii of curvature."""
+    w_squared = 1 - _ECCENTRICITY_SQUARED * math.sin(math.radians(latitude)) ** 2
+    prime_vertical = math.radians(_SEMIMAJOR_M / math.sqrt(w_squared))
+    meridian = prime_vertical * (1 - _ECCENTRICITY_SQUARED) / w_squared
+    return prime_vertical * math.cos(math.radians(latitude)), meridian
+
+
+def offset_m(start: Place, end: Place) -> tuple[float, float]:
+    """East and north from one place to another; within 2 mm of the geodesic at 10 km."""
+    east, north = metres_per_degree((start.latitude + end.latitude) / 2)
+    longitudes = (end.longitude - start.longitude + 180) % 360 - 180
+    return longitudes * east, (end.latitude - start.latitude) * north
+
+
+def distance_m(start: Place, end: Place) -> float:
+    return math.hypot(*offset_m(start, end))
+
+
+def checked_antenna(antenna_m: float | None) -> float | None:
+    if antenna_m is not None and not 0 <= antenna_m <= _TALLEST_ANTENNA_M:
+        raise FieldkitError(
+            _("An antenna height lies between 0 and 10 m"),
+            value=f"{antenna_m:g}",
+            remedy=_("Give it in metres, like 2.000."),
+        )
+    return antenna_m
+
+
+def vertical_antenna_m(slant_m: float, radius_m: float, rise_m: float = 0.0) -> float:
+    """√(slant² − radius²) + rise, from a tape held to the antenna's rim.
+
+    ``rise_m`` goes from the measured rim up to the point whose position the receiver sends.
+
+    >>> round(vertical_antenna_m(1.5, 0.09, 0.02), 4)
+    1.5173
+    """
+    checked_antenna(slant_m)
+    if not (0 < radius_m < min(slant_m, 0.5) and abs(rise_m) < 0.5):
+        raise FieldkitError(
+            _("The antenna's radius and offset are under 0.5 m, and the slant exceeds the radius"),
+            remedy=_("Take them, in metres, from the antenna's label."),
+        )
+    return math.sqrt(slant_m**2 - radius_m**2) + rise_m

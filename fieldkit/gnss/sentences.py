@@ -1,0 +1,196 @@
+"""The fields of the NMEA sentences that matter for a height.
+
+pynmea2 supplies each sentence's layout. The values are converted here, because its own
+attributes turn an empty latitude into 0, pass a bad number on as text and read GGK's date
+day first. A malformed field raises ValueError, and a short sentence IndexError.
+"""
+
+from collections.abc import Callable
+from datetime import date
+from functools import lru_cache
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+import pynmea2
+from pynmea2.types.proprietary.tnl import TNLGGK
+
+from fieldkit.core.items import Grade
+from fieldkit.gnss.fix import DAY_S, GRADES, Refusal
+
+Quality = Grade | Refusal
+
+_GGA_QUALITY: dict[int, Quality] = {
+    1: "single",
+    2: "differential",
+    3: "single",
+    4: "fixed",
+    5: "float",
+    6: "estimated",
+    7: "manual",
+    8: "simulated",
+    9: "differential",
+}
+_GGK_QUALITY: dict[int, Quality] = {
+    **dict.fromkeys((3, 7), "fixed"),
+    **dict.fromkeys((2, 6, 10, 12, 14, 15), "float"),
+    **dict.fromkeys((4, 5, 11, 13), "differential"),
+    **dict.fromkeys((8, 9), "2d"),
+    1: "single",
+}
+_NOT_MEASURED: dict[str, Refusal] = {"S": "simulated", "M": "manual", "E": "estimated"}
+_MODES: dict[str, Quality] = {
+    **_NOT_MEASURED,
+    "R": "fixed",
+    "F": "float",
+    "D": "differential",
+    "P": "single",
+    "A": "single",
+}
+"""GNS has a letter for each constellation. The first of these that it holds decides."""
+
+_HEIGHT_LIMIT_M = 20_000
+SEPARATION_LIMIT_M = 120
+"""The geoid is nowhere further than this from the ellipsoid."""
+
+
+class Report(NamedTuple):
+    """What one GGA, GNS or GGK says of the antenna."""
+
+    quality: Quality
+    latitude: float = 0.0
+    longitude: float = 0.0
+    altitude_m: float = 0.0
+    separation_m: float | None = None
+    satellites: int = 0
+    base: str = ""
+    correction_age_s: float | None = None
+    ellipsoidal: bool = False
+    """The altitude is itself the ellipsoidal height."""
+
+
+def _layout(sentence: Any, names: str) -> Callable[[list[str]], tuple[str, ...]]:
+    """Picks named fields from a sentence split at its commas, whose first is the address."""
+    skipped = 0 if sentence is TNLGGK else 1
+    return itemgetter(*(sentence.name_to_idx[name] + skipped for name in names.split()))
+
+
+_PLACE = "lat lat_dir lon lon_dir num_sats"
+_GGA = _layout(pynmea2.GGA, f"gps_qual altitude altitude_units geo_sep geo_sep_units {_PLACE}")
+_GNS = _layout(pynmea2.GNS, f"mode_indicator altitude geo_sep {_PLACE}")
+_GGK = _layout(TNLGGK, f"quality height meters {_PLACE}")
+_GST = _layout(pynmea2.GST, "timestamp std_dev_altitude")
+_RMC = _layout(pynmea2.RMC, "timestamp status datestamp")
+_ZDA = _layout(pynmea2.ZDA, "timestamp day month year")
+_RMC_MODE = pynmea2.RMC.name_to_idx["mode_indicator"] + 1
+
+
+def gga(fields: list[str]) -> Report:
+    code, altitude, unit, separation, separation_unit, *place = _GGA(fields)
+    if (altitude and unit != "M") or (separation and separation_unit not in ("M", "")):
+        raise ValueError(unit)
+    quality = _GGA_QUALITY.get(int(code or 0), "none")
+    return _report(quality, place, altitude, separation, fields[13:15])
+
+
+def gns(fields: list[str]) -> Report | None:
+    """None for the extra sentences that only count one constellation's satellites."""
+    modes, altitude, separation, *place = _GNS(fields)
+    if not modes:
+        return None
+    quality: Quality = next((found for mode, found in _MODES.items() if mode in modes), "none")
+    return _report(quality, place, altitude, separation, fields[11:13])
+
+
+def ggk(fields: list[str]) -> Report:
+    """Trimble's own sentence, whose height is ellipsoidal when it begins with EHT."""
+    code, height, unit, *place = _GGK(fields)
+    if height and (height[:3] not in ("EHT", "GHT") or unit != "M"):
+        raise ValueError(height)
+    report = _report(_GGK_QUALITY.get(int(code or 0), "none"), place, height[3:], "", [])
+    return report._replace(ellipsoidal=height.startswith("EHT"))
+
+
+def ggk_midnight_s(fields: list[str]) -> int | None:
+    month_first = fields[3]
+    return _midnight_s(month_first[2:4] + month_first[:2] + month_first[4:])
+
+
+def gst(fields: list[str]) -> tuple[str, float | None]:
+    """The time field and the sigma of the height."""
+    clock, text = _GST(fields)
+    sigma_m = float(text or 0)
+    return clock, sigma_m if 0 < sigma_m < _HEIGHT_LIMIT_M else None
+
+
+def rmc(fields: list[str]) -> tuple[str, int | None, Refusal | None]:
+    """The time field, the date's midnight, and whether the mode denies a measurement.
+
+    Only the status vouches for the date. The navigational status is V on good u-blox fixes.
+    """
+    clock, status, day = _RMC(fields)
+    refusal = _NOT_MEASURED.get(fields[_RMC_MODE]) if len(fields) > _RMC_MODE else None
+    return clock, _midnight_s(day) if status == "A" else None, refusal
+
+
+def zda(fields: list[str]) -> tuple[str, int | None]:
+    clock, day, month, year = _ZDA(fields)
+    return clock, _midnight_s(f"{day:0>2}{month:0>2}{year[-2:]}") if year else None
+
+
+@lru_cache(maxsize=8)
+def seconds_of_day(clock: str) -> float:
+    """From ``hhmmss.ss``.
+
+    >>> seconds_of_day("010203.5")
+    3723.5
+    """
+    hours, minutes, seconds = int(clock[:2]), int(clock[2:4]), float(clock[4:])
+    if not (0 <= hours < 24 and 0 <= minutes < 60 and 0 <= seconds < 61):
+        raise ValueError(clock)
+    return hours * 3600 + minutes * 60 + seconds
+
+
+@lru_cache(maxsize=8)
+def _midnight_s(day_first: str) -> int | None:
+    try:
+        day: date = pynmea2.datestamp(day_first)
+    except ValueError:
+        return None
+    return (day - date(1970, 1, 1)).days * DAY_S if day.year >= 1981 else None
+
+
+def _report(
+    quality: Quality, place: list[str], altitude: str, separation: str, corrections: list[str]
+) -> Report:
+    if quality not in GRADES:
+        return Report(quality)
+    latitude, north, longitude, east, count = place
+    if not latitude or not longitude:
+        return Report("none")
+    satellites = int(count or 0)
+    if not altitude or 0 < satellites < 4:
+        return Report("2d")
+    altitude_m = float(altitude)
+    separation_m = float(separation) if separation else None
+    if not (abs(altitude_m) < _HEIGHT_LIMIT_M and abs(separation_m or 0) < SEPARATION_LIMIT_M):
+        raise ValueError(altitude)
+    age, base = corrections if len(corrections) == 2 else ("", "")
+    return Report(
+        quality,
+        _degrees(latitude, north, "N", "S", 90),
+        _degrees(longitude, east, "E", "W", 180),
+        altitude_m,
+        separation_m,
+        satellites,
+        base,
+        float(age) if age else None,
+    )
+
+
+def _degrees(text: str, letter: str, positive: str, negative: str, limit: int) -> float:
+    """From ``dddmm.mmmm`` and its hemisphere."""
+    whole, minutes = divmod(float(text), 100)
+    degrees = whole + minutes / 60
+    if not (minutes < 60 and 0 <= degrees <= limit and letter in (positive, negative)):
+        raise ValueError(text)
+    return degrees if letter == positive else -degrees
