@@ -8,6 +8,8 @@ from typing import Literal
 class ReadOptions:
     crs: str | None = None
     """The system of the file's coordinates, in any form pyproj takes."""
+    native_datum: bool = False
+    """Keep latitudes and longitudes on the datum of ``crs`` instead of moving them to WGS84."""
     columns: tuple[str, ...] = ()
     """Column names in order, for a table with no header or a doubtful one."""
     decimal: Literal["point", "comma"] | None = None

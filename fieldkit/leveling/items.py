@@ -84,3 +84,44 @@ class Intermediate(Item):
     name: str
     value_um: int
     series: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Override(Item):
+    """A person's decision to accept a setup that failed its check."""
+
+    KIND = "override"
+    line: str
+    setup: int
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Wires(Item):
+    """The stadia wires of one sight, from which its length was taken."""
+
+    KIND = "wires"
+    line: str
+    setup: int
+    side: Side
+    upper_um: int
+    lower_um: int
+
+    def key(self) -> Hashable:
+        return (self.line, self.setup, self.side)
+
+
+@dataclass(frozen=True, slots=True)
+class PegTest(Item):
+    """Two pegs read from midway, and again from beside peg A."""
+
+    KIND = "peg_test"
+    middle_a_um: int
+    middle_b_um: int
+    near_a_um: int
+    far_b_um: int
+    near_mm: int
+    far_mm: int
+    """From the second instrument position to each peg."""
+    instrument: str = ""
+    time: str = ""

@@ -1,0 +1,163 @@
+"""A level book as a table: a row for each setup, with blank names at turning points."""
+
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fieldkit.core.i18n import _
+from fieldkit.core.items import Item
+from fieldkit.core.text import folded
+from fieldkit.formats.table.columns import MOST_SERIES
+from fieldkit.formats.table.sheet import Sheet
+from fieldkit.leveling.items import Arrival, Line, Override, Reading, Side, SightLength
+
+_SIDES: tuple[Side, Side] = ("back", "fore")
+_UNNAMED = ("-", "tp", "pc")
+_NUMBERED_TURNING_POINT = re.compile(r"(?i)(tp|pc)\W?\d+")
+_REPEAT_AGREES_UM = 50_000
+
+Readings = dict[tuple[int, Side], int]
+
+
+@dataclass
+class _Run:
+    start: str
+    rows: list[int]
+    end: str = ""
+
+
+def book_items(sheet: Sheet) -> list[Item]:
+    """Each section becomes a line of its own, so that a book that has grown counts once."""
+    readings = _readings(sheet)
+    runs = _runs(sheet)
+    _check_repeats(sheet, runs, readings)
+    ids, overrides = sheet.names("id", required=False), sheet.texts("override")
+    about = [sheet.texts(field) for field in ("crew", "instrument", "time")]
+    lengths = {side: sheet.numbers(f"{side}_length") for side in _SIDES}
+    spans, methods = sheet.numbers("length"), sheet.cells("method")
+    named = _section_ids(runs, ids)
+    items: list[Item] = []
+    seen: Counter[str] = Counter()
+    for run, section in zip(runs, named, strict=True):
+        first = run.rows[0]
+        content = repr((run.start, run.end, section or [readings[row] for row in run.rows]))
+        seen[content] += 1
+        line = hashlib.sha256(f"{content}{seen[content]}".encode()).hexdigest()[:16]
+        single = "back2" not in sheet or folded(methods[first]) in ("single", "simple")
+        crew, instrument, time = (column[first] for column in about)
+        items.append(
+            Line(line, run.start, "single" if single else "double", crew, instrument, time)
+        )
+        for setup, row in enumerate(run.rows, 1):
+            items += [Reading(line, setup, *slot, um) for slot, um in readings[row].items()]
+            items += _lengths(line, setup, [lengths[side][row] for side in _SIDES], spans[row])
+            if overrides[row]:
+                items.append(Override(line, setup, overrides[row]))
+        if run.end:
+            items.append(Arrival(line, len(run.rows), run.end, section))
+    return items
+
+
+def _section_ids(runs: list[_Run], ids: list[str]) -> list[str]:
+    """A run's id where its rows agree on one that no other run has."""
+    stated = [{ids[row] for row in run.rows} - {""} for run in runs]
+    uses = Counter(id_ for own in stated for id_ in own)
+    return [min(own) if len(own) == 1 and uses[min(own)] == 1 else "" for own in stated]
+
+
+def _lengths(
+    line: str, setup: int, sights: list[float | None], span: float | None
+) -> Iterator[SightLength]:
+    if span and None in sights:
+        yield SightLength(line, setup, "both", round(span * 1000))
+        return
+    for side, length in zip(_SIDES, sights, strict=True):
+        if length is not None:
+            yield SightLength(line, setup, side, round(length * 1000))
+
+
+def _readings(sheet: Sheet) -> list[Readings]:
+    rows: list[Readings] = [{} for _row in range(len(sheet))]
+    for series in range(1, MOST_SERIES + 1):
+        fields = [f"{side}{series}" for side in _SIDES]
+        if (fields[0] in sheet) != (fields[1] in sheet):
+            raise sheet.error(
+                None,
+                _("A series needs both its back and its fore column"),
+                _("Add the column {column}.").format(column=f"{fields[fields[0] in sheet]}_m"),
+            )
+        for side, field in zip(_SIDES, fields, strict=True):
+            if field not in sheet:
+                continue
+            values = sheet.unchecked_numbers(field)
+            if sheet.columns[field].unit is None:  # As on the keypad, 1523 is millimetres.
+                values = [v / 1000 if v and abs(v) >= 100 and v % 1 == 0 else v for v in values]
+            sheet.check_range(field, values)
+            for row, value in zip(rows, values, strict=True):
+                if value is not None:
+                    row[series, side] = round(value * 1e6)
+    return rows
+
+
+def _runs(sheet: Sheet) -> list[_Run]:
+    def marks(field: str) -> list[str]:
+        unnamed = sheet.options.turning_points
+        names = sheet.names(field, required=False)
+        return ["" if name.lower() in _UNNAMED or name in unnamed else name for name in names]
+
+    runs: list[_Run] = []
+    for row, (start, end) in enumerate(zip(marks("from"), marks("to"), strict=True)):
+        if runs and not runs[-1].end:
+            if start:
+                raise sheet.error(
+                    row,
+                    _("This setup starts on a mark, but the one before ended on a turning point"),
+                    _("Name the mark in both rows, or leave both blank at a turning point."),
+                    start,
+                )
+        elif start:
+            runs.append(_Run(start, []))
+        else:
+            raise sheet.error(
+                row,
+                _("This setup opens a section but names no mark to start from"),
+                _("Write the mark's name under {column}.").format(
+                    column=sheet.columns["from"].header
+                ),
+            )
+        runs[-1].rows.append(row)
+        runs[-1].end = end
+    return runs
+
+
+def _check_repeats(sheet: Sheet, runs: list[_Run], readings: list[Readings]) -> None:
+    """Names written on every row, or reused for turning points, would make false sections."""
+
+    def rise(run: _Run) -> int:
+        first = readings[run.rows[0]]
+        return first.get((1, "back"), 0) - first.get((1, "fore"), 0)
+
+    reached: set[str] = set()
+    for before, run in zip([None, *runs], runs, strict=False):
+        if (
+            before
+            and (before.start, before.end) == (run.start, run.end)
+            and len(before.rows) == len(run.rows) == 1
+            and abs(rise(before) - rise(run)) > _REPEAT_AGREES_UM
+        ):
+            raise sheet.error(
+                run.rows[0],
+                _("This row names the same two marks as the one before, with another difference"),
+                _("If they are setups of one section, leave the names blank at turning points."),
+                f"{run.start} → {run.end}",
+            )
+        if run.end in reached and _NUMBERED_TURNING_POINT.fullmatch(run.end):
+            message = _(
+                "{name} is reached again and is taken as one mark. If it is only a turning "
+                "point, blank it or use --turning-point."
+            )
+            line = sheet.lines[run.rows[-1]]
+            sheet.report("turning_point", line, message.format(name=run.end), run.end)
+        reached.add(run.end)

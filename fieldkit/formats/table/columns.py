@@ -1,0 +1,265 @@
+"""The columns we know, the headers people write for them, and their units."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from fieldkit.core.text import folded
+
+MOST_SERIES = 9
+
+METRES = {"m": 1.0, "km": 1e3, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
+GEOPOTENTIAL = {"m2s2": 1.0, "gpu": 10.0}
+MILLIGALS = {"mgal": 1.0, "gal": 1e3, "ms2": 1e5, "ums2": 0.1, "ugal": 1e-3}
+DEGREES = {"deg": 1.0, "gon": 0.9}
+
+_UNIT_SPELLINGS = {
+    "m": "m|metros|metres|meters|mts|msnm",
+    "km": "km|kms|kilometros|quilometros|kilometres|kilometers",
+    "cm": "cm",
+    "mm": "mm|milimetros|millimetres",
+    "ft": "ft|feet|pies",
+    "m2s2": "m2s2|m2 s2|m2 s 2|m 2 s 2",
+    "gpu": "gpu|ugp|kgal m|kgalm",
+    "mgal": "mgal|mgals|miligal|miligales",
+    "gal": "gal|gals|gales",
+    "ms2": "ms2|m s2|m s 2|ms 2",
+    "ums2": "ums2|um s2|um s 2|ums 2",
+    "ugal": "ugal|microgal",
+    "deg": "deg|degrees|grados|graus|dms|gms|dd",
+    "gon": "gon|gons",
+}
+UNITS = {word: unit for unit, words in _UNIT_SPELLINGS.items() for word in words.split("|")}
+
+
+@dataclass(frozen=True, slots=True)
+class Field:
+    aliases: str
+    """Other headers for it, separated by bars, in lower case without accents."""
+    units: Mapping[str, float] | None = None
+    """Factors to the unit used inside, which is the first. None for text."""
+    low: float = -1e9
+    high: float = 1e9
+    is_distance: bool = False
+    """Often whole metres in the thousands, so ``1.050`` may mean 1050."""
+
+
+def _staff(side: str, series: int) -> Field:
+    names = {
+        "back": "back|backsight|bs|b|atras|lectura atras|vista atras|espalda|re|leitura re",
+        "fore": "fore|foresight|fs|f|adelante|lectura adelante|vista adelante|frente|vante|"
+        "leitura vante",
+    }[side].split("|")
+    aliases = [f"{name}{series}" for name in names]
+    if series == 1:
+        aliases += [name for name in names if len(name) > 1]
+    return Field("|".join(aliases), METRES, -10, 10)
+
+
+FIELDS: dict[str, Field] = {
+    "id": Field("section|tramo|seccion|secao|trecho|section id|id tramo"),
+    "line": Field("linea|linha"),
+    "from": Field("desde|de|origen|origem|inicio|start|punto inicial|ponto inicial|from point"),
+    "to": Field("hasta|a|ate|para|destino|fin|fim|end|punto final|ponto final|to point"),
+    "name": Field(
+        "nombre|nome|point|punto|ponto|mark|marca|benchmark|punto fijo|vertice|mojon|rn|pt|pto|"
+        "point id|point name|nombre punto|id punto"
+    ),
+    "station": Field("estacion|estacao|station name"),
+    "target": Field("visado|punto visado|ponto visado|objetivo|alvo"),
+    "description": Field("descripcion|descricao|desc"),
+    "role": Field("rol|papel"),
+    "method": Field("metodo"),
+    "override": Field("override reason|aceptada por"),
+    "crew": Field("cuadrilla|brigada|equipe|observer|observador"),
+    "instrument": Field("instrumento|gravimeter|gravimetro"),
+    "run": Field("circuito|recorrido|serie"),
+    "date": Field("fecha|data"),
+    "time": Field("hora|datetime|date time|fecha hora|fecha y hora|time utc|hora utc|utc"),
+    "grade": Field("calidad|qualidade"),
+    "dh": Field(
+        "desnivel|delta h|dz|dif nivel|diferencia nivel|diferencia altura|diferenca nivel|"
+        "height difference|desnivel medio|desnivel promedio|desnivel observado",
+        METRES,
+        -9000,
+        9000,
+    ),
+    "forward": Field("ida|desnivel ida|dh ida|dh forward|forward dh|fwd", METRES, -9000, 9000),
+    "backward": Field(
+        "vuelta|volta|regreso|retorno|return|reverse|desnivel vuelta|desnivel volta|dh vuelta|"
+        "dh volta|dh back|back dh|dh backward|contranivelamento",
+        METRES,
+        -9000,
+        9000,
+    ),
+    "dc": Field(
+        "delta c|geopotential difference|diferencia geopotencial|desnivel geopotencial",
+        GEOPOTENTIAL,
+        -9e4,
+        9e4,
+    ),
+    "length": Field(
+        "distance|dist|distancia|largo|comprimento|extensao|longitud tramo|len",
+        METRES,
+        0,
+        1e7,
+        is_distance=True,
+    ),
+    "back_length": Field("back distance|distancia atras|distancia re", METRES, 0, 1000),
+    "fore_length": Field("fore distance|distancia adelante|distancia vante", METRES, 0, 1000),
+    "order": Field("orden|ordem", {}, 0, 9),
+    "setups": Field("estaciones|estacoes|lances|puestas|n estaciones", {}, 1, 1e5),
+    "sigma": Field(
+        "sd|std|stdev|std dev|standard deviation|desviacion|desviacion estandar|desvio|"
+        "desvio estandar|desvio padrao|sigma h|incertidumbre",
+        METRES,
+        0,
+        100,
+    ),
+    "sigma_c": Field("", GEOPOTENTIAL, 0, 1000),
+    "sigma_g": Field("", MILLIGALS, 0, 1000),
+    "height": Field(
+        "cota|cota oficial|altura oficial|official height|orthometric height|altura ortometrica|"
+        "altitude ortometrica|cota ortometrica|h ortometrica|elevation|elevacion|elev|"
+        "leveled height|levelled height|altura nivelada|cota nivelada",
+        METRES,
+        -500,
+        9000,
+    ),
+    "c": Field(
+        "geopotential number|numero geopotencial|cota geopotencial", GEOPOTENTIAL, -5e3, 9e4
+    ),
+    "latitude": Field("lat|latitud", DEGREES),
+    "longitude": Field("lon|long|lng|longitud", DEGREES),
+    "easting": Field("east|este|leste|utm e|utm este|coordenada este", METRES, -1e8, 1e8),
+    "northing": Field("north|norte|utm n|utm norte|coordenada norte", METRES, -1e8, 1e8),
+    "ellipsoidal_height": Field(
+        "ellipsoid height|ell height|ellh|h ell|h ellipsoidal|altura elipsoidal|altura elipsoidica|"
+        "h elipsoidal|h elip|alt elip|alt elipsoidal|altitude elipsoidal|altitude geometrica|"
+        "altura geometrica|cota elipsoidal|hae",
+        METRES,
+        -500,
+        9000,
+    ),
+    "antenna": Field("antenna height|antena|altura antena", METRES, 0, 30),
+    "dn": Field("delta n", METRES, -200, 200),
+    "g": Field("gravity|gravedad|gravidade|g obs|gravedad observada", MILLIGALS, 974e3, 984e3),
+    "terrain": Field("terrain correction|correccion topografica", MILLIGALS, -50, 500),
+    "reading": Field("lectura|leitura", MILLIGALS, -2e4, 2e4),
+    "tide": Field("marea|mare|tide correction|correccion marea", MILLIGALS, -0.5, 0.5),
+    "direction": Field("direccion|direcao|hz|angulo horizontal|horizontal angle", DEGREES, 0, 360),
+    "zenith": Field(
+        "cenital|zenital|angulo cenital|angulo zenital|distancia cenital|zenith angle",
+        DEGREES,
+        0,
+        360,
+    ),
+    "instrument_height": Field("hi|altura instrumento|altura instrumental", METRES, -10, 100),
+    "target_height": Field(
+        "ht|altura senal|altura prisma|altura jalon|altura alvo|altura sinal", METRES, -10, 100
+    ),
+    "slope_distance": Field("distancia inclinada", METRES, 0, 5e5, is_distance=True),
+    "geodesic": Field("geodesica|distancia geodesica", METRES, 0, 5e5, is_distance=True),
+    "radius": Field("radio|raio", METRES, 6.3e6, 6.41e6),
+    "refraction": Field("k|refraccion|refracao", {}, -10, 10),
+    **{
+        f"{side}{series}": _staff(side, series)
+        for side in ("back", "fore")
+        for series in range(1, MOST_SERIES + 1)
+    },
+}
+
+DOUBTFUL_HEIGHTS = ("h", "z", "altura", "alt", "altitud", "altitude")
+DOUBTFUL_AXES = ("x", "y")
+
+_BY_ALIAS = {
+    alias.replace(" ", ""): name
+    for name, field in FIELDS.items()
+    for alias in (name.replace("_", ""), *field.aliases.split("|"))
+    if alias
+} | {word: word for word in (*DOUBTFUL_HEIGHTS, *DOUBTFUL_AXES, "e", "n")}
+_FILLERS = frozenset({"de", "del", "da", "do", "la", "of", "en", "in", "em"})
+_SYMBOLS = str.maketrans({"δ": "d", "∆": "d", "μ": "u", "σ": "sigma ", "φ": "lat", "λ": "lon"})
+
+Kind = Literal["book", "sections", "sights", "gravimeter", "points"]
+
+
+class Column(NamedTuple):
+    field: str
+    unit: str | None
+    """None where the header states none."""
+    header: str
+
+
+def words(text: str) -> list[str]:
+    return re.findall("[a-z0-9]+", folded(text[:100]).translate(_SYMBOLS))
+
+
+@lru_cache(maxsize=1024)
+def column_of(header: str) -> Column | None:
+    """What one header means on its own.
+
+    >>> column_of("Distancia (km)")
+    Column(field='length', unit='km', header='Distancia (km)')
+    """
+    parts = words(header)
+    for cut in (*range(1, len(parts)), len(parts)):
+        unit = UNITS.get(" ".join(parts[cut:]))
+        if unit is None and cut < len(parts):
+            continue
+        stem = parts[:cut]
+        name = _BY_ALIAS.get("".join(stem)) or _BY_ALIAS.get(
+            "".join(word for word in stem if word not in _FILLERS)
+        )
+        if name == "sigma" and unit not in (None, *METRES):
+            name = "sigma_c" if unit in GEOPOTENTIAL else "sigma_g"
+        if name:
+            return Column(name, unit, header.strip())
+    return None
+
+
+def in_context(columns: Sequence[Column | None]) -> list[Column | None]:
+    """Settle the headers whose meaning depends on their neighbours."""
+    present = {column.field for column in columns if column}
+    meaning: dict[str, str] = {}
+    if {"e", "n"} <= present:
+        meaning |= {"e": "easting", "n": "northing"}
+    if "forward" in present and "fore1" not in present:
+        meaning["back1"] = "backward"
+    if {"from", "to"} <= present:
+        if "latitude" not in present and "length" not in present:
+            meaning["longitude"] = "length"  # Spanish has one word for both.
+        if "zenith" in present:
+            meaning |= {"from": "station", "to": "target"}
+        stand_in, candidates = "id", ("line", "name")
+    else:
+        stand_in, candidates = "name", ("id",) if "target" in present else ("station", "id")
+    if stand_in not in present:
+        meaning |= {field: stand_in for field in [c for c in candidates if c in present][:1]}
+    if "target" in present:
+        meaning.pop("id", None)
+    return [
+        column and column._replace(field=meaning.get(column.field, column.field))
+        for column in columns
+    ]
+
+
+def kind_of(present: Collection[str]) -> Kind | None:
+    """Which table these fields make, if any."""
+
+    def has(*names: str) -> bool:
+        return all(name in present for name in names)
+
+    if has("from", "to"):
+        if has("back1", "fore1"):
+            return "book"
+        return "sections" if has("dh") or has("dc") or has("forward") else None
+    if has("station", "target"):
+        return "sights"
+    if has("name", "reading"):
+        return "gravimeter"
+    placed = has("latitude", "longitude") or has("easting", "northing") or has(*DOUBTFUL_AXES)
+    valued = any(map(has, ("height", "c", "g", "role", "description", *DOUBTFUL_HEIGHTS)))
+    return "points" if placed or (has("name") and valued) else None

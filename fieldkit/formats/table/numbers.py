@@ -1,0 +1,109 @@
+"""Numbers in cells, where a point or a comma may mark decimals or thousands."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import _
+from fieldkit.core.text import MINUS_SIGNS, parse_number
+from fieldkit.formats.table.columns import UNITS, Field, words
+from fieldkit.formats.table.grid import Exact
+
+TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+"""A number such as 1.050, which reads both as a decimal and as thousands."""
+
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d].*)")
+_ONLY_DECIMAL = (
+    r"(?m)(?:^[+-]?0?|\d{{4}}|[{other} ]\d{{3}}){mark}\d+$|^[+-]?\d+{mark}(?:\d\d?|\d{{4,}})$"
+)
+_PROOFS = {
+    ".": re.compile(_ONLY_DECIMAL.format(mark=r"\.", other=",")),
+    ",": re.compile(_ONLY_DECIMAL.format(mark=",", other=".")),
+}
+
+
+def proven_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that some cell uses in a way that cannot mean thousands."""
+    text = "\n".join(cell for cell in cells if type(cell) is not Exact).translate(MINUS_SIGNS)
+    return {mark for mark, proof in _PROOFS.items() if mark in text and proof.search(text)}
+
+
+def read_cell(cell: str, field: Field, unit: str | None, decimal_marks: set[str]) -> float:
+    """A cell in the field's inner unit, given the decimal marks its column or file uses."""
+    units = field.units or {}
+    factor = units.get(unit or "", 1.0)
+    if type(cell) is Exact:
+        return float(cell) * factor
+    text = unicodedata.normalize("NFKC", cell).translate(MINUS_SIGNS)
+    suffixed = _WITH_UNIT.fullmatch(text)
+    if suffixed and (own_unit := UNITS.get(" ".join(words(suffixed[2])), "")) in units:
+        if unit not in (None, own_unit):
+            raise FieldkitError(
+                _("The unit in the cell is not the one in the header"),
+                value=cell,
+                remedy=_("Write the whole column in one unit."),
+            )
+        text, factor = suffixed[1], units[own_unit]
+    if two_ways := TWO_WAYS.fullmatch(text):
+        decimal = parse_number(text) * factor
+        if decimal_marks <= {two_ways[1]} or not field.low <= decimal * 1000 <= field.high:
+            return decimal
+        if field.is_distance and two_ways[1] not in decimal_marks and factor == 1:
+            return float(text.replace(two_ways[1], ""))
+        raise two_ways_error(cell)
+    if grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "")
+    try:
+        return parse_number(text) * factor
+    except FieldkitError as error:
+        error.value = cell
+        raise
+
+
+def two_ways_error(cell: str) -> FieldkitError:
+    return FieldkitError(
+        _("The mark in this number may separate decimals or thousands"),
+        value=cell,
+        remedy=_(
+            "Write it without a thousands mark, put the unit in the header, or state the "
+            "decimal mark with --decimal point or --decimal comma."
+        ),
+    )
+
+
+def doubtful_distance(cells: list[str], values: list[float | None]) -> int | None:
+    """The row of a distance in metres read as, say, 1.050 that may well be 1050."""
+    suspects = [
+        row
+        for row, (cell, value) in enumerate(zip(cells, values, strict=True))
+        if value is not None and value < 1000 and TWO_WAYS.fullmatch(cell) and type(cell) is str
+    ]
+    if not suspects:
+        return None
+    short = [row for row in suspects if (values[row] or 0) < 10]
+    filled = [cell for cell in cells if cell]
+    if all(re.fullmatch(r"\d+[.,]\d{3}", cell) for cell in filled):
+        longest = max(value for value in values if value is not None)
+        return short[0] if longest < 10 else None
+    if short:
+        return short[0]
+    return None if proven_marks(cells) or not any(map(str.isdigit, filled)) else suspects[0]
+
+
+def lost_decimal(cells: list[str], values: list[float | None]) -> int | None:
+    """The row of a whole number far above its column, which would fit with a decimal point."""
+    marked = [
+        abs(value)
+        for cell, value in zip(cells, values, strict=True)
+        if value is not None and ("." in cell or "," in cell)
+    ]
+    if len(marked) < max(3, 0.75 * len(cells)):
+        return None
+    ceiling = max(20 * max(marked), 100)
+    for row, value in enumerate(values):
+        if value is not None and abs(value) > ceiling and math.isfinite(value):
+            return row
+    return None

@@ -1,0 +1,119 @@
+"""A table with a row for each point: control, positions, planned marks or gravity."""
+
+from collections.abc import Iterator, Mapping
+from typing import Literal, TypeVar, get_args
+
+from fieldkit.core.i18n import _
+from fieldkit.core.items import Control, FitRole, Grade, GravityStation, Item, Mark, Position
+from fieldkit.core.text import folded
+from fieldkit.formats.table.coordinates import Coordinates, coordinates
+from fieldkit.formats.table.sheet import Sheet
+
+T = TypeVar("T")
+
+_ROLES: dict[str, Literal["fit", "check", "off"]] = {
+    "fit": "fit",
+    "ajuste": "fit",
+    "check": "check",
+    "verificacion": "check",
+    "off": "off",
+    "fuera": "off",
+}
+_GRADES: dict[str, Grade] = {grade: grade for grade in get_args(Grade)}
+
+
+def point_items(sheet: Sheet) -> list[Item]:
+    if "name" in sheet:
+        names = sheet.names("name")
+    else:
+        names = [str(row + 1) for row in range(len(sheet))]
+    where = coordinates(sheet)
+    if "g" in sheet:
+        return [*_gravity(sheet, names, where)]
+    heights = sheet.numbers("ellipsoidal_height")
+    items: list[Item] = [*_positions(sheet, names, where, heights), *_control(sheet, names, where)]
+    marks = zip(names, sheet.texts("description"), *where, heights, strict=True)
+    for name, description, latitude, longitude, height in marks:
+        if description or (latitude is not None and height is None):
+            items.append(Mark(name, description, latitude, longitude))
+    roles = dict(zip(names, _choices(sheet, "role", _ROLES), strict=True))
+    return items + [FitRole(name, role) for name, role in roles.items() if role]
+
+
+def _gravity(sheet: Sheet, names: list[str], where: Coordinates) -> Iterator[GravityStation]:
+    columns = (sheet.required("g"), sheet.sigmas("sigma_g"), *where, sheet.numbers("height"))
+    return map(GravityStation, names, *columns, sheet.numbers("terrain"))
+
+
+def _positions(
+    sheet: Sheet, names: list[str], where: Coordinates, heights: list[float | None]
+) -> Iterator[Position]:
+    if "ellipsoidal_height" not in sheet:
+        return
+    if "antenna" in sheet and sheet.options.antenna_m is not None:
+        raise sheet.error(
+            None,
+            _("The table has its own antenna heights, and --antenna gives another"),
+            _("Leave out --antenna, so that the antenna is subtracted once."),
+        )
+    antennas = sheet.numbers("antenna", required=True)
+    # Beside an official height, a sigma belongs to that.
+    sigmas = [None] * len(sheet) if "height" in sheet else sheet.sigmas("sigma")
+    dns, grades, times = sheet.numbers("dn"), _choices(sheet, "grade", _GRADES), sheet.texts("time")
+    for row, (name, latitude, longitude, h) in enumerate(zip(names, *where, heights, strict=True)):
+        if h is None:
+            if "height" not in sheet:
+                message = _("{name} has no ellipsoidal height, so it is only a mark.")
+                sheet.report("missing_value", sheet.lines[row], message.format(name=name), name)
+            continue
+        if latitude is None or longitude is None:
+            raise sheet.error(
+                row,
+                _("An ellipsoidal height needs its coordinates"),
+                _("Give latitude and longitude, or easting and northing."),
+                name,
+            )
+        antenna = antennas[row] if "antenna" in sheet else sheet.options.antenna_m
+        yield Position(
+            *(name, latitude, longitude, h - (antenna or 0.0), sigmas[row]),
+            *(grades[row] or "table", antenna, times[row], dns[row]),
+        )
+
+
+def _control(sheet: Sheet, names: list[str], where: Coordinates) -> Iterator[Control]:
+    for field, sigma_field in (("height", "sigma"), ("c", "sigma_c")):
+        if field not in sheet:
+            continue
+        values, sigmas = sheet.numbers(field), sheet.sigmas(sigma_field)
+        seen: dict[str, int] = {}
+        for row, (name, value, sigma) in enumerate(zip(names, values, sigmas, strict=True)):
+            if value is None:
+                if where[0][row] is None and not ("height" in sheet and "c" in sheet):
+                    sheet.cells(field, required=True)
+                continue
+            first = seen.setdefault(name, row)
+            if first == row:
+                yield Control(name, value, sigma, geopotential=field == "c")
+            elif (values[first], sigmas[first]) != (value, sigma):
+                raise sheet.error(
+                    row,
+                    _("This mark has another height on line {line}").format(
+                        line=sheet.lines[first]
+                    ),
+                    _("Keep the right one and remove or rename the other."),
+                    name,
+                )
+
+
+def _choices(sheet: Sheet, field: str, meanings: Mapping[str, T]) -> list[T | None]:
+    chosen: list[T | None] = []
+    for row, cell in enumerate(sheet.cells(field)):
+        if cell and folded(cell) not in meanings:
+            raise sheet.error(
+                row,
+                _("The value under {column} is unknown").format(column=sheet.columns[field].header),
+                _("Use one of: {names}.").format(names=", ".join(meanings)),
+                cell,
+            )
+        chosen.append(meanings[folded(cell)] if cell else None)
+    return chosen

@@ -1,0 +1,141 @@
+"""A table of leveled or geopotential differences."""
+
+import statistics
+
+from fieldkit.core.i18n import _
+from fieldkit.core.items import Item, Section
+from fieldkit.formats.table.sheet import Sheet
+
+_SIGN_SHOWS_M = 0.05
+"""Below this a run's sign may be noise, and says nothing of the table's convention."""
+
+
+def section_items(sheet: Sheet) -> list[Item]:
+    geopotential = "dc" in sheet
+    if geopotential and "dh" in sheet:
+        raise sheet.error(
+            None,
+            _("The table has both leveled and geopotential differences"),
+            _("Keep one column, or skip the other with - in --columns."),
+        )
+    ids = sheet.names("id", required=False)
+    starts, ends = sheet.names("from"), sheet.names("to")
+    _check_names(sheet, ids, starts, ends)
+    values, misclosures = _values(sheet)
+    lengths, setups = _lengths(sheet), sheet.whole_numbers("setups")
+    sigmas = sheet.sigmas("sigma_c" if geopotential else "sigma")
+    _check_weights(sheet, lengths, sigmas, setups)
+    methods = [method == "trigonometric" for method in sheet.cells("method")]
+    return [
+        Section(
+            *row[:6],
+            geopotential,
+            *row[6:9],
+            "trigonometric" if row[9] else "spirit",
+            *row[10:],
+        )
+        for row in zip(
+            *(ids, starts, ends, values, lengths, sigmas),
+            *(sheet.whole_numbers("order"), setups, misclosures, methods),
+            *(sheet.texts("crew"), sheet.texts("instrument"), sheet.texts("time")),
+            strict=True,
+        )
+    ]
+
+
+def _check_names(sheet: Sheet, ids: list[str], starts: list[str], ends: list[str]) -> None:
+    seen: dict[str, int] = {}
+    for row, (id_, start, end) in enumerate(zip(ids, starts, ends, strict=True)):
+        if start == end:
+            raise sheet.error(
+                row,
+                _("The section runs from a mark to itself"),
+                _("Correct one of the names, or split the loop at a mark."),
+                start,
+            )
+        if id_ and seen.setdefault(id_, row) != row:
+            raise sheet.error(
+                row,
+                _("This id is already used on line {line}").format(line=sheet.lines[seen[id_]]),
+                _("Remove the copy, or give each run its own id."),
+                id_,
+            )
+
+
+def _values(sheet: Sheet) -> tuple[list[float], list[float | None]]:
+    """Each section's difference and, where it was run both ways, forward plus back."""
+    stated = next((sheet.required(field) for field in ("dc", "dh") if field in sheet), None)
+    if "forward" not in sheet:
+        assert stated is not None  # One of the three made this a table of sections.
+        return stated, [None] * len(sheet)
+    forward = sheet.required("forward")
+    backward = _opposed(sheet, forward, sheet.numbers("backward"))
+    pairs = list(zip(forward, backward, strict=True))
+    means = [out if back is None else (out - back) / 2 for out, back in pairs]
+    return stated or means, [None if back is None else round(out + back, 9) for out, back in pairs]
+
+
+def _opposed(sheet: Sheet, forward: list[float], back: list[float | None]) -> list[float | None]:
+    """Back runs in their own direction. Some offices write both runs with the forward sign."""
+    same, opposite = list[int](), list[int]()
+    for row, (out, returned) in enumerate(zip(forward, back, strict=True)):
+        if returned is not None and min(abs(out), abs(returned)) > _SIGN_SHOWS_M:
+            (same if out * returned > 0 else opposite).append(row)
+    if same and opposite:
+        row = min(same, opposite, key=len)[0]
+        raise sheet.error(
+            row,
+            _("The sign of this back run does not follow the other rows"),
+            _("Give every back run the sign opposite to its forward run."),
+            sheet.cells("backward")[row],
+        )
+    if not same and not opposite:
+        agreement = sum(out * (returned or 0) for out, returned in zip(forward, back, strict=True))
+        if agreement > 0:
+            raise sheet.error(
+                None,
+                _("The runs are too flat to tell whether the back runs carry their own sign"),
+                _("Give every back run the sign opposite to its forward run."),
+            )
+    return [value and -value for value in back] if same else back
+
+
+def _lengths(sheet: Sheet) -> list[float | None]:
+    lengths = sheet.numbers("length")
+    stated = [length for length in lengths if length]
+    if not stated:
+        return lengths
+    typical, column = statistics.median(stated), sheet.columns["length"]
+    if column.unit is None and typical < 20 and not sheet.cells("length")[0].endswith("m"):
+        raise sheet.error(
+            None,
+            _("These lengths may be metres or kilometres"),
+            _("Put the unit in the header: length_m or length_km."),
+            column.header,
+        )
+    if typical > 100 and min(stated) < 10 and not sheet.options.decimal:
+        for row, length in enumerate(lengths):
+            if length and length < 10 and length % 1 and column.unit != "km":
+                message = _("the length {value} m is very short; it may be in kilometres.")
+                value = sheet.cells("length")[row]
+                sheet.report("doubtful_length", sheet.lines[row], message.format(value=value))
+    return lengths
+
+
+def _check_weights(
+    sheet: Sheet, lengths: list[float | None], sigmas: list[float | None], setups: list[int | None]
+) -> None:
+    for row, (length, sigma, count) in enumerate(zip(lengths, sigmas, setups, strict=True)):
+        if length == 0 or sigma == 0:
+            raise sheet.error(
+                row,
+                _("A section's length and sigma must be greater than zero"),
+                _("Enter the real value, or an estimate."),
+                sheet.cells("length")[row] if length == 0 else 0,
+            )
+        if not (length or sigma or count):
+            raise sheet.error(
+                row,
+                _("The section has no length, sigma or number of setups to weight it by"),
+                _("Give it a value under length_m, sigma_m or setups."),
+            )

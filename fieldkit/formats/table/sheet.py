@@ -1,0 +1,306 @@
+"""A table whose columns are known, read column by column with errors that name the cell."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from functools import cached_property
+from itertools import zip_longest
+from pathlib import Path
+
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import _
+from fieldkit.core.results import Finding
+from fieldkit.core.text import fixed, folded, parse_angle, printable
+from fieldkit.formats.options import ReadOptions
+from fieldkit.formats.table.columns import FIELDS, MILLIGALS
+from fieldkit.formats.table.grid import DateCell, Grid
+from fieldkit.formats.table.header import Header, settled
+from fieldkit.formats.table.numbers import (
+    doubtful_distance,
+    lost_decimal,
+    proven_marks,
+    read_cell,
+    two_ways_error,
+)
+
+_MONTHS = "jan|ene|feb|fev|mar|apr|abr|may|mai|jun|jul|aug|ago|sep|sept|set|oct|out|nov|dec|dic|dez"
+_MANGLED_NAME = re.compile(
+    rf"(?m)^(?:\d\d?[-/](?i:{_MONTHS})\.?(?:[-/]\d{{2,4}})?"
+    rf"|(?:{_MONTHS}|{_MONTHS.title()})\.?-\d\d"
+    r"|\d\d?/\d\d?/(?:19|20)\d\d|(?:19|20)\d\d-\d\d-\d\d(?:[ T]00:00:00)?"
+    r"|\d[.,]\d+E\+\d\d|#(?:N/[AD]|¡?(?:REF|VALUE|VALOR|DIV/0)!|¿?(?:NAME|NOMBRE)\?))$"
+)
+_GUARD = re.compile(r"'(?=['=+\-@\t\r])")
+_DECORATION = re.compile(r"[-=:+|\s]*|```\w*|#.*")
+_PLAIN_NUMBERS = re.compile(r"[-+0-9.\n]*")
+_TOTALS = ("total", "totales", "totals", "totais", "suma", "sum", "soma")
+_SURVEYED = ("dh", "forward", "backward", "height", "ellipsoidal_height", "easting", "northing")
+
+
+class Sheet:
+    def __init__(self, path: Path, grid: Grid, header: Header, options: ReadOptions) -> None:
+        self.place = f"{path} [{grid.sheet}]" if grid.sheet else str(path)
+        self.options = options
+        self.findings: list[Finding] = []
+        self._separator = grid.separator
+        self.header_line = grid.lines[header.row] if header.row >= 0 else None
+        try:
+            fields = settled(header)
+        except FieldkitError as error:
+            raise error.at(self.place, self.header_line) from None
+        self.columns = {field: column for field, (_at, column) in fields.items()}
+        rows, self.lines = self._data_rows(grid, header)
+        if not rows:
+            raise self.error(None, _("The table has no rows"), _("Check the file's contents."))
+        cells = list(zip_longest(*rows, fillvalue=""))
+        self._cells = {
+            field: _stripped(cells[at]) if at < len(cells) else [""] * len(rows)
+            for field, (at, _column) in fields.items()
+        }
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __contains__(self, field: str) -> bool:
+        return field in self.columns
+
+    def error(
+        self, row: int | None, problem: str, remedy: str, value: object = None
+    ) -> FieldkitError:
+        """An error on a row of data, or with None on the header."""
+        line = self.header_line if row is None else self.lines[row]
+        return FieldkitError(problem, file=self.place, line=line, value=value, remedy=remedy)
+
+    def report(self, kind: str, line: int, message: str, *items: str) -> None:
+        text = _("{file}, line {line}: {message}")
+        message = text.format(file=self.place, line=line, message=message)
+        self.findings.append(Finding(kind, message, items))
+
+    def cells(self, field: str, *, required: bool = False) -> list[str]:
+        """A column as written; empty cells where the table lacks it."""
+        cells = self._cells.get(field) or [""] * len(self)
+        if required and "" in cells:
+            raise self.error(
+                cells.index(""),
+                _("The cell under {column} is empty").format(column=self.columns[field].header),
+                _("Fill it in, or remove the row."),
+            )
+        return cells
+
+    def texts(self, field: str) -> list[str]:
+        """Free text, without the apostrophe that keeps spreadsheets from running it."""
+        if field not in self:
+            return self.cells(field)
+        return [_unguarded(cell) for cell in self.cells(field)]
+
+    def names(self, field: str, *, required: bool = True) -> list[str]:
+        cells = self.cells(field, required=required)
+        text = "\n".join(cells)
+        suspect = text.count("\n") >= len(cells) or printable(text) != text
+        if suspect or not self._separator or _MANGLED_NAME.search(text):
+            for row, cell in enumerate(cells):
+                self._check_name(row, cell)
+        if text.isascii() and "'" not in text and self._separator:
+            return cells
+        return [_unguarded(cell) for cell in cells]
+
+    def numbers(self, field: str, *, required: bool = False) -> list[float | None]:
+        """A column in its inner unit, within the field's range; None for an empty cell."""
+        values = self.unchecked_numbers(field, required=required)
+        if field not in self:
+            return values
+        spec, cells, unit = FIELDS[field], self.cells(field), self.columns[field].unit
+        questions_marks = spec.is_distance and unit in (None, "m") and not self.options.decimal
+        if questions_marks and (row := doubtful_distance(cells, values)) is not None:
+            raise two_ways_error(cells[row]).at(self.place, self.lines[row])
+        if field in _SURVEYED and (row := lost_decimal(cells, values)) is not None:
+            raise self.error(
+                row,
+                _("This value is far from the rest and seems to have lost its decimal point"),
+                _("Write it with its decimals, even if they are zeros."),
+                cells[row],
+            )
+        self.check_range(field, values)
+        return values
+
+    def required(self, field: str) -> list[float]:
+        return [value or 0.0 for value in self.numbers(field, required=True)]
+
+    def unchecked_numbers(self, field: str, *, required: bool = False) -> list[float | None]:
+        if field not in self:
+            return [None] * len(self)
+        cells = self.cells(field, required=required)
+        spec, unit = FIELDS[field], self.columns[field].unit
+        marks = self._decimal_marks(field)
+        if marks <= {"."} and _PLAIN_NUMBERS.fullmatch("\n".join(cells)):
+            factor = (spec.units or {}).get(unit or "", 1.0)
+            try:
+                return [float(cell) * factor if cell else None for cell in cells]
+            except ValueError:
+                pass  # The careful way below names the cell.
+        return self._each(field, lambda cell: read_cell(cell, spec, unit, marks))
+
+    def check_range(self, field: str, values: list[float | None]) -> None:
+        spec = FIELDS[field]
+        for row, value in enumerate(values):
+            if value is not None and not spec.low <= value <= spec.high:
+                raise self.error(
+                    row,
+                    _("The value under {column} is not plausible").format(
+                        column=self.columns[field].header
+                    ),
+                    self._range_remedy(field, value),
+                    self.cells(field)[row],
+                )
+
+    def angles(
+        self, field: str, parse: Callable[[str], float] = parse_angle, *, limit: float = 0
+    ) -> list[float | None]:
+        """Degrees. Plain decimals within ±``limit`` skip the slower parser."""
+        if field not in self:
+            return [None] * len(self)
+        if self.columns[field].unit == "gon":
+            return self.numbers(field)
+        cells = self.cells(field)
+        if _PLAIN_NUMBERS.fullmatch("\n".join(cells)):
+            try:
+                plain = [float(cell) for cell in cells]
+            except ValueError:
+                plain = []
+            if plain and max(map(abs, plain)) <= limit:
+                return [*plain]
+        values = self._each(field, parse)
+        self.check_range(field, values)
+        return values
+
+    def whole_numbers(self, field: str) -> list[int | None]:
+        values = self.numbers(field)
+        for row, value in enumerate(values):
+            if value is not None and not value.is_integer():
+                raise self.error(
+                    row, _("This must be a whole number"), _("Correct it."), self.cells(field)[row]
+                )
+        return [None if value is None else int(value) for value in values]
+
+    def sigmas(self, field: str) -> list[float | None]:
+        """``sigma``, ``sigma_c`` or ``sigma_g``. A header with no unit serves for any."""
+        bare = "sigma" in self and self.columns["sigma"].unit is None
+        values = self.numbers("sigma" if bare and field not in self else field)
+        if bare and field == "sigma" and max(value or 0 for value in values) >= 0.1:
+            raise self.error(
+                None,
+                _("These sigmas may be metres or millimetres"),
+                _("Put the unit in the header: sigma_m or sigma_mm."),
+                self.columns["sigma"].header,
+            )
+        return values
+
+    def _each(self, field: str, parse: Callable[[str], float]) -> list[float | None]:
+        values: list[float | None] = []
+        for cell, line in zip(self.cells(field), self.lines, strict=True):
+            try:
+                values.append(parse(cell) if cell else None)
+            except FieldkitError as error:
+                error.problem = f"{self.columns[field].header}: {error.problem}"
+                raise error.at(self.place, line) from None
+        return values
+
+    def _decimal_marks(self, field: str) -> set[str]:
+        """What the user states, else what the column proves, else what the whole table does."""
+        if self.options.decimal:
+            return {"." if self.options.decimal == "point" else ","}
+        cells = self.cells(field)
+        if not any("." in cell or "," in cell for cell in cells):
+            return set()
+        return proven_marks(cells) or self._table_marks
+
+    @cached_property
+    def _table_marks(self) -> set[str]:
+        numeric = [cells for field, cells in self._cells.items() if FIELDS[field].units is not None]
+        marks: set[str] = set().union(*map(proven_marks, numeric))
+        if marks:
+            return marks
+        # Heights are never written in whole metres with a thousands mark.
+        surveyed = "".join("".join(self.cells(field)) for field in _SURVEYED)
+        return {mark for mark in ".," if mark in surveyed}
+
+    def _range_remedy(self, field: str, value: float) -> str:
+        spec = FIELDS[field]
+        if spec.units is MILLIGALS:
+            written = value / MILLIGALS[self.columns[field].unit or "mgal"]
+            spelled = {"mgal": "mGal", "gal": "Gal", "ms2": "m/s²", "ums2": "µm/s²", "ugal": "µGal"}
+            for unit, factor in MILLIGALS.items():
+                if field == "g" and spec.low <= written * factor <= spec.high:
+                    return _("It looks like {unit}: if so, head the column g_{suffix}.").format(
+                        unit=spelled[unit], suffix=unit
+                    )
+        return _("It must lie between {low} and {high}: check its unit and decimal mark.").format(
+            low=fixed(spec.low, 0 if spec.low % 1 == 0 else 1),
+            high=f"{fixed(spec.high, 0 if spec.high % 1 == 0 else 1)} "
+            f"{next(iter(spec.units or ()), '')}".strip(),
+        )
+
+    def _check_name(self, row: int, cell: str) -> None:
+        if isinstance(cell, DateCell) or _MANGLED_NAME.fullmatch(cell):
+            raise self.error(
+                row,
+                _("A spreadsheet seems to have turned this name into a date, number or error"),
+                _("Format the column as text and type the name again."),
+                cell,
+            )
+        if "\n" in cell or printable(cell) != cell:
+            raise self.error(
+                row,
+                _("This name holds a line break or a control character"),
+                _("Type the name again."),
+                cell,
+            )
+
+    def _data_rows(self, grid: Grid, header: Header) -> tuple[list[list[str]], list[int]]:
+        heading = grid.rows[header.row] if header.row >= 0 else None
+        spaced = grid.separator.startswith(" ")
+        rows, lines = [], []
+        start = header.first_row
+        for row, line in zip(grid.rows[start:], grid.lines[start:], strict=True):
+            if not (len(row) == header.width and row[0][:1].isalnum() and row != heading):
+                if row == heading or _is_decoration(row, header.width, spaced):
+                    continue
+                surplus = grid.separator and "".join(row[header.width :]).strip()
+                if surplus or (spaced and len(row) < header.width):
+                    raise self._ragged(row, line, header.width)
+            rows.append(row)
+            lines.append(line)
+        label = next((cell for cell in rows[-1] if cell.strip()), "") if rows else ""
+        if folded(label).strip(" :") in _TOTALS:
+            self.report("row_skipped", lines.pop(), _("the row of totals was left out."))
+            rows.pop()
+        return rows, lines
+
+    def _ragged(self, row: list[str], line: int, width: int) -> FieldkitError:
+        return FieldkitError(
+            _("The row has {count} cells and the header {width}").format(
+                count=len(row), width=width
+            ),
+            file=self.place,
+            line=line,
+            value=self._separator.join(row),
+            remedy=_("With decimal commas or spaces in names, separate the cells with semicolons."),
+        )
+
+
+def _is_decoration(row: list[str], width: int, spaced: bool) -> bool:
+    """An empty row, a rule, a code fence or a comment."""
+    filled = [cell for cell in row if cell.strip()]
+    text = "".join(filled).strip()
+    if text.startswith("#") and len(filled) > 1 and not (spaced and len(row) != width):
+        return filled[0].startswith("# ")
+    return bool(_DECORATION.fullmatch(text))
+
+
+def _stripped(cells: tuple[str, ...]) -> list[str]:
+    return [cell.strip() if type(cell) is str else cell for cell in cells]
+
+
+def _unguarded(cell: str) -> str:
+    text = unicodedata.normalize("NFC", str(cell))
+    return text[1:] if _GUARD.match(text) else text
