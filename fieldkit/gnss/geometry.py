@@ -1,10 +1,14 @@
 """Short distances on the WGS84 ellipsoid, and antenna heights."""
 
 import math
-from typing import Protocol
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
+
+if TYPE_CHECKING:
+    from pyproj import Transformer
 
 _SEMIMAJOR_M = 6_378_137.0
 _ECCENTRICITY_SQUARED = 6.694_379_990_14e-3
@@ -19,6 +23,12 @@ class Place(Protocol):
     def longitude(self) -> float: ...
 
 
+class Geodetic(NamedTuple):
+    latitude: float
+    longitude: float
+    ellipsoidal_height_m: float
+
+
 def metres_per_degree(latitude: float) -> tuple[float, float]:
     """Of longitude and of latitude, from the two radii of curvature."""
     w_squared = 1 - _ECCENTRICITY_SQUARED * math.sin(math.radians(latitude)) ** 2
@@ -28,7 +38,7 @@ def metres_per_degree(latitude: float) -> tuple[float, float]:
 
 
 def offset_m(start: Place, end: Place) -> tuple[float, float]:
-    """East and north from one place to another; within 2 mm of the geodesic at 10 km."""
+    """East and north from one place to another, for places a few kilometres apart."""
     east, north = metres_per_degree((start.latitude + end.latitude) / 2)
     longitudes = (end.longitude - start.longitude + 180) % 360 - 180
     return longitudes * east, (end.latitude - start.latitude) * north
@@ -36,6 +46,11 @@ def offset_m(start: Place, end: Place) -> tuple[float, float]:
 
 def distance_m(start: Place, end: Place) -> float:
     return math.hypot(*offset_m(start, end))
+
+
+def is_on_the_ground(place: Geodetic) -> bool:
+    on_the_globe = abs(place.latitude) <= 90 and abs(place.longitude) <= 360
+    return on_the_globe and -500 < place.ellipsoidal_height_m < 9000
 
 
 def checked_antenna(antenna_m: float | None) -> float | None:
@@ -63,3 +78,16 @@ def vertical_antenna_m(slant_m: float, radius_m: float, rise_m: float = 0.0) -> 
             remedy=_("Take them, in metres, from the antenna's label."),
         )
     return math.sqrt(slant_m**2 - radius_m**2) + rise_m
+
+
+def geodetic(x_m: float, y_m: float, z_m: float) -> Geodetic:
+    """Latitude, longitude and ellipsoidal height of an Earth-centred position."""
+    longitude, latitude, height_m = _earth_centred().transform(x_m, y_m, z_m, direction="INVERSE")
+    return Geodetic(latitude, longitude, height_m)
+
+
+@cache
+def _earth_centred() -> "Transformer":
+    from pyproj import Transformer
+
+    return Transformer.from_pipeline("+proj=cart +ellps=WGS84")

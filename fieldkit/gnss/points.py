@@ -10,12 +10,13 @@ from fieldkit.core.items import Position
 from fieldkit.core.results import Finding
 from fieldkit.core.text import fixed
 from fieldkit.gnss.average import Average
-from fieldkit.gnss.fix import GRADES, grade_name
+from fieldkit.gnss.fix import GRADES, Fix, grade_name
 from fieldkit.gnss.geometry import distance_m
 from fieldkit.gnss.stops import stops
 from fieldkit.gnss.track import GRADE_OF_RANK, Track
 
 _FEW_FIXES = 5
+_STATIC_WANDER_M = 0.05
 _MANY_OUTLIERS = 0.1
 
 
@@ -95,6 +96,25 @@ def doubts(name: str, mean: Average, among_others: bool) -> Iterator[Finding]:
             "may be wrong. Observe it again."
         ).format(name=name)
         yield Finding("unsteady_fix", message, (name,))
+
+
+def static_note(rows: Sequence[Fix]) -> str:
+    return _("Static solution: ambiguities fixed in {count} of {total} epochs.").format(
+        count=sum(row.grade == "fixed" for row in rows), total=len(rows)
+    )
+
+
+def static_doubts(name: str, final: Average, rows: Sequence[Fix]) -> list[Finding]:
+    """A fix that came only at the very end, or that the later fixed rows disagree on."""
+    heights = [row.ellipsoidal_height_m for row in rows if row.grade == "fixed"]
+    later = heights[len(heights) // 2 :]
+    if final.grade == "fixed" and max(later) - min(later) > _STATIC_WANDER_M:
+        message = _(
+            "The fixed heights of {name} still vary by {size} m in the second half of the "
+            "solution. Observe for longer, or use a nearer base."
+        ).format(name=name, size=fixed(max(later) - min(later), 3))
+        return [Finding("unsteady_fix", message, (name,), max(later) - min(later))]
+    return list(doubts(name, final, len(heights) < len(rows)))
 
 
 def _steps(named: dict[str, Average]) -> Iterator[Finding]:

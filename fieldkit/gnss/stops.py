@@ -21,14 +21,11 @@ _BREAK_S = 60
 """A longer silence ends a recording."""
 _SAME_VISIT_S = 900
 _SLOWEST_WALK_M_S = 0.4
-_SHORTEST_STOP_S = 3.0
+SHORTEST_STOP_S = 3.0
+_BRIEF_STOP_S = 0.5
+"""Enough in a recording that has no longer stop."""
 _FEWEST_FIXES = 3
 _ONE_LEVEL_SHARE = 0.75
-
-
-def shortest_stop_s(grade: Grade) -> float:
-    """Longer than a slow walk takes to cross the circle within which fixes stray."""
-    return max(_SHORTEST_STOP_S, 2 * GRADES[grade].radius_m / _SLOWEST_WALK_M_S)
 
 
 def stops(track: Track) -> list[Average]:
@@ -75,9 +72,9 @@ def _rests_sideways(track: Track, rows: Rows, grade: Grade) -> list[Rows]:
     near = np.abs(places - centre) <= radius_m
     if near.all():
         return [rows]
-    rests = _rests(track[rows, TIME], places, radius_m, shortest_stop_s(grade))
-    if rests:
-        return [rows[rest] for rest in rests]
+    for least_s in (SHORTEST_STOP_S, _BRIEF_STOP_S):
+        if rests := _rests(track[rows, TIME], places, radius_m, least_s):
+            return [rows[rest] for rest in rests]
     # Too short a recording to prove a stop, but most of it is in one place.
     return [rows[near]] if near.mean() > 0.5 else []
 
@@ -87,21 +84,27 @@ def _levels(track: Track, rows: Rows) -> list[Rows]:
     heights = track[rows, HEIGHT]
     if np.mean(np.abs(heights - np.median(heights)) <= STEP_M / 2) >= _ONE_LEVEL_SHARE:
         return [rows]
-    rests = _rests(track[rows, TIME], heights.astype(np.complex128), STEP_M, _SHORTEST_STOP_S)
+    rests = _rests(track[rows, TIME], heights.astype(np.complex128), STEP_M, SHORTEST_STOP_S)
     return [rows[rest] for rest in rests] or [rows]
 
 
 class _Cluster:
-    __slots__ = ("centre", "members", "start_s")
+    __slots__ = ("centre", "first", "members", "start_s")
 
     def __init__(self, place: complex, start_s: float) -> None:
-        self.centre = place
+        self.centre = self.first = place
         self.start_s = start_s
         self.members = array("q")
 
     def add(self, index: int, place: complex) -> None:
         self.members.append(index)
         self.centre += (place - self.centre) / len(self.members)
+
+    def has_settled(self, time_s: float, place: complex, least_s: float) -> bool:
+        """Long enough, and going nowhere: a walk also stays a while within a wide radius."""
+        elapsed_s = time_s - self.start_s
+        lasted = len(self.members) >= _FEWEST_FIXES and elapsed_s >= least_s
+        return lasted and abs(place - self.first) <= _SLOWEST_WALK_M_S * elapsed_s
 
 
 def _rests(
@@ -118,7 +121,7 @@ def _rests(
         if not candidate or abs(place - candidate.centre) > radius_m:
             candidate = _Cluster(place, time_s)
         candidate.add(index, place)
-        if len(candidate.members) >= _FEWEST_FIXES and time_s - candidate.start_s >= least_s:
+        if candidate.has_settled(time_s, place, least_s):
             settled.append(candidate)
             current, candidate = candidate, None
     return [np.frombuffer(cluster.members, np.int64) for cluster in settled]
