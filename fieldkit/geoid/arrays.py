@@ -31,4 +31,5 @@ def check_on_earth(latitude: Floats, longitude: Floats) -> None:
 
 def wrapped(degrees: Floats) -> Floats:
     """Longitudes, or differences of them, from -180 to 180."""
-    return degrees - 360 * np.rint(degrees / 360)
+    turns: Floats = np.rint(degrees / 360)
+    return degrees - 360 * turns

@@ -45,8 +45,8 @@ class Grid:
         """Interpolated values; NaN outside the grid and beside a node with no value."""
         latitudes, longitudes = broadcast(latitude, longitude)
         row = (latitudes - self.south) / self.latitude_step
-        column = self._column(longitudes)
         margin = SERIES_MARGIN if self.interpolation == "series" else 0
+        column = self._column(longitudes, margin)
         rows, columns = self.values.shape
         last_row, last_column = rows - 1 - margin, (self._period or columns - 1) - margin
         inside = (np.minimum(row, column) >= margin - _EDGE_CELLS) & (
@@ -87,10 +87,11 @@ class Grid:
         whole = abs(period - 360 / self.longitude_step) < 1e-3 and self.values.shape[1] >= period
         return period if whole and self.interpolation == "bilinear" else 0
 
-    def _column(self, longitude: Floats) -> Floats:
-        slack = _EDGE_CELLS * self.longitude_step
+    def _column(self, longitude: Floats, margin: int) -> Floats:
+        slack = (_EDGE_CELLS - margin) * self.longitude_step
         east = longitude - self.west
-        return (east - 360 * np.floor((east + slack) / 360)) / self.longitude_step
+        turns: Floats = np.floor((east + slack) / 360)
+        return (east - 360 * turns) / self.longitude_step
 
     def _bilinear(self, row: Floats, column: Floats) -> Floats:
         total = np.zeros(row.shape)

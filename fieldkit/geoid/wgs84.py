@@ -17,7 +17,7 @@ _SOMIGLIANA_K = 0.00193185265241
 
 def normal_gravity_ms2(latitude: Floats) -> Floats:
     """On the ellipsoid, by Somigliana's formula."""
-    sin2 = np.sin(np.radians(latitude)) ** 2
+    sin2: Floats = np.sin(np.radians(latitude)) ** 2
     return _EQUATOR_GRAVITY * (1 + _SOMIGLIANA_K * sin2) / np.sqrt(1 - ECCENTRICITY2 * sin2)
 
 
