@@ -1,0 +1,1 @@
+"""Grids of latitude and longitude: geoid models, and rasters such as elevations."""
