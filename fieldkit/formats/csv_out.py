@@ -12,7 +12,9 @@ from fieldkit.core.files import write_text
 Cell = str | float | int | bool | None
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_PLACES = 10
+_MOST_PLACES = 10
+_FEWEST_PLACES = 4
+"""With three, 1.050 could be read as a thousand and fifty."""
 
 
 def guarded(text: str) -> str:
@@ -34,7 +36,7 @@ def csv_text(headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
     stream = io.StringIO()
     writer = csv.writer(stream)
     writer.writerow(map(guarded, headers))
-    writer.writerows(map(_cell, row) for row in rows)
+    writer.writerows(map(cell_text, row) for row in rows)
     return stream.getvalue()
 
 
@@ -44,11 +46,15 @@ def write_csv(path: Path, headers: Sequence[str], rows: Iterable[Sequence[Cell]]
     write_text(path, text if text.isascii() else f"\ufeff{text}")
 
 
-def _cell(value: Cell) -> str:
+def cell_text(value: Cell) -> str:
     if isinstance(value, str):
         return guarded(value)
     if isinstance(value, bool):
         return "true" if value else "false"
     if value is None or not math.isfinite(value):
         return ""
-    return f"{value:z.{_PLACES}f}".rstrip("0").rstrip(".")
+    if isinstance(value, int):
+        return str(value)
+    text = f"{value:z.{_MOST_PLACES}f}"
+    optional = _MOST_PLACES - _FEWEST_PLACES
+    return text[:-optional] + text[-optional:].rstrip("0")

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 from markupsafe import Markup
+from numpy.typing import NDArray
 
 from fieldkit.core.i18n import _, ngettext
 from fieldkit.core.text import fixed
@@ -46,7 +47,7 @@ def network_map(title: str, points: Sequence[MapPoint], lines: Sequence[MapLine]
     if lines and few_placed and tied.sum() <= schematic.MOST_MARKS:
         kept = np.flatnonzero(tied)
         places = schematic.diagram(joined[kept][:, kept])
-        return _diagram(title, [points[at] for at in kept], lines, places)
+        return _diagram(title, [points[at] for at in kept.tolist()], lines, places)
     if not placed.any():
         return None
     frame = MapFrame(*degrees[placed].T)
@@ -76,8 +77,9 @@ def contour_map(field: Field, points: Sequence[MapPoint] = (), caption: str = ""
         for limits, colour in zip(pairwise(contours.levels), colours, strict=True)
     ]
     places = frame.project(*_degrees(points).T)
-    inside = ((places > MARGIN) & (places < (WIDTH - MARGIN, frame.height - MARGIN))).all(axis=1)
-    shown = [point for point, within in zip(points, inside, strict=True) if within]
+    within = (places > MARGIN) & (places < (WIDTH - MARGIN, frame.height - MARGIN))
+    inside = np.flatnonzero(within.all(axis=1)).tolist()
+    shown = [points[at] for at in inside]
     styles = [point.style for point in shown]
     lettering = _lettering(frame)
     marks = list(_points(shown, styles, places[inside], lettering))
@@ -93,7 +95,9 @@ def contour_map(field: Field, points: Sequence[MapPoint] = (), caption: str = ""
 def _diagram(
     title: str, points: Sequence[MapPoint], lines: Sequence[MapLine], plane: Floats
 ) -> Figure:
-    frame = Frame(*plane.T, smallest_span=1, tallest=min(640, 280 + 12 * len(points)))
+    frame = Frame(
+        plane[:, 0], plane[:, 1], smallest_span=1, tallest=min(640, 280 + 12 * len(points))
+    )
     places = frame.place(*plane.T)
     styles = [point.style for point in points]
     drawing = [
@@ -111,7 +115,7 @@ def _degrees(points: Sequence[MapPoint]) -> Floats:
     return np.array([(p.latitude, p.longitude) for p in points], dtype=float).reshape(-1, 2)
 
 
-def _step_aside(places: Floats, placed: np.ndarray) -> None:
+def _step_aside(places: Floats, placed: NDArray[np.bool_]) -> None:
     """Move marks with no position off the neighbour they would otherwise hide."""
     taken = {tuple(place) for place in places[placed].round()}
     for at in np.flatnonzero(~placed):
@@ -119,7 +123,7 @@ def _step_aside(places: Floats, placed: np.ndarray) -> None:
             places[at] += 14 * np.array([np.cos(2.4 * at), np.sin(2.4 * at)])
 
 
-def _unplaced_note(placed: np.ndarray, places: Floats) -> str:
+def _unplaced_note(placed: NDArray[np.bool_], places: Floats) -> str:
     missing = int(np.isnan(places[:, 0]).sum())
     guessed = int((~placed).sum()) - missing
     among = ngettext(

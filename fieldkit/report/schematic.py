@@ -45,7 +45,8 @@ def diagram(joined: "sparse.csr_array[np.float64]") -> Floats:
     hops[~connected] = 0.6 * hops[connected].max() + 1.5
     squared = hops**2 - (hops**2).mean(axis=0)
     values, vectors = np.linalg.eigh(-(squared - squared.mean(axis=1, keepdims=True)) / 2)
-    places = vectors[:, [-1, -2]] * np.sqrt(np.abs(values[[-1, -2]]))
+    widest = [-1, -min(2, len(values))]
+    places = vectors[:, widest] * np.sqrt(np.abs(values[widest]))
     places += np.random.default_rng(0).normal(0, 0.01, places.shape)  # Parts twins.
     weights = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
     inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / len(hops))

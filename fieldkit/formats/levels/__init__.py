@@ -1,0 +1,1 @@
+"""What the files of all digital levels share, whatever their syntax."""

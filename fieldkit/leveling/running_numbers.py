@@ -1,0 +1,41 @@
+"""Keeps a digital level's running numbers from joining lines that never met."""
+
+import hashlib
+from collections import Counter
+from dataclasses import replace
+
+from fieldkit.core.i18n import _
+from fieldkit.core.items import Control, Section
+from fieldkit.core.results import Finding
+from fieldkit.core.survey import Survey
+from fieldkit.leveling.items import Arrival, Line
+
+
+def qualified(name: str, *owner: str) -> str:
+    """A name that stays within the line, or the end of a line, that ``owner`` identifies."""
+    return f"{name or '?'} ({hashlib.sha256(' '.join(owner).encode()).hexdigest()[:6]})"
+
+
+def separate(survey: Survey) -> tuple[list[Arrival], list[Finding]]:
+    """The survey's arrivals, with each running number that is also used elsewhere renamed."""
+    arrivals = list(survey.of(Arrival))
+    if not any(arrival.automatic for arrival in arrivals):
+        return arrivals, []
+    starts = {line.id: line.start for line in survey.of(Line)}
+    uses = Counter(arrival.name for arrival in arrivals)
+    uses.update(starts.values())
+    uses.update(name for section in survey.of(Section) for name in (section.start, section.end))
+    uses.update(control.name for control in survey.of(Control))
+    uses.update(survey.marks().keys())
+    findings = []
+    for at, arrival in enumerate(arrivals):
+        if arrival.automatic and uses[arrival.name] > 1:
+            name = qualified(arrival.name, arrival.line, str(arrival.setup))
+            arrivals[at] = replace(arrival, name=name)
+            message = _(
+                "The line from {start} ends on the running number {number}, a name that is also "
+                "used elsewhere. It is kept apart as {name}. If they are one mark, say "
+                "--mark {number}."
+            ).format(start=starts.get(arrival.line, "?"), number=arrival.name, name=name)
+            findings.append(Finding("turning_point_doubt", message, (name,)))
+    return arrivals, findings
