@@ -1,0 +1,38 @@
+"""``fieldkit adjust``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fieldkit.cli.command import reads, result_command, sources_argument
+from fieldkit.cli.loops import class_option, exclude_option
+from fieldkit.core.i18n import N_
+from fieldkit.core.results import Result
+from fieldkit.formats.options import ReadOptions
+
+
+@result_command("adjust", N_("Adjust a network, find its blunders and say what to level again."))
+@sources_argument
+@exclude_option
+@click.option("--free", is_flag=True, help=N_("Hold no benchmark; keep only their mean height."))
+@click.option("--together", is_flag=True, help=N_("Adjust all orders at once, not one by one."))
+@click.option(
+    "--weights",
+    type=click.Choice(["auto", "length", "setups", "sigma"]),
+    default="auto",
+    help=N_("What weights a section. By default its sigma, else its length, else its setups."),
+)
+@click.option(
+    "--sigmas",
+    "sigma_scale",
+    type=click.Choice(["aposteriori", "apriori"]),
+    help=N_("Scale the sigmas by the scatter found, or leave them as expected."),
+)
+@class_option
+@reads
+def command(sources: tuple[Path, ...], options: ReadOptions, **choices: Any) -> Result:
+    from fieldkit.workflows.adjust import AdjustOptions, adjust
+    from fieldkit.workflows.sources import load
+
+    return adjust(load(sources, options), AdjustOptions(**choices))

@@ -1,0 +1,40 @@
+"""``fieldkit loops``."""
+
+from pathlib import Path
+
+import click
+
+from fieldkit.cli.command import reads, result_command, sources_argument
+from fieldkit.core.i18n import N_
+from fieldkit.core.results import Result
+from fieldkit.formats.options import ReadOptions
+
+class_option = click.option(
+    "--class",
+    "tolerance_class",
+    metavar="NAME",
+    help=N_(
+        "The tolerance class: ign-high-precision, ign-precision, ign-topographic, igac-1, igac-2,"
+        " igac-3, or your own factor in mm·√km."
+    ),
+)
+exclude_option = click.option(
+    "--exclude", multiple=True, metavar="ID", help=N_("Leave this section out. May be repeated.")
+)
+
+
+@result_command("loops", N_("Check the shortest independent loops and paths between benchmarks."))
+@sources_argument
+@class_option
+@exclude_option
+@reads
+def command(
+    sources: tuple[Path, ...],
+    tolerance_class: str | None,
+    exclude: tuple[str, ...],
+    options: ReadOptions,
+) -> Result:
+    from fieldkit.workflows.loops import loops
+    from fieldkit.workflows.sources import load
+
+    return loops(load(sources, options), tolerance_class=tolerance_class, exclude=exclude)

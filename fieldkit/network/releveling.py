@@ -1,0 +1,164 @@
+"""Where a day's leveling does most good: sections to repeat, and new ties to observe."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from fieldkit.core.items import Mark
+from fieldkit.network.arrays import Floats, Indices, Mask
+from fieldkit.network.diagnosis import Diagnosis
+from fieldkit.network.graph import Network
+from fieldkit.network.loops import Loop
+from fieldkit.network.runs import Run
+from fieldkit.network.topology import adjacency, members, pieces
+
+MOST_LISTED = 20
+_LEAST_CHANCE = 0.1
+"""A section is left out if it is under this share as likely as the likeliest for the same fault."""
+_EARTH_RADIUS_M = 6_371_000
+_MOST_COMPARED = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Repeat:
+    section: str
+    length_m: float
+    doubt: float
+    """The error that repeating it is expected to uncover: each fault's size times its chance."""
+
+    @property
+    def doubt_per_km(self) -> float:
+        return self.doubt / self.length_m * 1000
+
+
+@dataclass(frozen=True, slots=True)
+class Tie:
+    """A new section that would check a spur, or give heights to a piece with no control."""
+
+    start: str
+    end: str | None
+    """None where any mark with a height will do, and no positions say which is nearest."""
+    length_m: float | None
+    """In a straight line where positions are known; else back along the spur."""
+    sections: tuple[str, ...]
+    """Those it would check; empty for a piece with no control."""
+
+
+def sections_to_repeat(
+    network: Network,
+    diagnosis: Diagnosis,
+    failed_loops: Iterable[Loop],
+    failed_runs: Iterable[Run],
+) -> list[Repeat]:
+    """Ranked by doubt removed for each kilometre walked.
+
+    A failed loop that no suspect explains shares its misclosure among its sections, by how well
+    a blunder in each would explain the residuals.
+    """
+    doubt = np.zeros(len(network.sections))
+    explained: set[str] = set()
+    for suspect in diagnosis.suspects:
+        doubt[suspect.rivals] += _likely(suspect.chances) * abs(suspect.size)
+        explained.update(network.ids(suspect.sections))
+    unexplained = [
+        loop for loop in failed_loops if loop.closed and explained.isdisjoint(loop.sections)
+    ]
+    number = {s.id: edge for edge, s in enumerate(network.sections)} if unexplained else {}
+    for loop in unexplained:
+        edges = [number[section] for section in loop.sections]
+        odds = np.exp((diagnosis.gains[edges] - diagnosis.gains[edges].max()) / 2)
+        doubt[edges] += _likely(odds / odds.sum()) * abs(loop.misclosure_m) * network.per_metre
+    for run in failed_runs:
+        doubt[list(run.sections)] += abs(run.misclosure_m) * network.per_metre / 2
+    doubtful = np.flatnonzero(doubt)
+    if not len(doubtful):
+        return []
+    spans_m = network.spans_m
+    best = doubtful[np.argsort(-doubt[doubtful] / spans_m[doubtful], kind="stable")][:MOST_LISTED]
+    return list(map(Repeat, network.ids(best), spans_m[best].tolist(), doubt[best].tolist()))
+
+
+def _likely(chances: Floats) -> Floats:
+    least = _LEAST_CHANCE * chances.max(initial=0)
+    return np.where(chances >= least, chances, 0.0)
+
+
+def new_ties(
+    network: Network, unchecked: Mask, has_height: Mask, marks: Mapping[str, Mark]
+) -> list[Tie]:
+    """One tie for each piece with no heights, then for each spur's far end, longest spur first."""
+    floating = ~has_height
+    floating[network.origin] = False
+    if not has_height.any() or not (floating.any() or unchecked.any()):
+        return []
+    places = _places(network, marks)
+    ties = []
+    for nodes in members(network.piece, floating)[:MOST_LISTED]:
+        start, end, length_m = _nearest(places, nodes, np.flatnonzero(has_height))
+        ties.append(
+            Tie(network.names[start], None if end is None else network.names[end], length_m, ())
+        )
+    return (ties + _spur_ties(network, unchecked, places))[:MOST_LISTED]
+
+
+def _spur_ties(network: Network, unchecked: Mask, places: Floats) -> list[Tie]:
+    """Without its unchecked sections the network falls into parts, which those join as a tree."""
+    observed, official, nodes = network.observed, network.official, network.origin + 1
+    part = pieces(
+        np.r_[observed.start[~unchecked], official.start],
+        np.r_[observed.end[~unchecked], official.end],
+        nodes,
+    )
+    bridges = np.flatnonzero(unchecked)
+    one, other, root = part[observed.start[bridges]], part[observed.end[bridges]], int(part[-1])
+    order, parent = csgraph.breadth_first_order(adjacency(one, other, nodes), root, directed=False)
+    outward = parent[other] == one
+    entered_by = dict(zip(np.where(outward, other, one).tolist(), range(len(bridges)), strict=True))
+    depth_m = {root: 0.0}
+    for beyond in order[1:].tolist():
+        depth_m[beyond] = depth_m[parent[beyond]] + network.spans_m[bridges[entered_by[beyond]]]
+    tips = sorted(np.setdiff1d(order[1:], parent).tolist(), key=lambda tip: -depth_m[tip])
+    ties = []
+    for tip in tips[:MOST_LISTED]:
+        way, at = [], tip
+        while at != root:
+            way.append(entered_by[at])
+            at = int(parent[at])
+        edges = bridges[way]
+        far = np.where(outward[way], observed.end[edges], observed.start[edges])[0]
+        near = np.where(outward[way], observed.start[edges], observed.end[edges])[-1]
+        _far, end, length_m = _nearest(places, np.array([far]), np.flatnonzero(part[:-1] == root))
+        if end is None:
+            end, length_m = int(near), float(depth_m[tip])
+        ties.append(Tie(network.names[far], network.names[end], length_m, network.ids(edges[::-1])))
+    return ties
+
+
+def _places(network: Network, marks: Mapping[str, Mark]) -> Floats:
+    """Geocentric metres on a sphere, for each node; NaN where its position is unknown."""
+    angles = np.full((network.origin + 1, 2), np.nan)
+    for mark in marks.values():
+        if mark.name in network.number and mark.latitude is not None:
+            angles[network.number[mark.name]] = mark.latitude, mark.longitude
+    latitude, longitude = np.radians(angles).T
+    across = np.cos(latitude)
+    directions = across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)
+    return _EARTH_RADIUS_M * np.column_stack(directions)
+
+
+def _nearest(
+    places: Floats, starts: Indices, ends: Indices
+) -> tuple[int, int | None, float | None]:
+    """The closest pair of placed marks and its distance; failing that, the first start alone."""
+    best: tuple[int, int | None, float | None] = int(starts[0]), None, None
+    starts, ends = (nodes[~np.isnan(places[nodes, 0])] for nodes in (starts, ends))
+    shortest = math.inf
+    for start in starts[:: len(starts) // _MOST_COMPARED + 1].tolist() if len(ends) else ():
+        distances = np.linalg.norm(places[ends] - places[start], axis=1)
+        if distances.min() < shortest:
+            shortest = float(distances.min())
+            best = start, int(ends[distances.argmin()]), shortest
+    return best

@@ -1,0 +1,172 @@
+"""Sparse least squares for a network of differences, with exact variances.
+
+Parallel observations are merged and chains of nodes with two neighbours are collapsed, so that
+only the junctions are factored. A node at the fraction t of a chain's variance q, between
+junctions a and b, is then expanded exactly:
+
+    x = (1 − t)·x_a + t·x_b + (its response to the chain's own loads)
+    Q = t·(1 − t)·q + (1 − t)²·Q_aa + 2·t·(1 − t)·Q_ab + t²·Q_bb
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from fieldkit.network.arrays import Floats, Indices, Mask, sums
+from fieldkit.network.differences import Differences
+from fieldkit.network.inverse import Factor
+from fieldkit.network.topology import bundles, chains, series_labels
+
+_PASSES = 3
+"""The normal equations lose digits to large heights and weights; refinement wins them back."""
+
+
+@dataclass(frozen=True)
+class Precision:
+    """What the geometry and the a priori sigmas alone imply."""
+
+    variance: Floats
+    """Of each node."""
+    redundancy: Floats
+    """Of each observation: exactly 0 where nothing checks it."""
+    blunder_weight: Floats
+    """The diagonal of P·Qvv·P: the inverse variance of each observation's estimated blunder."""
+    tests: int
+    """How many distinct normalised residuals there are; observations in series share one."""
+
+
+class Solver:
+    """``held`` marks the nodes of known height; every connected piece needs at least one.
+
+    Nodes that no observation reaches are left as they are.
+    """
+
+    def __init__(self, differences: Differences, held: Mask) -> None:
+        self.differences = differences
+        self._count = count = len(held)
+        ground = int(np.argmax(held))
+        start = np.where(held[differences.start], ground, differences.start)
+        end = np.where(held[differences.end], ground, differences.end)
+        correlated = differences.correlated
+        self._plain = np.delete(np.arange(len(differences)), correlated)
+        first, self._bundle = bundles(start[self._plain], end[self._plain], count)
+        merged = self._plain[first]
+        self._merged = 1 / sums(self._bundle, 1 / differences.variance[self._plain], len(first))
+
+        keep = held.copy()
+        keep[start[correlated]] = keep[end[correlated]] = True
+        self._chains = walks = chains(start[merged], end[merged], keep)
+        self._chain_variance = walks.totals(self._merged[walks.edge])
+        share = self._merged[walks.edge] / self._chain_variance[walks.chain]
+        self._fraction = np.where(walks.inner[walks.reached], walks.running(share), 1.0)
+
+        # Links join junctions: first the chains, then the correlated observations.
+        ends = np.r_[walks.start, start[correlated]], np.r_[walks.end, end[correlated]]
+        self._junctions = np.setdiff1d(np.concatenate(ends), [ground])
+        number = np.full(count, len(self._junctions))
+        number[self._junctions] = np.arange(len(self._junctions))
+        self._link_start, self._link_end = number[ends[0]], number[ends[1]]
+        self._factor = Factor(self._normal_matrix()) if len(self._junctions) else None
+        self.dof = len(differences) - len(self._junctions) - int(walks.inner.sum())
+
+    def fit(self, values: Floats, known: Floats | None = None) -> Floats:
+        """The heights that best fit some observed values. ``known`` gives the held ones."""
+        heights = np.zeros(self._count) if known is None else known.copy()
+        for _pass in range(_PASSES):
+            heights += self.response(values - self.differences.across(heights))
+        return heights
+
+    def response(self, values: Floats) -> Floats:
+        """Q·Aᵀ·P·y: how far errors in the observations move the heights."""
+        return self.solve(self.differences.loads(values, self._count))
+
+    def solve(self, loads: Floats) -> Floats:
+        """Q·b, for a load at each node."""
+        walks, t = self._chains, self._fraction
+        inner = walks.inner[walks.reached]
+        own = np.where(inner, loads[walks.reached], 0.0)
+        onward, backward = t * own, (1 - t) * own
+        to_start = walks.totals(backward)
+        gathered = loads + sums(walks.start, to_start, self._count)
+        gathered += sums(walks.end, walks.totals(onward), self._count)
+        result = np.zeros(self._count)
+        if self._factor is not None:
+            result[self._junctions] = self._factor.solve(gathered[self._junctions])
+        ahead = to_start[walks.chain] - walks.running(backward)
+        local = self._chain_variance[walks.chain] * ((1 - t) * walks.running(onward) + t * ahead)
+        local += (1 - t) * result[walks.start][walks.chain] + t * result[walks.end][walks.chain]
+        result[walks.reached[inner]] = local[inner]
+        return result
+
+    @cached_property
+    def precision(self) -> Precision:
+        walks, weights, count = self._chains, self._link_weights, len(self._chain_variance)
+        one, other = self._pairs_of_ends()
+        corners = self._junction_covariance(one, other).reshape(4, -1)
+        adjusted = corners[0] + corners[1] - corners[2] - corners[3]
+        link_covariance = sparse.csr_array((adjusted, weights.coords), shape=weights.shape)
+        labels = series_labels(self._link_start, self._link_end, len(self._junctions) + 1)
+        absorbed = link_covariance @ weights.tocsr()
+        link_redundancy = np.where(labels != 0, 1 - absorbed.diagonal(), 0.0)
+        link_weight = weights.diagonal() - weights.multiply(absorbed).sum(axis=0)
+
+        redundancy = np.empty(len(self.differences))
+        redundancy[self._plain] = self._plain_redundancy(link_redundancy[:count].clip(0, 1))
+        redundancy[self.differences.correlated] = link_redundancy[count:]
+        blunder_weight = redundancy / self.differences.variance
+        blunder_weight[self.differences.correlated] = np.where(labels != 0, link_weight, 0)[count:]
+
+        variance = np.zeros(self._count + 1)
+        at_start, at_end, between = corners[:3, :count][:, walks.chain]
+        t = self._fraction
+        variance[np.r_[self._junctions, self._count][one[one == other]]] = corners.ravel()[
+            one == other
+        ]
+        along = t * (1 - t) * (self._chain_variance[walks.chain] + 2 * between)
+        variance[walks.reached] = along + (1 - t) ** 2 * at_start + t**2 * at_end
+        parallel = len(self._plain) - len(self._merged)
+        tests = len(np.unique(labels[labels != 0])) + parallel
+        return Precision(variance[:-1], redundancy, blunder_weight, tests)
+
+    @cached_property
+    def _link_weights(self) -> "sparse.coo_array[np.float64, tuple[int, int]]":
+        among, count = self.differences.correlated_weights, len(self._chain_variance)
+        own, size = np.arange(count), count + among.shape[0]
+        places = np.r_[own, among.row + count], np.r_[own, among.col + count]
+        return sparse.coo_array((np.r_[1 / self._chain_variance, among.data], places), (size, size))
+
+    def _pairs_of_ends(self) -> tuple[Indices, Indices]:
+        """The junctions of each weight: start-start, end-end, start-end and end-start."""
+        start, end = self._link_start, self._link_end
+        row, column = self._link_weights.coords
+        one = np.r_[start[row], end[row], start[row], end[row]]
+        return one, np.r_[start[column], end[column], end[column], start[column]]
+
+    def _normal_matrix(self) -> "sparse.csc_array[np.float64]":
+        weights, size = self._link_weights, len(self._junctions)
+        is_open = self._link_start != self._link_end
+        weight = weights.data * (is_open[weights.row] & is_open[weights.col])
+        terms = np.r_[weight, weight, -weight, -weight]
+        full = sparse.csc_array((terms, self._pairs_of_ends()), shape=(size + 1, size + 1))
+        return full[:size, :size]
+
+    def _junction_covariance(self, one: Indices, other: Indices) -> Floats:
+        covariance = np.zeros(len(one))
+        if self._factor is not None:
+            free = np.maximum(one, other) < len(self._junctions)
+            covariance[free] = self._factor.inverse_entries(one[free], other[free])
+        return covariance
+
+    def _plain_redundancy(self, of_chains: Floats) -> Floats:
+        """A chain's redundancy is shared by variance; parallel runs also check each other."""
+        walks = self._chains
+        of_merged = np.empty(len(self._merged))
+        of_merged[walks.edge] = (of_chains / self._chain_variance)[walks.chain]
+        of_merged *= self._merged
+        alone = np.bincount(self._bundle)[self._bundle] == 1
+        variance = self.differences.variance[self._plain]
+        share = np.where(alone, 1.0, self._merged[self._bundle] / variance)
+        redundancy: Floats = (1 - share) + share * of_merged[self._bundle]
+        return redundancy
