@@ -84,12 +84,15 @@ class Campaign:
     def withdraw(self, kind: type[Item], record_id: str, reason: str) -> str:
         return self.append([self.replacement(kind, record_id, None, reason)])[0]
 
-    def put(self, *items: Item, reason: str = "") -> None:
-        """State keyed items, superseding whatever was stated for the same keys."""
+    def put(self, *items: Item, reason: str = "", within: Snapshot | None = None) -> None:
+        """State keyed items, superseding whatever was stated for the same keys.
+
+        ``within`` is a part of the campaign known to hold those statements, which is quicker.
+        """
         with self._guard:
             records = []
             for item in items:
-                kind, snapshot = type(item), self._snapshot
+                kind, snapshot = type(item), within or self._snapshot
                 same_key = [
                     entry
                     for entry in snapshot.entries(kind)

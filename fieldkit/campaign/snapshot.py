@@ -43,6 +43,7 @@ class Snapshot:
         self.path = path
         self.records = records
         self._entries: dict[str, list[Entry[Any]]] = {}
+        self._decoded: dict[str, Any] = {}
 
     def extended(self, added: Iterable[Record]) -> "Snapshot":
         by_kind: dict[str, list[Record]] = {}
@@ -50,10 +51,17 @@ class Snapshot:
             by_kind.setdefault(record.kind, []).append(record)
         grown = {kind: [*self.records.get(kind, ()), *more] for kind, more in by_kind.items()}
         later = Snapshot(self.path, {**self.records, **grown})
+        later._decoded = self._decoded
         if Import.KIND not in grown:
             known = self._entries.copy()
             later._entries = {kind: known[kind] for kind in known.keys() - grown.keys()}
         return later
+
+    def mentioning(self, text: str, kinds: Iterable[type[Item]]) -> "Snapshot":
+        """The part whose bodies hold an id, such as one line's: far quicker to resolve."""
+        held = {kind.KIND: self.records.get(kind.KIND, ()) for kind in kinds}
+        part = {k: [r for r in held[k] if not r.body or text in r.body] for k in held}
+        return Snapshot(self.path, part)
 
     def of(self, kind: type[T]) -> list[T]:
         """The current items. One in conflict is left out until a person settles it."""
@@ -67,10 +75,17 @@ class Snapshot:
 
     def item(self, kind: type[T], record: Record) -> T | None:
         """What a record states; None for a withdrawal."""
-        try:
-            return decode(kind, record.body) if record.body else None
-        except (TypeError, ValueError, AttributeError) as error:
-            raise damaged(self.path) from error
+        if record.body and record.id not in self._decoded:
+            try:
+                self._decoded[record.id] = decode(kind, record.body)
+            except (TypeError, ValueError, AttributeError) as error:
+                raise damaged(self.path) from error
+        item: T | None = self._decoded.get(record.id)
+        return item
+
+    def signature(self, record: Record) -> Record:
+        """The record that says who made this one and when: itself, or its import."""
+        return record if record.time else self.imported_by.get(record.id, (record, 0))[0]
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:

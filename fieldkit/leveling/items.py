@@ -69,6 +69,9 @@ class Arrival(Item):
     name: str
     section: str = ""
     """The id of the section this closes, where the source states one."""
+    automatic: bool = False
+    """The name is an instrument's running number, which joins nothing."""
+    time: str = ""
 
     def key(self) -> Hashable:
         return (self.line, self.setup)
@@ -125,3 +128,11 @@ class PegTest(Item):
     """From the second instrument position to each peg."""
     instrument: str = ""
     time: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class LineEnd(Item):
+    """The note-keeper put this line aside, so the app does not reopen on it."""
+
+    KIND = "line_end"
+    line: str

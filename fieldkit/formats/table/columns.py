@@ -233,13 +233,10 @@ def in_context(columns: Sequence[Column | None]) -> list[Column | None]:
             meaning["longitude"] = "length"  # Spanish has one word for both.
         if "zenith" in present:
             meaning |= {"from": "station", "to": "target"}
-        stand_in, candidates = "id", ("line", "name")
-    else:
-        stand_in, candidates = "name", ("id",) if "target" in present else ("station", "id")
-    if stand_in not in present:
-        meaning |= {field: stand_in for field in [c for c in candidates if c in present][:1]}
-    if "target" in present:
-        meaning.pop("id", None)
+        if "id" not in present and "fore1" not in present:
+            meaning["line" if "line" in present else "name"] = "id"
+    elif not present & {"name", "target"}:
+        meaning["station" if "station" in present else "id"] = "name"
     return [
         column and column._replace(field=meaning.get(column.field, column.field))
         for column in columns

@@ -1,6 +1,9 @@
 """A table of leveled or geopotential differences."""
 
 import statistics
+from collections.abc import Iterable
+from itertools import repeat
+from typing import Any
 
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Item, Section
@@ -20,33 +23,28 @@ def section_items(sheet: Sheet) -> list[Item]:
         )
     ids = sheet.names("id", required=False)
     starts, ends = sheet.names("from"), sheet.names("to")
-    _check_names(sheet, ids, starts, ends)
-    values, misclosures = _values(sheet)
     lengths, setups = _lengths(sheet), sheet.whole_numbers("setups")
+    _check_names(sheet, ids, starts, ends, setups)
+    values, misclosures = _values(sheet)
     sigmas = sheet.sigmas("sigma_c" if geopotential else "sigma")
     _check_weights(sheet, lengths, sigmas, setups)
-    methods = [method == "trigonometric" for method in sheet.cells("method")]
-    return [
-        Section(
-            *row[:6],
-            geopotential,
-            *row[6:9],
-            "trigonometric" if row[9] else "spirit",
-            *row[10:],
-        )
-        for row in zip(
-            *(ids, starts, ends, values, lengths, sigmas),
-            *(sheet.whole_numbers("order"), setups, misclosures, methods),
-            *(sheet.texts("crew"), sheet.texts("instrument"), sheet.texts("time")),
-            strict=True,
-        )
+    methods = [
+        "trigonometric" if cell == "trigonometric" else "spirit" for cell in sheet.cells("method")
     ]
+    columns: list[Iterable[Any]] = [
+        *(ids, starts, ends, values, lengths, sigmas, repeat(geopotential)),
+        *(sheet.whole_numbers("order"), setups, misclosures, methods),
+        *(sheet.texts("crew"), sheet.texts("instrument"), sheet.texts("time")),
+    ]
+    return [*map(Section, *columns)]
 
 
-def _check_names(sheet: Sheet, ids: list[str], starts: list[str], ends: list[str]) -> None:
+def _check_names(
+    sheet: Sheet, ids: list[str], starts: list[str], ends: list[str], setups: list[int | None]
+) -> None:
     seen: dict[str, int] = {}
     for row, (id_, start, end) in enumerate(zip(ids, starts, ends, strict=True)):
-        if start == end:
+        if start == end and (setups[row] or 0) < 2:  # Else it is a loop from a level book.
             raise sheet.error(
                 row,
                 _("The section runs from a mark to itself"),

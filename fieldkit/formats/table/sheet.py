@@ -11,6 +11,7 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Finding
 from fieldkit.core.text import fixed, folded, parse_angle, printable
+from fieldkit.formats.csv_out import unguarded
 from fieldkit.formats.options import ReadOptions
 from fieldkit.formats.table.columns import FIELDS, MILLIGALS
 from fieldkit.formats.table.grid import DateCell, Grid
@@ -30,7 +31,6 @@ _MANGLED_NAME = re.compile(
     r"|\d\d?/\d\d?/(?:19|20)\d\d|(?:19|20)\d\d-\d\d-\d\d(?:[ T]00:00:00)?"
     r"|\d[.,]\d+E\+\d\d|#(?:N/[AD]|¡?(?:REF|VALUE|VALOR|DIV/0)!|¿?(?:NAME|NOMBRE)\?))$"
 )
-_GUARD = re.compile(r"'(?=['=+\-@\t\r])")
 _DECORATION = re.compile(r"[-=:+|\s]*|```\w*|#.*")
 _PLAIN_NUMBERS = re.compile(r"[-+0-9.\n]*")
 _TOTALS = ("total", "totales", "totals", "totais", "suma", "sum", "soma")
@@ -302,5 +302,4 @@ def _stripped(cells: tuple[str, ...]) -> list[str]:
 
 
 def _unguarded(cell: str) -> str:
-    text = unicodedata.normalize("NFC", str(cell))
-    return text[1:] if _GUARD.match(text) else text
+    return unguarded(unicodedata.normalize("NFC", str(cell)))

@@ -1,0 +1,18 @@
+"""``fieldkit sections``."""
+
+from pathlib import Path
+
+from fieldkit.cli.command import reads, result_command, sources_argument
+from fieldkit.core.i18n import N_
+from fieldkit.core.results import Result
+from fieldkit.formats.options import ReadOptions
+
+
+@result_command("sections", N_("Reduce level books to sections, checking every setup."))
+@sources_argument
+@reads
+def command(sources: tuple[Path, ...], options: ReadOptions) -> Result:
+    from fieldkit.workflows.sections import sections
+    from fieldkit.workflows.sources import load
+
+    return sections(load(sources, options))

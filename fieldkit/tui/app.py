@@ -1,0 +1,100 @@
+"""The app: holds the open campaign, routes keys and switches screens."""
+
+from functools import partial
+from importlib import import_module
+
+from textual import events
+from textual.app import App
+
+from fieldkit.campaign.campaign import Campaign
+from fieldkit.campaign.laptop import remember, this_laptop
+from fieldkit.core.i18n import _, language, set_language
+from fieldkit.tui.keys import Key
+from fieldkit.tui.routes import ROUTES
+from fieldkit.tui.screen import BaseScreen
+from fieldkit.tui.themes import NIGHT, SUN
+from fieldkit.tui.widgets.dialogs import Choice, Dialog
+
+
+class FieldkitApp(App[None]):
+    CSS_PATH = "fieldkit.tcss"
+    ENABLE_COMMAND_PALETTE = False
+    AUTO_FOCUS = None
+
+    def __init__(
+        self,
+        campaign: Campaign | None = None,
+        *,
+        gnss_source: str | None = None,
+        antenna_m: float | None = None,
+    ) -> None:
+        super().__init__()
+        self.campaign = campaign
+        self.gnss_source = gnss_source
+        self.antenna_m = antenna_m
+        for theme in (NIGHT, SUN):
+            self.register_theme(theme)
+        self.theme = SUN.name if this_laptop().theme == SUN.name else NIGHT.name
+
+    def on_mount(self) -> None:
+        if self.campaign is None:
+            from fieldkit.tui.screens.home import HomeScreen
+
+            self.push_screen(HomeScreen())
+        else:
+            self.go("book")
+
+    def go(self, name: str) -> None:
+        """Bring a screen to the front. Screens stay alive behind it."""
+        if not self.is_screen_installed(name):
+            module = import_module(f"fieldkit.tui.screens.{name}")
+            self.install_screen(getattr(module, ROUTES[name].screen)(), name)
+        while isinstance(self.screen, Dialog):
+            self.pop_screen()
+        if isinstance(self.screen, BaseScreen):
+            self.switch_screen(name)
+        else:
+            self.push_screen(name)
+
+    async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Key) and not event.is_forwarded:
+            self.take_key(Key.of(event.key, event.character))
+        elif isinstance(event, events.Paste) and not event.is_forwarded:
+            for character in event.text.replace("\r\n", "\n"):
+                special = {"\n": "enter", "\r": "enter", "\t": "tab"}.get(character, "")
+                self.take_key(Key.of(special, character))
+        else:
+            await super().on_event(event)
+
+    def take_key(self, key: Key) -> None:
+        shortcuts = {
+            "f8": self._toggle_theme,
+            "f9": self._toggle_language,
+            "f10": self.exit,
+            "ctrl+q": self.exit,
+        }
+        if self.campaign is not None:
+            shortcuts["f7"] = self._more
+            shortcuts |= {r.key: partial(self.go, r.module) for r in ROUTES.values() if r.key}
+        if key.name in shortcuts:
+            shortcuts[key.name]()
+        elif isinstance(self.screen, BaseScreen | Dialog):
+            self.screen.dispatch(key)
+
+    def _more(self) -> None:
+        while isinstance(self.screen, Dialog):
+            self.pop_screen()
+        options = [(_(r.label), partial(self.go, r.module)) for r in ROUTES.values() if not r.key]
+        options.append((_("Sunlight or night colours (F8)"), partial(self._toggle_theme)))
+        self.push_screen(Choice(_("More"), options))
+
+    def _toggle_theme(self) -> None:
+        self.theme = NIGHT.name if self.theme == SUN.name else SUN.name
+        remember(theme=self.theme)
+
+    def _toggle_language(self) -> None:
+        set_language("en" if language() == "es" else "es")
+        remember(language=language())
+        for screen in self.screen_stack:
+            if isinstance(screen, BaseScreen):
+                screen.bring_up_to_date()

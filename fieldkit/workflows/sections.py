@@ -1,0 +1,126 @@
+"""All of a survey's sections: stated in tables, reduced from level books, or from zeniths."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fieldkit.campaign.records import content_id, encode
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import _
+from fieldkit.core.items import Control, Section, Sight
+from fieldkit.core.results import Block, Finding, Table, listed
+from fieldkit.core.survey import Survey
+from fieldkit.core.text import fixed
+from fieldkit.leveling.book import assemble
+from fieldkit.leveling.checks import book_findings, run_findings
+from fieldkit.leveling.items import Line
+from fieldkit.leveling.running_numbers import separate
+from fieldkit.leveling.tolerance import tolerance_class
+from fieldkit.leveling.trigonometric import trigonometric_sections
+
+_SAME_VALUE_M = 1e-6
+
+
+@dataclass(frozen=True)
+class SectionsResult:
+    sections: tuple[Section, ...]
+    findings: tuple[Finding, ...]
+
+    def as_json(self) -> dict[str, Any]:
+        return {"sections": [_section_json(section) for section in self.sections]}
+
+    def view(self) -> list[Block]:
+        tables: list[Block] = []
+        for geopotential, value in ((False, _("Δh (m)")), (True, _("ΔC (m²/s²)"))):
+            rows = [
+                (s.id, s.start, s.end, fixed(s.value, 4, sign=True), fixed(s.length_m, 0), count)
+                for s in self.sections
+                if s.geopotential == geopotential and (count := fixed(s.setups, 0))
+            ]
+            if rows:
+                headers = (_("Section"), _("From"), _("To"), value, _("Length (m)"), _("Setups"))
+                tables.append(Table(_("Sections"), headers, rows, "lllrrr"))
+        return tables or [_("No section is complete.")]
+
+
+def sections(survey: Survey) -> SectionsResult:
+    """Reduce level books and zenith angles, and list them with the stated sections."""
+    result = gather_sections(survey)
+    if not result.sections and not result.findings and not survey.of(Line):
+        raise FieldkitError(
+            _("There is no leveling in these sources"),
+            file=listed(str(source.path) for source in survey.sources),
+            remedy=_("Give a level book, a digital level's file or a table of sections."),
+        )
+    return result
+
+
+def gather_sections(survey: Survey) -> SectionsResult:
+    """Every usable section, each with an id of its own. Exclusions are not applied here."""
+    settings, book = survey.settings, assemble(survey)
+    walked = [section for line in book for run in line.runs() if (section := run.section())]
+    stated = _not_in_book(survey.of(Section), walked)
+    findings = [*survey.findings, *separate(survey)[1], *book_findings(book, settings)]
+    gathered = [*stated, *walked]
+    if sights := survey.of(Sight):
+        lines, problems = trigonometric_sections(
+            sights, survey.marks(), survey.of(Control), gathered
+        )
+        gathered += lines
+        findings += problems
+    named, renamed = _with_own_ids(gathered)
+    findings += renamed
+    findings += run_findings(
+        named[: len(stated)],
+        named[len(stated) : len(stated) + len(walked)],
+        tolerance_class(settings.tolerance_class),
+    )
+    return SectionsResult(tuple(named), tuple(findings))
+
+
+def _not_in_book(stated: Sequence[Section], walked: Sequence[Section]) -> Sequence[Section]:
+    """A table that lists a level book's section under its id adds no observation."""
+    values = {(section.id, section.start, section.end): section.value for section in walked}
+    if not values:
+        return stated
+    return [
+        s for s in stated if abs(values.get((s.id, s.start, s.end), 1e9) - s.value) > _SAME_VALUE_M
+    ]
+
+
+def _with_own_ids(given: list[Section]) -> tuple[list[Section], list[Finding]]:
+    """Name sections by their marks, and tell equal ids apart by content.
+
+    No run keeps a contested id, so an exclusion can never pass to another run after a sync.
+    """
+    ids = [section.id or f"{section.start}-{section.end}" for section in given]
+    uses, copies = Counter(ids), Counter[str]()
+    named, clashes = [], []
+    for section, id_ in zip(given, ids, strict=True):
+        if uses[id_] > 1:
+            id_ = f"{id_}.{content_id(encode(section))[:4]}"
+            copies[id_] += 1
+            id_ += f".{copies[id_]}" if copies[id_] > 1 else ""
+            clashes += [id_] if section.id else []
+        named.append(section if id_ == section.id else replace(section, id=id_))
+    if not clashes:
+        return named, []
+    message = _("Different sections had the same id. All are kept, as {sections}.")
+    return named, [Finding("repeated_id", message.format(sections=listed(clashes)), tuple(clashes))]
+
+
+def _section_json(section: Section) -> dict[str, Any]:
+    value, sigma = ("dc_m2s2", "sigma_m2s2") if section.geopotential else ("dh_m", "sigma_m")
+    return {
+        "id": section.id,
+        "from": section.start,
+        "to": section.end,
+        value: section.value,
+        "length_m": section.length_m,
+        sigma: section.sigma,
+        "setups": section.setups,
+        "crew": section.crew,
+        "instrument": section.instrument,
+        "time": section.time,
+    }
