@@ -5,7 +5,6 @@ from typing import cast
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Grade
 from fieldkit.gnss import sentences
 from fieldkit.gnss.fix import DAY_S, GRADES, Fix, Refusal
 from fieldkit.gnss.framing import Framer
@@ -50,6 +49,7 @@ class Decoder:
         self._handlers: dict[str, Callable[[list[str]], None]] = {
             "GGA": self._gga,
             "GNS": self._gns,
+            "PTNL,GGK,": self._ggk,
             "GST": self._gst,
             "RMC": self._rmc,
             "ZDA": self._zda,
@@ -63,11 +63,8 @@ class Decoder:
     def feed(self, piece: bytes) -> list[Epoch]:
         """The epochs that this piece of the stream completes."""
         for body in self.framer.feed(piece):
-            if body[0] == "P":
-                handler = self._ggk if body.startswith("PTNL,GGK,") else None
-            else:
-                handler = self._handlers.get(body[2:5])
-            if handler:
+            proprietary = body[0] == "P"
+            if handler := self._handlers.get(body[:9] if proprietary else body[2:5]):
                 try:
                     handler(body.split(","))
                 except (ValueError, IndexError):
@@ -153,7 +150,7 @@ class Decoder:
             return "no_separation"
         return Fix(
             self._time_s,
-            cast("Grade", report.quality),
+            report.quality,
             report.latitude,
             report.longitude,
             height_m,

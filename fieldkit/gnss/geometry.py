@@ -1,11 +1,13 @@
 """Short distances on the WGS84 ellipsoid, and antenna heights."""
 
 import math
+import re
 from functools import cache
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
+from fieldkit.core.text import parse_latitude, parse_longitude, parse_number
 
 if TYPE_CHECKING:
     from pyproj import Transformer
@@ -91,3 +93,29 @@ def _earth_centred() -> "Transformer":
     from pyproj import Transformer
 
     return Transformer.from_pipeline("+proj=cart +ellps=WGS84")
+
+
+def parse_geodetic(text: str) -> Geodetic:
+    """``LAT,LON,H``. With decimal commas, semicolons or spaces separate the three.
+
+    >>> parse_geodetic("33 30 00 S; -58,25; 29,8")
+    Geodetic(latitude=-33.5, longitude=-58.25, ellipsoidal_height_m=29.8)
+    """
+    latitude, longitude, height = _three(text)
+    return Geodetic(parse_latitude(latitude), parse_longitude(longitude), parse_number(height))
+
+
+def parse_earth_centred(text: str) -> Geodetic:
+    """``X,Y,Z`` in metres."""
+    return geodetic(*map(parse_number, _three(text)))
+
+
+def _three(text: str) -> list[str]:
+    for separator in (";", r",\s+", ",", r"\s+"):
+        if len(parts := re.split(separator, text.strip())) == 3:
+            return parts
+    raise FieldkitError(
+        _("This is not three coordinates"),
+        value=text,
+        remedy=_("Separate them with commas or, if they have decimal commas, with semicolons."),
+    )

@@ -1,0 +1,48 @@
+"""``fieldkit height``."""
+
+from pathlib import Path
+
+import click
+
+from fieldkit.cli.command import PATH, antenna_option, reads, result_command, separation_option
+from fieldkit.cli.output import progress_bar
+from fieldkit.core.i18n import N_
+from fieldkit.core.results import Result
+from fieldkit.formats.options import ReadOptions
+
+model_option = click.option(
+    "--model", metavar="MODEL", help=N_("A height model: a file, a campaign, or dolores.")
+)
+
+
+@result_command(
+    "height",
+    N_(
+        "Turn GNSS positions into official heights. FILE is a coordinate table, an NMEA log, "
+        "an RTKLIB .pos file or a campaign."
+    ),
+)
+@click.argument("file", type=PATH)
+@model_option
+@antenna_option
+@separation_option
+@click.option("--epochs", is_flag=True, help=N_("List each fix of a log, not each stop."))
+@click.option("--geoid", metavar="GRID", help=N_("A geoid grid to use in place of EGM2008."))
+@click.option("--datum", metavar="NAME", help=N_("Give heights above a named zero, like wharton."))
+@click.option("--to-crs", metavar="CRS", help=N_("Also give coordinates in this system."))
+@reads
+def command(
+    file: Path,
+    model: str | None,
+    epochs: bool,
+    geoid: str | None,
+    datum: str | None,
+    to_crs: str | None,
+    options: ReadOptions,
+) -> Result:
+    from fieldkit.workflows.height import height
+
+    with progress_bar() as progress:
+        result = height(file, model, options, epochs=epochs, geoid=geoid, progress=progress)
+    result = result.above(datum) if datum else result
+    return result.in_system(to_crs) if to_crs else result

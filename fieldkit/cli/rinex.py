@@ -1,0 +1,69 @@
+"""``fieldkit rinex``."""
+
+from typing import Any
+
+import click
+
+from fieldkit.cli.command import NUMBER, PATH, Parsed, result_command
+from fieldkit.cli.height import model_option
+from fieldkit.cli.output import progress_bar
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import N_, _
+from fieldkit.core.results import Result
+from fieldkit.gnss.geometry import Geodetic, parse_earth_centred, parse_geodetic
+
+
+@result_command(
+    "rinex",
+    N_(
+        "Process RINEX into a position and its height. With a base, a static solution; "
+        "without, a single-point mean; with no navigation file, a summary."
+    ),
+)
+@click.argument("rover", type=PATH)
+@click.option("--nav", "navigation", type=PATH, multiple=True, help=N_("A navigation file."))
+@click.option("--base", type=PATH, help=N_("The base's observation file."))
+@click.option(
+    "--base-position",
+    type=Parsed("LAT,LON,H", parse_geodetic),
+    help=N_("The base's mark, with its ellipsoidal height."),
+)
+@click.option(
+    "--base-xyz",
+    type=Parsed("X,Y,Z", parse_earth_centred),
+    help=N_("The base's mark, in Earth-centred metres."),
+)
+@click.option(
+    "--antenna",
+    "antenna_m",
+    type=NUMBER,
+    metavar="M",
+    help=N_("The rover's vertical antenna height, in place of the header's."),
+)
+@click.option(
+    "--base-antenna",
+    "base_antenna_m",
+    type=NUMBER,
+    metavar="M",
+    help=N_("The base's vertical antenna height, in place of the header's."),
+)
+@click.option("--antex", type=PATH, help=N_("An ANTEX file of antenna calibrations."))
+@click.option("--antenna-type", metavar="NAME", help=N_("The rover's antenna, as ANTEX names it."))
+@click.option(
+    "--base-antenna-type", metavar="NAME", help=N_("The base's antenna, as ANTEX names it.")
+)
+@model_option
+def command(
+    model: str | None, base_position: Geodetic | None, base_xyz: Geodetic | None, **job: Any
+) -> Result:
+    from fieldkit.workflows.models import load_model
+    from fieldkit.workflows.rinex import RinexJob, rinex
+
+    if base_position and base_xyz:
+        raise FieldkitError(
+            _("The base's coordinates are given twice"),
+            remedy=_("Keep either --base-position or --base-xyz."),
+        )
+    chosen = None if model is None else load_model(model)
+    with progress_bar() as progress:
+        return rinex(RinexJob(base_position=base_position or base_xyz, **job), chosen, progress)
