@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -42,14 +43,15 @@ def find_closures(network: Network) -> Closures:
     shortest = len(cyclic) - nodes + int(piece.max()) + 1 <= MAX_SHORTEST_LOOPS
     rings = _Skeleton(network, cyclic, first_of_each(piece))
     cycles = shortest_cycles(rings.edges) if shortest else short_cycles(rings.edges)
-    closed = [*rings.expand(cycles), *_repeats(network, partner)]
+    closed = map(_from_earliest, chain(rings.expand(cycles), _repeats(network, partner)))
 
     paths: Iterable[list[Step]] = ()
     if len(network.benchmarks) > 1:
         lines = _Skeleton(
             network, single, np.r_[network.official.end, first_of_each(network.piece)]
         )
-        paths = lines.expand(joining_paths(lines.edges, network.official.end.tolist()))
+        joining = joining_paths(lines.edges, network.official.end.tolist())
+        paths = map(_directed, lines.expand(joining))
     return Closures((*_measured(network, closed), *_measured(network, paths)), shortest)
 
 
@@ -69,8 +71,8 @@ class _Skeleton:
     def expand(self, walks: Iterable[list[Step]]) -> Iterator[list[Step]]:
         for walk in walks:
             steps: list[Step] = []
-            for chain, forward in walk:
-                part = self._steps[self._bounds[chain] : self._bounds[chain + 1]]
+            for edge, forward in walk:
+                part = self._steps[self._bounds[edge] : self._bounds[edge + 1]]
                 steps += part if forward else backwards(part)
             yield steps
 
@@ -88,10 +90,16 @@ def _repeats(network: Network, partner: Indices) -> Iterator[list[Step]]:
 
 def _measured(network: Network, walks: Iterable[list[Step]]) -> list[Loop]:
     control = {benchmark.name: benchmark for benchmark in network.benchmarks}
-    loops = [measure(_in_order(w), network.sections, control, network.tolerance) for w in walks]
+    loops = [measure(walk, network.sections, control, network.tolerance) for walk in walks]
     return sorted(loops, key=lambda loop: (loop.length_m is None, loop.length_m, loop.tolerance_m))
 
 
-def _in_order(steps: list[Step]) -> list[Step]:
+def _directed(steps: list[Step]) -> list[Step]:
     """Walked in the direction of its earliest section, which fixes the misclosure's sign."""
     return steps if min(steps)[1] else backwards(steps)
+
+
+def _from_earliest(cycle: list[Step]) -> list[Step]:
+    steps = _directed(cycle)
+    at = steps.index(min(steps))
+    return steps[at:] + steps[:at]

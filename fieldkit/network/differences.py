@@ -67,7 +67,9 @@ class Differences:
     def weigh(self, values: Floats) -> Floats:
         """P·y."""
         weighted = values / self.variance
-        weighted[self.correlated] = self.correlated_weights @ values[self.correlated]
+        among, correlated = self.correlated_weights, self.correlated
+        terms = among.data * values[correlated[among.col]]
+        weighted[correlated] = sums(among.row.astype(np.intp), terms, len(correlated))
         return weighted
 
     @cached_property

@@ -45,7 +45,7 @@ class Factor:
         renumber = np.argsort(order)
         lower = lower[:, order]
         lower.eliminate_zeros()
-        lower.indices = renumber[lower.indices]
+        lower.indices[:] = renumber[lower.indices]
         first, second = renumber[ends[0]], renumber[ends[1]]
         pattern = _lower_pattern(first, second, len(place))
         _takahashi(lower, self._lu.U.diagonal()[order], bounds, pattern)

@@ -1,18 +1,18 @@
 """Where a day's leveling does most good: sections to repeat, and new ties to observe."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csgraph
 
 from fieldkit.core.items import Mark
+from fieldkit.core.results import Finding
 from fieldkit.network.arrays import Floats, Indices, Mask
 from fieldkit.network.diagnosis import Diagnosis
 from fieldkit.network.graph import Network
 from fieldkit.network.loops import Loop
-from fieldkit.network.runs import Run
 from fieldkit.network.topology import adjacency, members, pieces
 
 MOST_LISTED = 20
@@ -51,12 +51,12 @@ def sections_to_repeat(
     network: Network,
     diagnosis: Diagnosis,
     failed_loops: Iterable[Loop],
-    failed_runs: Iterable[Run],
+    failed_runs: Sequence[Finding],
 ) -> list[Repeat]:
     """Ranked by doubt removed for each kilometre walked.
 
     A failed loop that no suspect explains shares its misclosure among its sections, by how well
-    a blunder in each would explain the residuals.
+    a blunder in each would explain the residuals. ``failed_runs`` have their sizes in metres.
     """
     doubt = np.zeros(len(network.sections))
     explained: set[str] = set()
@@ -66,13 +66,15 @@ def sections_to_repeat(
     unexplained = [
         loop for loop in failed_loops if loop.closed and explained.isdisjoint(loop.sections)
     ]
-    number = {s.id: edge for edge, s in enumerate(network.sections)} if unexplained else {}
+    listed = network.sections if unexplained or failed_runs else ()
+    number = {section.id: edge for edge, section in enumerate(listed)}
     for loop in unexplained:
         edges = [number[section] for section in loop.sections]
         odds = np.exp((diagnosis.gains[edges] - diagnosis.gains[edges].max()) / 2)
         doubt[edges] += _likely(odds / odds.sum()) * abs(loop.misclosure_m) * network.per_metre
     for run in failed_runs:
-        doubt[list(run.sections)] += abs(run.misclosure_m) * network.per_metre / 2
+        edges = [number[section] for section in run.items if section in number]
+        doubt[edges] += abs(run.size or 0.0) * network.per_metre / 2
     doubtful = np.flatnonzero(doubt)
     if not len(doubtful):
         return []
@@ -146,7 +148,7 @@ def _places(network: Network, marks: Mapping[str, Mark]) -> Floats:
     latitude, longitude = np.radians(angles).T
     across = np.cos(latitude)
     directions = across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)
-    return _EARTH_RADIUS_M * np.column_stack(directions)
+    return np.column_stack(directions) * np.float64(_EARTH_RADIUS_M)
 
 
 def _nearest(

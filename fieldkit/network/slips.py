@@ -17,6 +17,8 @@ SIGMAS = 3.3
 _MOST_IN_SERIES = 12
 """Along a longer chain some mark fits by chance, so no name is suggested."""
 _CHANCE_MATCHES = 0.1
+_SAME_HEIGHT_M = 0.05
+"""In a wider window than this, two marks share a height by chance too often."""
 _ALL_NAMES_UP_TO = 20_000
 _MOST_LOOSE_ENDS = 2_000
 
@@ -103,7 +105,7 @@ def twin_marks(network: Network, heights: Floats, scale: float) -> Iterator[tupl
     order = np.argsort(heights[: network.origin])
     ranked = heights[order]
     for end in loose.tolist():
-        window = math.sqrt(2 * variance[end])
+        window = min(math.sqrt(2 * variance[end]), _SAME_HEIGHT_M * network.per_metre)
         low, high = np.searchsorted(ranked, [heights[end] - window, heights[end] + window])
         other = int(order[low:high].sum()) - end if high - low == 2 else end
         joined = other != end and network.piece[other] == network.piece[end]

@@ -26,6 +26,8 @@ _LOOK_AHEAD = 5
 """How many blunders can hide one another, by inflating sigma0, and still be found."""
 _GROSS = 3
 """A normalised residual this many times its limit is no matter of a noisy crew."""
+_FIRM = 2
+"""One this many times its limit, on the scale of the noise found, is surely a blunder."""
 _IN_SERIES = 1 - 1e-6
 """Residuals whose squared correlation exceeds this cannot be told apart."""
 
@@ -127,12 +129,15 @@ class Fit:
         return replace(fit, blunder_weight=weight, aside=(*self.aside, blunder))
 
     def blunders(self) -> list[Blunder]:
-        """Those set aside, each with its size estimated free of the ones found after it."""
-        later: list[Blunder] = []
+        """Those set aside. Each size is freed of the later blunders that are beyond doubt."""
+        found: list[Blunder] = []
+        firm: list[Blunder] = []
         for blunder in reversed(self.aside):
-            leaked = sum(float(blunder.column[other.edge]) * other.size for other in later)
-            later.append(replace(blunder, size=blunder.size - leaked / blunder.weight))
-        return later[::-1]
+            leaked = sum(float(blunder.column[other.edge]) * other.size for other in firm)
+            found.append(replace(blunder, size=blunder.size - leaked / blunder.weight))
+            if blunder.normalised > _FIRM * self.limit * self.scale:
+                firm.append(found[-1])
+        return found[::-1]
 
 
 def most_blunders(observations: int) -> int:

@@ -105,8 +105,8 @@ class Solver:
         walks, weights, count = self._chains, self._link_weights, len(self._chain_variance)
         one, other = self._pairs_of_ends()
         corners = self._junction_covariance(one, other).reshape(4, -1)
-        adjusted = corners[0] + corners[1] - corners[2] - corners[3]
-        link_covariance = sparse.csr_array((adjusted, weights.coords), shape=weights.shape)
+        adjusted: Floats = corners[0] + corners[1] - corners[2] - corners[3]
+        link_covariance = sparse.csr_array((adjusted, (weights.row, weights.col)), weights.shape)
         labels = series_labels(self._link_start, self._link_end, len(self._junctions) + 1)
         absorbed = link_covariance @ weights.tocsr()
         link_redundancy = np.where(labels != 0, 1 - absorbed.diagonal(), 0.0)
@@ -118,17 +118,16 @@ class Solver:
         blunder_weight = redundancy / self.differences.variance
         blunder_weight[self.differences.correlated] = np.where(labels != 0, link_weight, 0)[count:]
 
-        variance = np.zeros(self._count + 1)
+        variance = np.zeros(self._count)
+        own = (one == other) & (one < len(self._junctions))
+        variance[self._junctions[one[own]]] = corners.ravel()[own]
         at_start, at_end, between = corners[:3, :count][:, walks.chain]
         t = self._fraction
-        variance[np.r_[self._junctions, self._count][one[one == other]]] = corners.ravel()[
-            one == other
-        ]
         along = t * (1 - t) * (self._chain_variance[walks.chain] + 2 * between)
         variance[walks.reached] = along + (1 - t) ** 2 * at_start + t**2 * at_end
         parallel = len(self._plain) - len(self._merged)
         tests = len(np.unique(labels[labels != 0])) + parallel
-        return Precision(variance[:-1], redundancy, blunder_weight, tests)
+        return Precision(variance, redundancy, blunder_weight, tests)
 
     @cached_property
     def _link_weights(self) -> "sparse.coo_array[np.float64, tuple[int, int]]":
@@ -148,7 +147,7 @@ class Solver:
         weights, size = self._link_weights, len(self._junctions)
         is_open = self._link_start != self._link_end
         weight = weights.data * (is_open[weights.row] & is_open[weights.col])
-        terms = np.r_[weight, weight, -weight, -weight]
+        terms: Floats = np.r_[weight, weight, -weight, -weight]
         full = sparse.csc_array((terms, self._pairs_of_ends()), shape=(size + 1, size + 1))
         return full[:size, :size]
 

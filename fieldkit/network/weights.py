@@ -5,13 +5,12 @@ from typing import Literal
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Section
+from fieldkit.leveling.book import USUAL_SETUP_M
 from fieldkit.leveling.tolerance import ToleranceClass
 
 Weights = Literal["auto", "length", "setups", "sigma"]
 """``auto`` takes a section's stated sigma, else its length, else its number of setups."""
 
-SETUP_SPAN_M = 90.0
-"""The length that one setup counts for."""
 NOMINAL_GRAVITY = 9.806199
 """γ₄₅ in m/s². It carries sigmas and tolerances, never heights, between metres and m²/s²."""
 
@@ -43,7 +42,7 @@ def sigma(section: Section, tolerance: ToleranceClass, basis: Weights) -> float:
     """The a priori sigma in the section's own unit, on the basis that ``weighted_by`` chose."""
     if basis == "sigma":
         return section.sigma or 0.0
-    length_m = section.length_m if basis == "length" else (section.setups or 0) * SETUP_SPAN_M
+    length_m = section.length_m if basis == "length" else (section.setups or 0) * USUAL_SETUP_M
     return tolerance.sigma_m(length_m or 0.0) * per_metre(section.geopotential)
 
 

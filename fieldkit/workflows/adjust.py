@@ -14,7 +14,6 @@ from fieldkit.network.diagnosis import Diagnosis, diagnose
 from fieldkit.network.graph import Network
 from fieldkit.network.loops import Loop
 from fieldkit.network.releveling import new_ties, sections_to_repeat
-from fieldkit.network.runs import failed_runs
 from fieldkit.network.weights import Weights
 from fieldkit.workflows import network_findings as words
 from fieldkit.workflows.adjust_result import MAX_SECTIONS_WITH_LOOPS, AdjustResult
@@ -72,13 +71,12 @@ def adjust_sections(
     )
     diagnosis = diagnose(network)
     closures = find_closures(network) if len(network.sections) <= MAX_SECTIONS_WITH_LOOPS else None
-    loops = closures.loops if closures else ()
-    failed, runs = [loop for loop in loops if not loop.ok], failed_runs(network, loops)
+    failed = [loop for loop in closures.loops if not loop.ok] if closures else []
+    runs = [finding for finding in findings if finding.kind == "run_failed"]
     found = (
         *words.suspect_findings(network, diagnosis),
         *words.misspelled_benchmarks(network, prepared.unreached),
         *_closure_findings(network, diagnosis, failed),
-        *(words.run_finding(network, run, network.per_metre) for run in runs),
         *words.noise_findings(network, diagnosis),
         *words.coverage_findings(network, adjustment, _cut_off(prepared)),
     )

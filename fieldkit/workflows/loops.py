@@ -12,8 +12,7 @@ from fieldkit.core.text import fixed
 from fieldkit.leveling.tolerance import ToleranceClass
 from fieldkit.network.closures import MAX_SHORTEST_LOOPS, Closures, find_closures
 from fieldkit.network.loops import Loop
-from fieldkit.network.runs import failed_runs
-from fieldkit.workflows.network_findings import loop_finding, run_finding
+from fieldkit.workflows.network_findings import loop_finding
 from fieldkit.workflows.network_text import class_line, excluded_blocks, excluded_json
 from fieldkit.workflows.networks import Excluded, Prepared, prepare
 from fieldkit.workflows.sections import gather_sections
@@ -95,8 +94,6 @@ def loops(
     closures = find_closures(prepared.network)
     findings = [*gathered.findings, *prepared.findings]
     findings += [loop_finding(loop) for loop in closures.loops if not loop.ok]
-    runs = failed_runs(prepared.network, closures.loops)
-    findings += [run_finding(prepared.network, run) for run in runs]
     return LoopsResult.of(prepared, closures, findings)
 
 

@@ -12,7 +12,6 @@ from fieldkit.network.arrays import Indices
 from fieldkit.network.diagnosis import Diagnosis, Suspect
 from fieldkit.network.graph import Network
 from fieldkit.network.loops import Loop
-from fieldkit.network.runs import Run
 from fieldkit.network.snooping import ACCUSING_SIGNIFICANCE
 from fieldkit.network.topology import members
 from fieldkit.workflows.network_text import amount
@@ -34,9 +33,7 @@ def suspect_findings(network: Network, diagnosis: Diagnosis) -> Iterator[Finding
     if diagnosis.cut_short:
         yield Finding(
             "more_suspects",
-            _(
-                "The search for blunders stopped at its limit. Mend or exclude these, and adjust again."
-            ),
+            _("The search for blunders stopped at its limit. Mend these and adjust again."),
         )
     for one, other in diagnosis.twins:
         yield _similar_names(one, other)
@@ -107,7 +104,7 @@ def _about_benchmarks(network: Network, suspect: Suspect) -> Iterator[str]:
 
 
 def _similar_names(one: str, other: str) -> Finding:
-    message = _('"{one}" and "{other}" are probably one mark. If so, give it one name.')
+    message = _('"{one}" and "{other}" may be one mark. If so, give it one name.')
     return Finding("similar_names", message.format(one=one, other=other), (one, other))
 
 
@@ -139,17 +136,6 @@ def loop_finding(loop: Loop, unit_per_metre: float = 1.0) -> Finding:
     )
     ends = loop.marks[0], loop.marks[-1]
     return Finding("control_conflict", message.format(**words), ends, size)
-
-
-def run_finding(network: Network, run: Run, unit_per_metre: float = 1.0) -> Finding:
-    ids = network.ids(np.array(run.sections))
-    message = _(
-        "The forward and back runs of {ids} differ by {misclosure}; their tolerance is"
-        " {tolerance}. Level the section again."
-    ).format(
-        ids=listed(ids), misclosure=amount(run.misclosure_m), tolerance=amount(run.tolerance_m)
-    )
-    return Finding("run_failed", message, ids, abs(run.misclosure_m) * unit_per_metre)
 
 
 def noise_findings(network: Network, diagnosis: Diagnosis) -> Iterator[Finding]:
@@ -188,8 +174,8 @@ def coverage_findings(
         yield Finding("no_control", message.format(names=listed(names)), names)
     if ids := network.ids(np.flatnonzero(adjustment.redundancy == 0)):
         message = ngettext(
-            "Nothing checks section {ids}: a blunder there goes unseen into the heights beyond it.",
-            "Nothing checks sections {ids}: a blunder there goes unseen into the heights beyond it.",
+            "Nothing checks section {ids}: a blunder there would pass unseen into the heights.",
+            "Nothing checks sections {ids}: a blunder there would pass unseen into the heights.",
             len(ids),
         )
         yield Finding("unchecked", message.format(ids=listed(ids)), ids)

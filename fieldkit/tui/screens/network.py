@@ -1,0 +1,204 @@
+"""The whole network: its map, findings, loops and heights, and the exclusion of sections."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from textual.app import ComposeResult
+from textual.content import Content
+
+from fieldkit.core.i18n import N_, _, ngettext
+from fieldkit.core.items import Exclusion, Section
+from fieldkit.core.results import Block, Table
+from fieldkit.core.survey import Survey
+from fieldkit.core.text import fixed
+from fieldkit.tui.keys import Key
+from fieldkit.tui.screen import Action, BaseScreen
+from fieldkit.tui.screens.network_map import STATES, NetworkMap
+from fieldkit.tui.themes import BAD, GOOD, INVERSE, WARN
+from fieldkit.tui.widgets.dialogs import Choice
+from fieldkit.tui.widgets.form import Field, Form
+from fieldkit.tui.widgets.lists import Pager, Picker
+from fieldkit.tui.widgets.painted import Painted, styled
+
+if TYPE_CHECKING:
+    from fieldkit.workflows.network_overview import NetworkOverview
+
+_PAGES = {
+    "map": N_("Map"),
+    "findings": N_("Findings"),
+    "loops": N_("Loops"),
+    "heights": N_("Heights"),
+    "sections": N_("Sections"),
+    "relevel": N_("To repeat"),
+}
+_POLL_SECONDS = 0.5
+
+
+class NetworkScreen(BaseScreen):
+    HEADING = N_("Network")
+    HELP = N_(
+        "The campaign's sections are adjusted on its control, and again whenever they change. The "
+        "digits choose what to see.\n\n"
+        "On the map ✗ is a suspect section, ! one in a loop or a pair of runs that fails, and ? one "
+        "that nothing checks. + and - zoom, and the arrows move. Without positions the map is a "
+        "diagram.\n\n"
+        "A suspect still counts in the heights until you correct or exclude it. In the list of "
+        "sections, the doubtful ones come first, and Enter excludes or restores one. Its readings "
+        "are kept, and the reason is recorded."
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._overview: NetworkOverview | None = None
+        self._listed: list[Section] = []
+        self._page = "map"
+        self._map, self._pager, self._picker = NetworkMap(), Pager(), Picker()
+
+    def body(self) -> ComposeResult:
+        yield Painted(self._paint_status, classes="wrap")
+        yield from (self._map, self._pager, self._picker)
+
+    def on_mount(self) -> None:
+        self.set_interval(_POLL_SECONDS, self._catch_up)
+
+    def _catch_up(self) -> None:
+        """A sync or an import may finish while this screen is in front."""
+        if self.is_active and not self.busy:
+            self.bring_up_to_date()
+
+    def reload(self) -> None:
+        survey = self.campaign.survey()
+        self.work(lambda progress: _overview(survey), self._loaded_overview)
+        self._fill(rewind=False)
+
+    def actions(self) -> Sequence[Action]:
+        actions = [
+            Action(str(digit), _(label), partial(self._turn_to, page))
+            for digit, (page, label) in enumerate(_PAGES.items(), 1)
+        ]
+        if self._page == "sections" and self._listed:
+            section = self._listed[self._picker.row]
+            if self._reasons(section):
+                actions.append(Action("enter", _("Restore"), partial(self._ask_restore, section)))
+            else:
+                actions.append(Action("enter", _("Exclude"), partial(self._ask_reason, section)))
+        return actions
+
+    def take_key(self, key: Key) -> bool:
+        return self._in_front().take_key(key)
+
+    def _in_front(self) -> NetworkMap | Pager | Picker:
+        if self._listed and self._page in ("map", "sections"):
+            return self._map if self._page == "map" else self._picker
+        return self._pager
+
+    def _turn_to(self, page: str) -> None:
+        self._page = page
+        self._fill(rewind=True)
+
+    def _loaded_overview(self, overview: "NetworkOverview") -> None:
+        chosen = self._listed[self._picker.row].id if self._listed else None
+        rank = {state: at for at, state in enumerate(reversed(STATES))}
+        self._overview = overview
+        self._listed = sorted(overview.sections, key=lambda s: rank[overview.states[s.id]])
+        self._picker.row = next((at for at, s in enumerate(self._listed) if s.id == chosen), 0)
+        styles = [STATES[overview.states[section.id]][2] for section in self._listed]
+        self._picker.show(_sections_table(overview, self._listed), styles)
+        self._map.show(overview)
+        self._fill(rewind=False)
+
+    def _fill(self, *, rewind: bool) -> None:
+        for widget in (self._map, self._pager, self._picker):
+            widget.display = widget is self._in_front()
+        if (overview := self._overview) is not None:
+            findings = overview.findings if self._page == "findings" else ()
+            self._pager.show(_blocks(overview, self._page), findings, rewind=rewind)
+
+    def _paint_status(self, width: int, height: int) -> list[Content]:
+        parts = [styled(f" {_(_PAGES[self._page])} ", INVERSE)]
+        if self.busy or self._overview is None:
+            parts.append(styled(_("Adjusting…"), WARN))
+        elif self._overview.problem:
+            parts.append(styled(f"✗ {self._overview.problem}", BAD))
+        else:
+            parts += _status(self._overview)
+        return [Content("  ").join(parts)]
+
+    def _reasons(self, section: Section) -> dict[str, str]:
+        """By record: two crews may each have excluded it."""
+        entries = self.campaign.snapshot().entries(Exclusion)
+        return {e.id: e.item.reason for e in entries if e.item and e.item.section == section.id}
+
+    def _ask_reason(self, section: Section) -> None:
+        def exclude(values: dict[str, Any]) -> None:
+            self.campaign.add(Exclusion(section.id, values["reason"]))
+            self.say(_("{id} is excluded.").format(id=section.id))
+            self.bring_up_to_date()
+
+        heading = _("Exclude {id} ({start} → {end})")
+        heading = heading.format(id=section.id, start=section.start, end=section.end)
+        self.app.push_screen(Form(heading, [Field("reason", _("Reason"))], exclude))
+
+    def _ask_restore(self, section: Section) -> None:
+        def restore() -> None:
+            campaign, records = self.campaign, self._reasons(section)
+            campaign.append([campaign.replacement(Exclusion, at, None, "") for at in records])
+            self.say(_("{id} is in use again.").format(id=section.id))
+            self.bring_up_to_date()
+
+        heading = _("{id} is excluded.").format(id=section.id)
+        why = "\n".join(self._reasons(section).values())
+        self.app.push_screen(Choice(heading, [(_("Restore"), restore)], why))
+
+
+def _overview(survey: Survey) -> "NetworkOverview":
+    from fieldkit.workflows.network_overview import network_overview
+
+    return network_overview(survey)
+
+
+def _status(overview: "NetworkOverview") -> list[Content]:
+    if (result := overview.result) is None:
+        return []
+    parts = []
+    if result.loops and (closed := [loop for loop in result.loops.loops if loop.closed]):
+        failed = sum(not loop.ok for loop in closed)
+        text = _("Loops that fail: {failed} of {count}").format(failed=failed, count=len(closed))
+        parts.append(
+            styled(f"✗ {text}", BAD) if failed else styled(f"✓ {_('All loops pass')}", GOOD)
+        )
+    if count := len(overview.findings):
+        text = ngettext("{count} finding", "{count} findings", count).format(count=count)
+        parts.append(styled(f"! {text}", WARN))
+    if (per_km := result.mm_per_root_km(result.adjustment.test)) is not None:
+        parts.append(styled(f"{fixed(per_km, 1)} mm/√km"))
+    return parts
+
+
+def _blocks(overview: "NetworkOverview", page: str) -> list[Block]:
+    if not overview.sections:
+        return [_("There are no sections yet. Level a line in the book, import a file, or sync.")]
+    if (result := overview.result) is None:
+        return []
+    if page == "loops":
+        return result.loops.loop_blocks() if result.loops else result.summary_blocks()
+    if page == "heights":
+        blocks = result.height_blocks() or [_("No mark has a height: no benchmark is reached.")]
+        if "suspect" in overview.states.values():
+            blocks.insert(0, _("! These heights include suspect sections. See the findings."))
+        return blocks
+    if page == "relevel":
+        return result.releveling_blocks() or [_("Nothing needs leveling again.")]
+    return result.summary_blocks() if page == "findings" else []
+
+
+def _sections_table(overview: "NetworkOverview", sections: Sequence[Section]) -> Table:
+    taus = {row.id: row.tau for row in overview.result.sections} if overview.result else {}
+    rows = []
+    for section in sections:
+        symbol, word, _style = STATES[overview.states[section.id]]
+        figures = fixed(section.value, 4, sign=True), fixed(taus.get(section.id), 2)
+        rows.append((section.id, section.start, section.end, *figures, f"{symbol} {_(word)}"))
+    headers = _("Section"), _("From"), _("To"), _("Difference"), "Tau", ""
+    return Table("", headers, rows, "lllrrl")
