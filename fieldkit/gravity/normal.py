@@ -2,9 +2,9 @@
 
 import boule
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from fieldkit.geoid.arrays import Floats
 
 MGAL = 1e-5
 """One milligal in m/s²."""
@@ -31,6 +31,12 @@ def normal_gravity_mgal(latitude: ArrayLike) -> Floats:
 GAMMA_45_MGAL = float(normal_gravity_mgal(45))
 
 
+def normal_gravity_aloft_mgal(latitude: Floats, height_m: Floats) -> Floats:
+    """Normal gravity at a height. Below the ellipsoid it continues at the free-air gradient."""
+    above = np.asarray(_GRS80.normal_gravity((None, latitude, np.maximum(height_m, 0))))
+    return np.asarray(above - FREE_AIR_GRADIENT * np.minimum(height_m, 0))
+
+
 def mean_normal_gravity_mgal(latitude: ArrayLike, height_m: ArrayLike) -> Floats:
     """Normal gravity averaged from the ellipsoid up to ``height_m``.
 
@@ -45,7 +51,7 @@ def mean_normal_gravity_mgal(latitude: ArrayLike, height_m: ArrayLike) -> Floats
 
 def bouguer_anomaly_mgal(g_mgal: ArrayLike, latitude: ArrayLike, height_m: ArrayLike) -> Floats:
     """The simple Bouguer anomaly, g − γ₀ + 0.1967 H."""
-    return np.asarray(g_mgal, dtype=float) - gravity_from_bouguer_mgal(0, latitude, height_m)
+    return np.asarray(np.subtract(g_mgal, gravity_from_bouguer_mgal(0, latitude, height_m)))
 
 
 def gravity_from_bouguer_mgal(
@@ -53,4 +59,4 @@ def gravity_from_bouguer_mgal(
 ) -> Floats:
     """Gravity on the ground where the simple Bouguer anomaly is known."""
     reduction = BOUGUER_GRADIENT * np.asarray(height_m, dtype=float)
-    return np.asarray(anomaly_mgal, dtype=float) + normal_gravity_mgal(latitude) - reduction
+    return np.asarray(np.add(anomaly_mgal, normal_gravity_mgal(latitude) - reduction))

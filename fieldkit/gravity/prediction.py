@@ -10,15 +10,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Progress, silent
+from fieldkit.geoid.arrays import Flags, Floats, Indices
 from fieldkit.gravity.covariance import LEAST_NOISE_MGAL2, TYPICAL, fit_covariance
-from fieldkit.gravity.normal import MEAN_RADIUS_M, Floats
-
-Indices = NDArray[np.intp]
+from fieldkit.gravity.normal import MEAN_RADIUS_M
 
 NEIGHBOURS = 50
 FEWEST_TO_FIT = 10
@@ -42,9 +41,10 @@ _SUSPECT_ROUNDS = 4
 class Prediction:
     anomaly_mgal: Floats
     sigma_mgal: Floats
+    nearest: Indices
+    """The nearest station."""
     nearest_km: Floats
-    """The distance to the nearest station."""
-    outside: NDArray[np.bool_]
+    outside: Flags
     """Farther from its stations than they are spread: an extrapolation."""
 
 
@@ -99,7 +99,7 @@ class AnomalyField:
         latitude, longitude = np.broadcast_arrays(latitude, longitude)
         xyz = _cartesian_km(latitude.ravel(), longitude.ravel())
         anomaly, variance, nearest = np.empty((3, len(xyz)))
-        outside = np.empty(len(xyz), dtype=bool)
+        outside, station = np.empty(len(xyz), dtype=bool), np.empty(len(xyz), dtype=np.intp)
         squared_ratio = np.square(self._checks.ratio)
         for part, distance, near in self._neighbourhoods(xyz, NEIGHBOURS):
             progress(_("Predicting gravity"), part.start / len(xyz))
@@ -108,16 +108,19 @@ class AnomalyField:
             if self.covariance is TYPICAL:
                 roughness = np.maximum(roughness, 1)
             # The checks say nothing of gaps much wider than those between the stations.
-            nearest[part] = distance[:, 0]
+            nearest[part], station[part] = distance[:, 0], near[:, 0]
             gap = nearest[part] - 3 * _nearer_first_mean(self._checks.spacing_km[near])
             unchecked = TYPICAL.difference_variance_mgal2(np.maximum(gap, 0))
             variance[part] = np.maximum(formal * roughness + unchecked, LEAST_NOISE_MGAL2)
             spread = np.sqrt(self._xyz[near].var(axis=1).sum(axis=-1))
             outside[part] = (gap > 0) & (nearest[part] > np.maximum(spread, 1))
         shape = latitude.shape
-        sigma = np.sqrt(variance).reshape(shape)
         return Prediction(
-            anomaly.reshape(shape), sigma, nearest.reshape(shape), outside.reshape(shape)
+            anomaly_mgal=anomaly.reshape(shape),
+            sigma_mgal=np.sqrt(variance).reshape(shape),
+            nearest=station.reshape(shape),
+            nearest_km=nearest.reshape(shape),
+            outside=outside.reshape(shape),
         )
 
     def suspects(self) -> dict[int, float]:

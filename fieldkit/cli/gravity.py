@@ -1,0 +1,132 @@
+"""``fieldkit gravity``: the commands that work on gravity itself."""
+
+from pathlib import Path
+from typing import Literal
+
+import click
+
+from fieldkit.cli import gravity_quasigeoid, gravity_terrain
+from fieldkit.cli.command import (
+    PATH,
+    Group,
+    language_option,
+    reads,
+    result_command,
+    sources_argument,
+)
+from fieldkit.cli.output import progress_bar
+from fieldkit.core.i18n import N_
+from fieldkit.core.results import Result
+from fieldkit.formats.options import ReadOptions
+
+
+@result_command(
+    "predict",
+    N_(
+        "Predict gravity at points from the stations around them. Both need latitude, "
+        "longitude and height_m; the stations also need g_mgal."
+    ),
+)
+@click.argument("stations", metavar="STATIONS...", nargs=-1, required=True, type=PATH)
+@click.option(
+    "--at",
+    "points",
+    metavar="POINTS",
+    type=PATH,
+    multiple=True,
+    required=True,
+    help=N_("A table or campaign with the points to predict."),
+)
+@reads
+def predict(stations: tuple[Path, ...], points: tuple[Path, ...], options: ReadOptions) -> Result:
+    from fieldkit.workflows.gravity_predict import predict_gravity
+    from fieldkit.workflows.sources import load
+
+    with progress_bar() as progress:
+        return predict_gravity(load(stations, options), load(points, options), progress)
+
+
+@result_command(
+    "adjust",
+    N_(
+        "Adjust relative gravimeter readings. Give CG-5 or CG-6 files, or tables with name, time "
+        "and reading_mgal, and the absolute stations as a table with name and g_mgal. To compare "
+        "the result with another survey, write it with -o and use gravity offset."
+    ),
+)
+@sources_argument
+@click.option(
+    "--drift",
+    "drift_degree",
+    type=click.IntRange(0, 3),
+    metavar="DEGREE",
+    default=1,
+    help=N_("The degree of each run's drift; 1 unless given."),
+)
+@click.option(
+    "--tide",
+    type=click.Choice(["auto", "recompute", "none"]),
+    default="auto",
+    help=N_(
+        "auto corrects the readings that hold no tide correction; recompute also replaces the "
+        "gravimeter's own; none adds nothing."
+    ),
+)
+@click.option("--fixed-scale", is_flag=True, help=N_("Hold every gravimeter's scale at 1."))
+@click.option(
+    "-o", "--output", type=PATH, metavar="FILE.csv", help=N_("Write the stations as a table.")
+)
+@reads
+def adjust(
+    sources: tuple[Path, ...],
+    drift_degree: int,
+    tide: Literal["auto", "recompute", "none"],
+    fixed_scale: bool,
+    output: Path | None,
+    options: ReadOptions,
+) -> Result:
+    from fieldkit.workflows.gravity_adjust import adjust_gravity, write_stations
+    from fieldkit.workflows.sources import load
+
+    survey = load(sources, options)
+    with progress_bar() as progress:
+        result = adjust_gravity(
+            survey, drift_degree=drift_degree, tide=tide, fixed_scale=fixed_scale, progress=progress
+        )
+    if output:
+        write_stations(output, result, survey)
+    return result
+
+
+@result_command(
+    "offset",
+    N_(
+        "Estimate the offset of one gravity survey against another. Stations that both hold are "
+        "compared; with none, gravity is predicted from the reference."
+    ),
+)
+@sources_argument
+@click.option(
+    "--against",
+    "references",
+    metavar="REFERENCE",
+    type=PATH,
+    multiple=True,
+    required=True,
+    help=N_("The gravity stations taken as right."),
+)
+@reads
+def offset(sources: tuple[Path, ...], references: tuple[Path, ...], options: ReadOptions) -> Result:
+    from fieldkit.workflows.gravity_offset import gravity_offset
+    from fieldkit.workflows.sources import load
+
+    with progress_bar() as progress:
+        return gravity_offset(load(sources, options), load(references, options), progress)
+
+
+command = Group(
+    "gravity",
+    [predict, adjust, offset, gravity_terrain.command, gravity_quasigeoid.command],
+    help=N_("Gravity: prediction, gravimeter networks, terrain and a regional geoid."),
+)
+language_option(command)

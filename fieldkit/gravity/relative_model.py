@@ -1,0 +1,146 @@
+"""The observation equations of a relative gravimeter network.
+
+A visit gives  k · reading + tide = g + offset + drift(t),  with a scale k for each instrument,
+and an offset and a drift polynomial for each run. Solving for the offsets is the same as
+adjusting consecutive differences with their correlation of −0.5, and lets the tests point at
+one visit in place of two differences.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from fieldkit.geoid.arrays import Flags, Floats, Indices
+from fieldkit.gravity.station_solver import StationSolution, solve_stations
+from fieldkit.gravity.visits import TideMode, Visit
+
+K = TypeVar("K")
+
+HELD_SIGMA_MGAL = 1e-5
+"""The sigma that holds a station fixed, and still leaves a residual to test."""
+LARGEST_SCALE_SIGMA = 1e-3
+"""A scale known worse than this is left at the maker's calibration, which is better."""
+
+_LARGEST_DRIFT_SIGMA_MGAL = 1.0
+_SCALE_STEPS = 10
+_SETTLED_MGAL = 1e-7
+
+
+@dataclass(frozen=True)
+class Datum:
+    """Gravity observed outright on some stations."""
+
+    station: Indices
+    g_mgal: Floats
+    sigma_mgal: Floats
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Its observations are the visits, followed by the datum's values."""
+
+    solution: StationSolution
+    weight: Floats
+    scale: Floats
+    scale_variance: Floats
+    scale_determined: Flags
+    drift: Floats
+    """[run, power − 1], in mGal per hour to that power, from the run's first visit."""
+    drift_variance: Floats
+    drift_determined: Flags
+
+    @property
+    def square_sum(self) -> float:
+        return float(self.weight @ self.solution.residual**2)
+
+
+class RelativeModel:
+    """Visits as arrays, to be fitted again and again with other weights and datums."""
+
+    def __init__(
+        self, visits: Sequence[Visit], drift_degree: int, tide: TideMode, fixed_scale: bool
+    ) -> None:
+        self.stations, self.station = _numbered([visit.station for visit in visits])
+        self.runs, self.run = _numbered([visit.run for visit in visits])
+        self.instruments, self.instrument = _numbered([visit.run.instrument for visit in visits])
+        self._degree, self._fixed_scale = drift_degree, fixed_scale
+        self._tide = np.array([visit.tide_mgal(tide) for visit in visits])
+        self._reading = np.array([visit.reading_mgal for visit in visits])
+        self._reading -= self._reading[np.unique(self.run, return_index=True)[1]][self.run]
+
+        hours = np.array([visit.time_s for visit in visits]) / 3600
+        first, last = np.full(len(self.runs), np.inf), np.full(len(self.runs), -np.inf)
+        np.minimum.at(first, self.run, hours)
+        np.maximum.at(last, self.run, hours)
+        self._span_h = np.where(last > first, last - first, 1)
+        self._elapsed = (hours - first[self.run]) / self._span_h[self.run]
+        # The last scale admitted is the one held where none is absolute: the busiest instrument's.
+        busiest_last = np.lexsort((-np.arange(len(self.instruments)), np.bincount(self.instrument)))
+        self._scale_place = np.argsort(busiest_last)
+
+    def pieces(self) -> Indices:
+        """A number for each station, shared by those that runs connect."""
+        count = len(self.stations)
+        size = count + len(self.runs)
+        links = (np.ones(len(self.run)), (self.station, count + self.run))
+        labels = connected_components(sparse.coo_array(links, (size, size)), directed=False)[1]
+        return np.asarray(labels[:count], dtype=np.intp)
+
+    def fit(self, sigma_mgal: Floats, datum: Datum) -> Fit:
+        """Adjust with these sigmas of the visits; an infinite one leaves a visit out.
+
+        Scales multiply adjusted gravity, not the noisy readings, whose least squares would
+        shrink every scale toward zero.
+        """
+        weight = np.concatenate([sigma_mgal, datum.sigma_mgal]) ** -2.0
+        station = np.concatenate([self.station, datum.station])
+        drifts, scales = len(self.runs) * self._degree, len(self.instruments)
+        limits = np.repeat(
+            [np.inf, _LARGEST_DRIFT_SIGMA_MGAL, LARGEST_SCALE_SIGMA],
+            [len(self.runs), drifts, scales],
+        )
+        scale, lever = np.ones(scales), np.zeros(len(self.run))
+        for step in range(1 if self._fixed_scale else _SCALE_STEPS):
+            visits = scale[self.instrument] * self._reading + self._tide
+            observed = np.concatenate([visits, datum.g_mgal])
+            shared = self._shared(-lever / scale[self.instrument], len(station))
+            solution = solve_stations(station, shared, observed, weight, limits)
+            change = solution.terms[-scales:][self._scale_place]
+            scale = scale + change
+            gravity = solution.gravity[self.station]
+            lever = gravity - (np.bincount(self.run, gravity) / np.bincount(self.run))[self.run]
+            if step and np.abs(change[self.instrument] * lever).max() < _SETTLED_MGAL:
+                break
+        part, shape = slice(len(self.runs), -scales), (self._degree, len(self.runs))
+        per_hour = self._span_h[:, None] ** -np.arange(1.0, self._degree + 1)
+        return Fit(
+            solution=solution,
+            weight=weight,
+            scale=scale,
+            scale_variance=solution.term_variance[-scales:][self._scale_place],
+            scale_determined=solution.determined[-scales:][self._scale_place],
+            drift=solution.terms[part].reshape(shape).T * per_hour,
+            drift_variance=solution.term_variance[part].reshape(shape).T * per_hour**2,
+            drift_determined=solution.determined[part].reshape(shape).T,
+        )
+
+    def _shared(self, lever: Floats, rows: int) -> "sparse.csr_array[np.float64]":
+        """Columns: the runs' offsets, their drifts power by power, then the scales."""
+        powers, runs = range(self._degree + 1), len(self.runs)
+        values = [*(self._elapsed**power for power in powers), lever]
+        columns = [self.run + power * runs for power in powers]
+        columns.append(len(powers) * runs + self._scale_place[self.instrument])
+        places = np.tile(np.arange(len(lever)), len(values)), np.concatenate(columns)
+        shape = rows, len(powers) * runs + len(self.instruments)
+        return sparse.csr_array((np.concatenate(values), places), shape)
+
+
+def _numbered(keys: Sequence[K]) -> tuple[list[K], Indices]:
+    """The distinct keys in order of appearance, and each key's place among them."""
+    places: dict[K, int] = {}
+    numbers = [places.setdefault(key, len(places)) for key in keys]
+    return list(places), np.array(numbers, dtype=np.intp)
