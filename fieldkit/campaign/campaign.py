@@ -132,6 +132,15 @@ class Campaign:
                 self._snapshot = self._snapshot.extended(records)
         return [record.id for record in records]
 
+    def merge(self, records: Iterable[Record]) -> list[Record]:
+        """Store those of another laptop's records that are new here, and return them."""
+        with self._guard:
+            new = {record.id: record for record in records}
+            for held in self._snapshot.all_records():
+                new.pop(held.id, None)
+            self.append(list(new.values()))
+        return list(new.values())
+
 
 class Stamp:
     """Makes typed records: a random id, who, and a time that never repeats."""

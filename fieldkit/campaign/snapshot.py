@@ -57,6 +57,9 @@ class Snapshot:
             later._entries = {kind: known[kind] for kind in known.keys() - grown.keys()}
         return later
 
+    def all_records(self) -> list[Record]:
+        return [record for records in self.records.values() for record in records]
+
     def mentioning(self, text: str, kinds: Iterable[type[Item]]) -> "Snapshot":
         """The part whose bodies hold an id, such as one line's: far quicker to resolve."""
         held = {kind.KIND: self.records.get(kind.KIND, ()) for kind in kinds}

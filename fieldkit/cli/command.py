@@ -14,7 +14,9 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import LANGUAGES, N_, _
 from fieldkit.core.results import Result
 from fieldkit.core.text import parse_latitude, parse_longitude, parse_number
-from fieldkit.formats.options import ReadOptions
+from fieldkit.formats.options import ReadOptions, name_list
+
+LANGUAGE_STATED = "fieldkit.language_stated"
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -56,14 +58,18 @@ class Parsed(click.ParamType[Any]):
 NUMBER = Parsed("number", parse_number)
 LATITUDE = Parsed("deg", parse_latitude)
 LONGITUDE = Parsed("deg", parse_longitude)
-NAMES = Parsed("names", lambda text: tuple(name.strip() for name in text.split(",")))
+NAMES = Parsed("names", name_list)
 PATH = click.Path(path_type=Path, readable=False)
 
 sources_argument = click.argument(
     "sources", metavar="SOURCE...", nargs=-1, required=True, type=PATH
 )
 language_option = click.option(
-    "--lang", type=click.Choice(LANGUAGES), expose_value=False, help=N_("English or Spanish.")
+    "--lang",
+    type=click.Choice(LANGUAGES),
+    expose_value=False,
+    callback=lambda ctx, _param, code: code and ctx.meta.update({LANGUAGE_STATED: True}),
+    help=N_("English or Spanish."),
 )
 antenna_option = click.option(
     "--antenna",

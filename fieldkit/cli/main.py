@@ -46,11 +46,12 @@ class _LazyGroup(Command, click.Group):
 @click.version_option(__version__, message="fieldkit %(version)s", help=N_("Show the version."))
 @language_option
 @click.pass_context
-def cli(ctx: click.Context) -> None:
+def cli(ctx: click.Context) -> int:
     if ctx.invoked_subcommand is None:
         from fieldkit.cli.open_ import start_app
 
-        start_app(None)
+        return start_app(None)
+    return 0
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -123,3 +123,8 @@ def name_key(name: str) -> str:
         else:
             key += run
     return key or name
+
+
+def natural_order(name: str) -> list[str]:
+    """A sort key that puts M9 before M10."""
+    return [run.zfill(20) if run.isdigit() else run for run in re.split("([0-9]+)", folded(name))]

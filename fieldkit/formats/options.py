@@ -23,3 +23,8 @@ class ReadOptions:
     """Names in a digital level's file that are marks, although they look automatic."""
     turning_points: tuple[str, ...] = ()
     """Names in a digital level's file that are only turning points."""
+
+
+def name_list(text: str) -> tuple[str, ...]:
+    """Names typed with commas between them."""
+    return tuple(name.strip() for name in text.split(","))

@@ -55,6 +55,12 @@ class FieldkitApp(App[None]):
             self.switch_screen(name)
         else:
             self.push_screen(name)
+        self._catch_up()
+
+    def _catch_up(self) -> None:
+        """Update the screen that has come to the front, before the next key of a burst."""
+        if isinstance(self.screen, BaseScreen):
+            self.screen.bring_up_to_date()
 
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.Key) and not event.is_forwarded:
@@ -76,10 +82,13 @@ class FieldkitApp(App[None]):
         if self.campaign is not None:
             shortcuts["f7"] = self._more
             shortcuts |= {r.key: partial(self.go, r.module) for r in ROUTES.values() if r.key}
+        front = self.screen
         if key.name in shortcuts:
             shortcuts[key.name]()
-        elif isinstance(self.screen, BaseScreen | Dialog):
-            self.screen.dispatch(key)
+        elif isinstance(front, BaseScreen | Dialog):
+            front.dispatch(key)
+        if self.screen is not front:
+            self._catch_up()
 
     def _more(self) -> None:
         while isinstance(self.screen, Dialog):

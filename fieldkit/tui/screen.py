@@ -167,7 +167,8 @@ class BaseScreen(Screen[None]):
                 self.reload()
 
     def on_screen_resume(self) -> None:
-        self.bring_up_to_date()
+        if self._loaded is None:
+            self.bring_up_to_date()
 
     def compose(self) -> ComposeResult:
         yield Painted(self._paint_heading, id="heading")

@@ -130,9 +130,9 @@ def corrections_table(snapshot: Snapshot) -> Table:
                 if first is None or not record.replaces:
                     continue
                 before, after = items.get(record.replaces.split()[0]), items[record.id]
-                line = starts.get(getattr(first, "line", getattr(first, "id", "")), "")
+                start = starts.get(getattr(first, "line", getattr(first, "id", "")), "")
                 values = [described(i)[1] if i else _("withdrawn") for i in (before, after)]
                 who, when = signed(snapshot, record)
-                rows.append((line, described(first)[0], *values, record.reason, who, when))
+                rows.append((start, described(first)[0], *values, record.reason, who, when))
     headers = (_("Line from"), _("Entry"), _("Was"), _("Now"), _("Reason"), _("Who"), _("When"))
     return Table(_("Corrections"), headers, sorted(rows, key=lambda row: row[-1]), "llrrlll")

@@ -23,10 +23,7 @@ _GRADES: dict[str, Grade] = {grade: grade for grade in get_args(Grade)}
 
 
 def point_items(sheet: Sheet) -> list[Item]:
-    if "name" in sheet:
-        names = sheet.names("name")
-    else:
-        names = [str(row + 1) for row in range(len(sheet))]
+    names = sheet.names("name") if "name" in sheet else [str(n + 1) for n in range(len(sheet))]
     where = coordinates(sheet)
     if "g" in sheet:
         return [*_gravity(sheet, names, where)]

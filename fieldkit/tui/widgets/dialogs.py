@@ -43,12 +43,9 @@ class Dialog(ModalScreen[None]):
         """
         app = self.app
         then()
-        if self in app.screen_stack:
-            above = app.screen_stack[app.screen_stack.index(self) + 1 :]
-            if above:
-                self.concluded = True
-            else:
-                self.close()
+        self.concluded = True
+        if app.screen is self:
+            self.close()
 
     def close(self) -> None:
         app = self.app

@@ -1,0 +1,22 @@
+"""``fieldkit import``."""
+
+from pathlib import Path
+
+import click
+
+from fieldkit.cli.command import PATH, antenna_option, reads, result_command, separation_option
+from fieldkit.core.i18n import N_
+from fieldkit.core.results import Result
+from fieldkit.formats.options import ReadOptions
+
+
+@result_command("import", N_("Add files to a campaign, all or nothing. Creates it if need be."))
+@click.argument("campaign", type=PATH)
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=PATH)
+@antenna_option
+@separation_option
+@reads
+def command(campaign: Path, files: tuple[Path, ...], options: ReadOptions) -> Result:
+    from fieldkit.workflows.imports import import_files
+
+    return import_files(campaign, files, options)

@@ -1,0 +1,86 @@
+"""The campaign's marks, with their control heights and descriptions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from textual.app import ComposeResult
+
+from fieldkit.core.i18n import N_, _
+from fieldkit.core.items import Control
+from fieldkit.core.results import Table
+from fieldkit.core.text import fixed, natural_order
+from fieldkit.tui.keys import Key
+from fieldkit.tui.screen import Action, BaseScreen
+from fieldkit.tui.screens.mark_forms import control_form, describe_form, eccentric_form
+from fieldkit.tui.widgets.form import Field, Form
+from fieldkit.tui.widgets.lists import Picker
+from fieldkit.workflows.surroundings import mark_names
+
+
+class MarksScreen(BaseScreen):
+    HEADING = N_("Marks and control")
+    HELP = N_(
+        "Benchmarks are the marks whose official height is known. Enter at least one, so that "
+        "the leveling gives heights, and two to have them check each other.\n"
+        "The arrows select a mark. A corrected or withdrawn height stays in the history."
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._picker = Picker()
+        self._names: list[str] = []
+        self._control: dict[str, Control] = {}
+
+    def body(self) -> ComposeResult:
+        yield self._picker
+
+    def reload(self) -> None:
+        survey = self.campaign.survey()
+        marks = survey.marks()
+        self._control = {c.name: c for c in survey.of(Control) if not c.geopotential}
+        self._names = sorted(
+            mark_names(survey), key=lambda name: (name not in self._control, natural_order(name))
+        )
+        rows = []
+        for name in self._names:
+            control, mark = self._control.get(name), marks.get(name)
+            rows.append(
+                (
+                    name,
+                    fixed(control.value, 4) if control else "",
+                    fixed(control.sigma * 1000, 1) if control and control.sigma else "",
+                    "✓" if mark and mark.latitude is not None else "",
+                    mark.description if mark else "",
+                )
+            )
+        headers = (_("Mark"), _("Official height (m)"), "± mm", _("Located"), _("Description"))
+        self._picker.show(
+            Table("" if rows else _("There are no marks yet."), headers, rows, "lrrll")
+        )
+
+    def actions(self) -> Sequence[Action]:
+        campaign, show = self.campaign, self.app.push_screen
+        name = self._names[self._picker.row] if self._names else ""
+        actions = [
+            Action("1", _("New benchmark"), lambda: show(control_form(campaign))),
+            Action("2", _("Describe"), lambda: show(describe_form(campaign, name))),
+            Action("3", _("Eccentric tie"), lambda: show(eccentric_form(campaign, name))),
+        ]
+        if control := self._control.get(name):
+            actions += [
+                Action("4", _("Correct"), lambda: show(control_form(campaign, control))),
+                Action("5", _("Withdraw"), lambda: self._withdraw(control)),
+            ]
+        return actions
+
+    def take_key(self, key: Key) -> bool:
+        return self._picker.take_key(key)
+
+    def _withdraw(self, control: Control) -> None:
+        def store(values: dict[str, Any]) -> None:
+            for entry in self.campaign.snapshot().entries(Control):
+                if entry.item == control:
+                    self.campaign.withdraw(Control, entry.id, values["reason"])
+
+        heading = _("Withdraw the height of {name}").format(name=control.name)
+        self.app.push_screen(Form(heading, [Field("reason", _("Reason"))], store))

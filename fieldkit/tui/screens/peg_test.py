@@ -1,0 +1,81 @@
+"""Two-peg tests: enter one, see the result, keep the record."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from textual.app import ComposeResult
+
+from fieldkit.campaign.laptop import this_laptop
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import N_, _
+from fieldkit.core.text import fixed
+from fieldkit.leveling.items import PegTest
+from fieldkit.leveling.keypad import sure_reading
+from fieldkit.leveling.peg_test import LIMIT_ARCSEC, collimation
+from fieldkit.tui.keys import Key
+from fieldkit.tui.screen import Action, BaseScreen
+from fieldkit.tui.themes import BAD, GOOD
+from fieldkit.tui.widgets.form import Field, Form, number_between
+from fieldkit.tui.widgets.lists import Pager
+from fieldkit.workflows.book import peg_table
+from fieldkit.workflows.notebook import now
+
+_LEAST_DIFFERENCE_MM = 10_000
+
+
+class PegTestScreen(BaseScreen):
+    HEADING = N_("Two-peg test")
+    HELP = N_(
+        "Set two pegs, A and B, 30 to 60 m apart. Read both from midway, then both from a few "
+        "metres beside A. The result is the tilt of the line of sight, and what B would read "
+        "from there with no tilt."
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._pager = Pager()
+
+    def body(self) -> ComposeResult:
+        yield self._pager
+
+    def reload(self) -> None:
+        tests = self.campaign.survey().of(PegTest)
+        self._pager.show([_(self.HELP), *([peg_table(tests[::-1])] if tests else [])])
+
+    def actions(self) -> Sequence[Action]:
+        return [Action("1", _("New test"), self._new_test)]
+
+    def take_key(self, key: Key) -> bool:
+        return self._pager.take_key(key)
+
+    def _new_test(self) -> None:
+        staff_m = self.campaign.survey().settings.staff_length_m
+        reading, metres = partial(sure_reading, staff_length_m=staff_m), number_between(0, 300)
+
+        def length(text: str) -> int:
+            return round(metres(text) * 1000)
+
+        fields = [
+            Field("middle_a_um", _("From midway, A"), parse=reading),
+            Field("middle_b_um", _("From midway, B"), parse=reading),
+            Field("near_a_um", _("From beside A, A"), parse=reading),
+            Field("far_b_um", _("From beside A, B"), parse=reading),
+            Field("near_mm", _("From there to A (m)"), parse=length),
+            Field("far_mm", _("From there to B (m)"), parse=length),
+        ]
+        self.app.push_screen(Form(_(self.HEADING), fields, self._store))
+
+    def _store(self, values: dict[str, Any]) -> None:
+        test = PegTest(**values, instrument=this_laptop().instrument, time=now())
+        if test.far_mm - test.near_mm < _LEAST_DIFFERENCE_MM:
+            raise FieldkitError(_("B must be at least 10 m farther than A"))
+        self.campaign.add(test)
+        result = collimation(test)
+        if result.ok:
+            text = _('✓ OK: the line of sight tilts {tilt}" (limit {limit}").')
+        else:
+            text = _('✗ Adjust the level: the line of sight tilts {tilt}" (limit {limit}").')
+            self.app.bell()
+        words = text.format(tilt=fixed(result.arcsec, 0, sign=True), limit=fixed(LIMIT_ARCSEC, 0))
+        self.say(words, GOOD if result.ok else BAD)
