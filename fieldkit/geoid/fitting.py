@@ -16,7 +16,7 @@ from fieldkit.geoid.outliers import Outlier, failed_checks, find_outliers
 from fieldkit.geoid.ranking import Ranking, rank
 from fieldkit.geoid.reference import EGM2008, Geoid
 from fieldkit.geoid.surfaces import Surface
-from fieldkit.geoid.validation import Trial
+from fieldkit.geoid.validation import LEAST_DOF, Trial
 
 _PATCH_REACH_M = 5000.0
 """How far past its area a model carries its geoid."""
@@ -74,7 +74,7 @@ def fit_model(
         surface=trial.surface,
         signal=trial.signal,
         noise_m=trial.noise_m,
-        sigma_factor=_sigma_factor(trial),
+        sigma_factor=_sigma_factor(trial, was_chosen=surface is None),
         loo_rms_m=trial.rms_m,
         marks=tuple(marks),
         area=area,
@@ -84,12 +84,14 @@ def fit_model(
     return Fit(model, ranking, (*outliers, *failed))
 
 
-def _sigma_factor(trial: Trial) -> float:
+def _sigma_factor(trial: Trial, was_chosen: bool) -> float:
     """Student's 95% point over the normal one, so that ±1.96 sigma covers 95%.
 
-    With collocation, also by how much the folds' errors exceed the sigmas they expected.
+    The best of several trials flatters itself, which a third fewer degrees of freedom make good
+    in simulation. Collocation also answers for folds whose errors exceed their own sigmas.
     """
-    factor = float(stdtrit(trial.dof, 0.975) / ndtri(0.975))
+    dof = max(2 / 3 * trial.dof, LEAST_DOF) if was_chosen else trial.dof
+    factor = float(stdtrit(dof, 0.975) / ndtri(0.975))
     if trial.signal is None:
         return factor
     ratios2 = (trial.errors_m / trial.sigmas_m) ** 2

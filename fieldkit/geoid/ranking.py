@@ -60,9 +60,9 @@ def rank(marks: MarkSet, surface: Surface | None, collocation: bool) -> Ranking:
     return Ranking(tuple(trials), chosen, _why_simple(marks) if falls_back else reason, weak)
 
 
-def best_flat(trials: tuple[Trial, ...], weak: frozenset[Surface]) -> Trial:
+def best_flat(ranking: Ranking) -> Trial:
     """The best trial that does not depend on height: of 4 or 5, if the marks carry them."""
-    flat = [t for t in trials if t.surface not in HEIGHT_DEPENDENT and t.surface not in weak]
+    flat = [t for t in ranking.trials if t.surface not in (*HEIGHT_DEPENDENT, *ranking.weak)]
     return next((trial for trial in flat if trial.surface not in _SIMPLE), flat[0])
 
 

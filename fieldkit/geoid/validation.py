@@ -27,9 +27,9 @@ _LENGTH_STEP = 1.5
 _BLOCK_MARKS = 200
 """Larger sets are searched in independent blocks, and only a shortlist is solved whole."""
 _SHORTLIST = 6
-_LEAST_DOF = 4
+LEAST_DOF = 4
 _ASSUMED_NOISE_M = 0.025
-"""Stands in for each degree of freedom short of ``_LEAST_DOF``."""
+"""Stands in for each degree of freedom short of ``LEAST_DOF``."""
 _LEAST_NOISE_M = 0.001
 
 
@@ -112,7 +112,7 @@ class _Search:
 
     def trial(self, marks: MarkSet, surface: Surface) -> Trial:
         squares, errors, cofactors = self.best[1:]
-        assumed = np.maximum(_LEAST_DOF - self._dofs(), 0)
+        assumed = np.maximum(LEAST_DOF - self._dofs(), 0)
         variances = (squares + assumed * _ASSUMED_NOISE_M**2) / (self._dofs() + assumed)
         noises_m = np.maximum(np.sqrt(variances), _LEAST_NOISE_M)
         return Trial(
@@ -122,7 +122,7 @@ class _Search:
             errors[:-1] / marks.weights,
             (noises_m * np.sqrt(cofactors))[:-1] / marks.weights,
             float(noises_m[-1]),
-            max(self.dof, _LEAST_DOF),
+            max(self.dof, LEAST_DOF),
         )
 
     def _dofs(self) -> Floats:

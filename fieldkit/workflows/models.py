@@ -1,5 +1,6 @@
 """Finding, loading and saving height models, and the geoids they rest on."""
 
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from os import PathLike
 from pathlib import Path
@@ -8,7 +9,7 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import write_text
 from fieldkit.core.home import shipped
 from fieldkit.core.i18n import _
-from fieldkit.core.results import listed
+from fieldkit.core.results import Finding, listed
 from fieldkit.core.survey import Survey
 from fieldkit.formats.detect import detect
 from fieldkit.formats.model import from_text, read_model, to_text
@@ -62,6 +63,13 @@ def load_geoid(name_or_path: Named | None) -> Geoid:
     path = Path(name_or_path)
     name = path.name if path.name.upper() != EGM2008.name else f"./{path.name}"
     return Geoid.of_grid(name, read_geoid_grid(path))
+
+
+def outside_geoid(geoid: Geoid, names: Sequence[str]) -> Iterator[Finding]:
+    if names:
+        message = _("{geoid} has no value at: {names}.")
+        text = message.format(geoid=geoid.name, names=listed(names))
+        yield Finding("outside_geoid", text, tuple(names))
 
 
 @lru_cache(maxsize=2)

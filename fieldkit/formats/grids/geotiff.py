@@ -18,6 +18,7 @@ _PIXEL_SCALE, _TIE_POINT, _TRANSFORMATION, _GEO_KEYS = 33550, 33922, 34264, 3473
 _GDAL_METADATA, _GDAL_VOID = 42112, 42113
 _MODEL_TYPE, _RASTER_TYPE, _GEOGRAPHIC_CRS, _ANGULAR_UNIT = 1024, 1025, 2048, 2054
 _GEOGRAPHIC, _PIXEL_IS_POINT, _DEGREES, _WGS84 = 2, 2, (9102, 9122), 4326
+_PROJECTED_CRS, _USER_DEFINED = 3072, 32767
 
 _METRES_IN = {"metre": 1.0, "meter": 1.0, "m": 1.0, "metres": 1.0, "meters": 1.0}
 _METRES_IN |= {"us survey foot": 1200 / 3937, "foot": 0.3048, "ft": 0.3048}
@@ -39,6 +40,14 @@ def read(path: Path, *, geoid: bool = False) -> Grid:
 
     With ``geoid``, a PROJ grid that says it holds something else is refused.
     """
+    grid, projection = read_raster(path, geoid=geoid)
+    if projection is not None:
+        raise unsupported(path, f"EPSG:{projection}")
+    return grid
+
+
+def read_raster(path: Path, *, geoid: bool = False) -> tuple[Grid, int | None]:
+    """As :func:`read`, but a projected raster comes too: in map units, with its EPSG code."""
     import tifffile
 
     from fieldkit.formats.grids.tiff_pixels import first_band
@@ -52,7 +61,9 @@ def read(path: Path, *, geoid: bool = False) -> Grid:
                 raise unsupported(path, metadata["TYPE"])
             if any(not other.aspage().subfiletype for other in file.pages[1:64]):
                 raise unsupported(path, "subgrids")
-            north, west, latitude_step, longitude_step = _layout(path, tags)
+            keys = _geo_keys(tags)
+            projection = _projection(path, keys)
+            north, west, latitude_step, longitude_step = _layout(path, tags, keys)
             values = _metres(path, first_band(path, page), tags.get(_GDAL_VOID), metadata)
     except FieldkitError:
         raise
@@ -61,9 +72,9 @@ def read(path: Path, *, geoid: bool = False) -> Grid:
     except Exception as error:  # A damaged tag can fail in any way inside the TIFF libraries.
         raise damaged(path) from error
     if latitude_step < 0:
-        return Grid(north, west, -latitude_step, longitude_step, values)
+        return Grid(north, west, -latitude_step, longitude_step, values), projection
     south = north - (len(values) - 1) * latitude_step
-    return Grid(south, west, latitude_step, longitude_step, values[::-1])
+    return Grid(south, west, latitude_step, longitude_step, values[::-1]), projection
 
 
 def write(path: Path, grid: Grid, description: str) -> None:
@@ -105,14 +116,25 @@ def _metadata(xml: str | None) -> dict[str, str]:
     }
 
 
-def _layout(path: Path, tags: dict[int, Any]) -> tuple[float, float, float, float]:
-    """The first node's latitude and longitude, the step southward and the step eastward."""
+def _geo_keys(tags: dict[int, Any]) -> dict[int, int]:
     entries = np.array(tags.get(_GEO_KEYS, ()), int)[4:].reshape(-1, 4)
-    keys = {key: value for key, place, _count, value in entries.tolist() if place == 0}
+    return {key: value for key, place, _count, value in entries.tolist() if place == 0}
+
+
+def _projection(path: Path, keys: dict[int, int]) -> int | None:
     if keys.get(_MODEL_TYPE, _GEOGRAPHIC) != _GEOGRAPHIC:
-        raise unsupported(path, "ProjectedCRS")
+        if not 0 < keys.get(_PROJECTED_CRS, 0) < _USER_DEFINED:
+            raise unsupported(path, "ProjectedCRS")
+        return keys[_PROJECTED_CRS]
     if keys.get(_ANGULAR_UNIT, _DEGREES[0]) not in _DEGREES:
         raise unsupported(path, f"GeogAngularUnits {keys[_ANGULAR_UNIT]}")
+    return None
+
+
+def _layout(
+    path: Path, tags: dict[int, Any], keys: dict[int, int]
+) -> tuple[float, float, float, float]:
+    """The first node's latitude and longitude, the step southward and the step eastward."""
     if _PIXEL_SCALE in tags and _TIE_POINT in tags:
         eastward, southward = tags[_PIXEL_SCALE][:2]
         column, row, _z, west, north = tags[_TIE_POINT][:5]
