@@ -123,7 +123,7 @@ def _require_position(first_column: str, stated: dict[str, str]) -> None:
 
 
 def _row(line: str, clock: str, first_column: str) -> Fix | None:
-    """None for an epoch with no solution."""
+    """None for an epoch with no solution, or with one that is kilometres off the ground."""
     if not clock:
         raise FieldkitError(
             _("No header names the columns of this solution"),
@@ -132,11 +132,11 @@ def _row(line: str, clock: str, first_column: str) -> Fix | None:
     try:
         day, time, *words = line.replace(",", " ").replace(";", " ").split()
         place, (quality, satellites, *rest) = _place(words, first_column)
-        if int(quality) not in _GRADES:
-            return None
         sigma_m = _height_sigma_m(place, [float(word) for word in rest[:6]], first_column)
-        if not is_on_the_ground(place) or not math.isfinite(sigma_m):
+        if not math.isfinite(sum(place) + sigma_m):
             raise ValueError(line)
+        if int(quality) not in _GRADES or not is_on_the_ground(place):
+            return None
         time_s = _time_s(day, time, clock)
         return Fix(time_s, _GRADES[int(quality)], *place, sigma_m or None, int(satellites))
     except (ValueError, OverflowError):

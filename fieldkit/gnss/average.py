@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fieldkit.core.items import Grade, Position
-from fieldkit.gnss.fix import GRADES, time_text
+from fieldkit.gnss.fix import GRADES, Fix, time_text
 from fieldkit.gnss.track import (
     GRADE_OF_RANK,
     HEIGHT,
@@ -47,6 +47,12 @@ class Average:
     """The standard deviation of the heights used."""
     drift_m: float = 0.0
     """How far the height moved from start to end, where that exceeds its noise."""
+
+    @classmethod
+    def of_one(cls, fix: Fix) -> "Average":
+        sigma_m = fix.sigma_m or GRADES[fix.grade].sigma_m
+        place = (fix.latitude, fix.longitude, fix.ellipsoidal_height_m)
+        return cls(fix.grade, *place, sigma_m, fix.time_s, fix.time_s)
 
     def position(self, name: str, antenna_m: float | None) -> Position:
         """The mark under the antenna. This is the one place where its height is subtracted."""

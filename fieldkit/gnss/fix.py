@@ -39,7 +39,7 @@ _NAMES: dict[str, str] = {
     "fixed": N_("fixed"),
     "float": N_("float"),
     "differential": N_("DGPS"),
-    "single": N_("single"),
+    "single": N_("single-point"),
 }
 _REFUSALS: dict[Refusal, tuple[str, str]] = {
     "no_separation": (

@@ -110,8 +110,14 @@ def parse_earth_centred(text: str) -> Geodetic:
     return geodetic(*map(parse_number, _three(text)))
 
 
+def parse_any_position(text: str) -> Geodetic:
+    """Either form: no angle is as large as a ground point's X or Y."""
+    large = any(re.match(r"\s*\D?\d{6}", part) for part in _three(text)[:2])
+    return parse_earth_centred(text) if large else parse_geodetic(text)
+
+
 def _three(text: str) -> list[str]:
-    for separator in (";", r",\s+", ",", r"\s+"):
+    for separator in (";", r",\s+", r"(?<=\d)\s+(?=[-+\d])", ","):
         if len(parts := re.split(separator, text.strip())) == 3:
             return parts
     raise FieldkitError(

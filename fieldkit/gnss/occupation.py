@@ -8,6 +8,7 @@ from fieldkit.core.i18n import _
 from fieldkit.gnss.average import Average, average
 from fieldkit.gnss.fix import DAY_S, FIRST_DATED_S, GRADES, Fix
 from fieldkit.gnss.geometry import checked_antenna, distance_m
+from fieldkit.gnss.receiver import Received
 from fieldkit.gnss.stops import SHORTEST_STOP_S, STEP_M
 from fieldkit.gnss.track import GRADE_OF_RANK, track_of
 
@@ -58,6 +59,12 @@ class Occupation:
         if self.target_sigma_m is None or not self._anchor or self.observed_s < SHORTEST_STOP_S:
             return False
         return (mean := self.mean(roughly=True)) is not None and mean.sigma_m <= self.target_sigma_m
+
+    def take(self, received: Received) -> None:
+        self.raw += received.raw
+        for epoch in received.epochs:
+            if isinstance(epoch, Fix) and not self.done:
+                self.add(epoch)
 
     def add(self, fix: Fix) -> None:
         step_s = 0.0 if self._previous_s is None else (fix.time_s - self._previous_s) % DAY_S

@@ -31,10 +31,8 @@ def epoch_points(track: Track, name: str, antenna_m: float | None) -> Points:
     """Each fix as it is, named ``name-1``, ``name-2`` and so on."""
     positions = []
     for number, row in enumerate(track, 1):
-        time_s, rank, latitude, longitude, height_m, sigma_m = row.tolist()
-        grade = GRADE_OF_RANK[int(rank)]
-        sigma_m = sigma_m or GRADES[grade].sigma_m
-        alone = Average(grade, latitude, longitude, height_m, sigma_m, time_s, time_s)
+        time_s, rank, *rest = row.tolist()
+        alone = Average.of_one(Fix(time_s, GRADE_OF_RANK[int(rank)], *rest))
         positions.append(alone.position(f"{name}-{number}", antenna_m))
     return Points(positions)
 

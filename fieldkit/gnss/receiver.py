@@ -55,6 +55,9 @@ class Receiver:
         for _ in range(len(self._received)):
             yield self._received.popleft()
 
+    def drop_backlog(self) -> None:
+        self._received.clear()
+
     def close(self) -> None:
         """Waits briefly, so that the port is free for the next receiver."""
         self._stop.set()

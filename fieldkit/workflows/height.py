@@ -1,6 +1,6 @@
 """Heights in the official datum from GNSS positions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import Any
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
-from fieldkit.core.results import Block, Finding, Progress, Table, silent
+from fieldkit.core.results import Block, Finding, Progress, Table, listed, silent
 from fieldkit.core.survey import Contents, Source, Survey
 from fieldkit.core.text import fixed
 from fieldkit.formats import nmea, pos
@@ -19,6 +19,7 @@ from fieldkit.geoid.datums import datum_offset_m
 from fieldkit.geoid.model import HeightModel
 from fieldkit.geoid.reference import EGM2008, Geoid
 from fieldkit.gnss.geometry import checked_antenna
+from fieldkit.gnss.items import Recording
 from fieldkit.workflows.height_chain import PointHeight, point_heights, unofficial_findings
 from fieldkit.workflows.height_checks import Check, check_findings, checks_of
 from fieldkit.workflows.models import Named, current_model, load_geoid, load_model
@@ -123,7 +124,9 @@ class HeightResult:
             columns[_("Antenna")] = [fixed(position.antenna_m, 3) for position in positions]
         if any(position.shift_m for position in positions):
             title = _("h is of the mark: antenna height and check-in shift are already applied.")
-            columns[_("Shift")] = [fixed(position.shift_m, 3, sign=True) for position in positions]
+            columns[_("Base shift")] = [
+                fixed(position.shift_m, 3, sign=True) for position in positions
+            ]
         columns["h"] = [fixed(position.ellipsoidal_height_m, 3) for position in positions]
         columns["N"] = [fixed(point.geoid_m, 3) for point in self.points]
         if self.model:
@@ -186,20 +189,25 @@ def heights_of(
         reference.geoid if isinstance(reference, HeightModel) else reference or EGM2008,
         checks,
         (*survey.findings, *check_findings(checks, survey), *unofficial_findings(points)),
-        [
-            note
-            for source in survey.sources
-            if isinstance(source, Contents)
-            for note in source.notes
-        ],
+        list(_notes(survey)),
     )
+
+
+def _notes(survey: Survey) -> Iterator[str]:
+    for source in survey.sources:
+        if isinstance(source, Contents):
+            yield from source.notes
+    if replayed := [r.name for r in survey.of(Recording) if r.replayed and r.check_m is None]:
+        yield _("Observed from a replayed log, not a live receiver: {names}.").format(
+            names=listed(replayed)
+        )
 
 
 def _read(path: Path, options: ReadOptions, epochs: bool) -> Source:
     checked_antenna(options.antenna_m)
     format_name = detect(path)
-    if format_name in ("nmea", "pos"):
-        return (nmea if format_name == "nmea" else pos).read(path, options, epochs=epochs)
+    if read_log := {"nmea": nmea.read, "pos": pos.read}.get(format_name):
+        return read_log(path, options, epochs=epochs)
     if format_name == "campaign" and options.antenna_m is not None:
         raise FieldkitError(
             _("A campaign's positions have their own antenna heights"),

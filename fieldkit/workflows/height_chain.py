@@ -97,7 +97,7 @@ def _flaws(position: Position) -> Iterator[str]:
     if position.is_survey_grade:
         return
     if position.grade in ("differential", "single"):
-        yield _("{grade} position, good to metres").format(grade=grade_name(position.grade))
+        yield _("{grade}, good to metres").format(grade=grade_name(position.grade))
     elif position.grade == "float":
         yield _("ambiguities not fixed")
     if position.antenna_m is None:

@@ -78,6 +78,14 @@ class KnownMarks:
         return None
 
 
+def places_of(survey: Survey) -> dict[str, Geodetic]:
+    return {
+        name: Geodetic(mark.latitude, mark.longitude, 0.0)
+        for name, mark in survey.marks().items()
+        if mark.latitude is not None and mark.longitude is not None
+    }
+
+
 def check(point: PointHeight, mark: KnownMark | None) -> Check | None:
     """None unless the height is official: any other would blame the base for its own error."""
     if mark is None or not point.official or point.height_m is None:
@@ -173,11 +181,7 @@ def _surveyed_marks(survey: Survey) -> dict[str, KnownMark]:
         return {}
     from fieldkit.workflows.known import known_heights  # Loads the sparse solver.
 
-    places = {
-        name: Geodetic(mark.latitude, mark.longitude, 0.0)
-        for name, mark in survey.marks().items()
-        if mark.latitude is not None and mark.longitude is not None
-    }
+    places = places_of(survey)
     return {
         name: KnownMark(name, known.height_m, known.sigma_m, places.get(name))
         for name, known in known_heights(survey).items()

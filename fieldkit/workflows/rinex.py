@@ -75,7 +75,7 @@ class Station:
             _("Antenna"): antenna.type or "–",
             _("Antenna height"): origin.format(height=fixed(antenna.height_m, 4)),
             _("Start (GPS time)"): start,
-            _("End"): end,
+            _("End (GPS time)"): end,
             _("Epochs"): str(len(file.times_s)),
             _("Interval (s)"): fixed(file.interval_s, 1),
         }

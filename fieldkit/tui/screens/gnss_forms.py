@@ -1,0 +1,187 @@
+"""What the GNSS screen asks: the receiver, the antenna, and what to observe or stake out."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from textual.app import App
+
+from fieldkit.campaign.laptop import this_laptop
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import _
+from fieldkit.core.text import name_key
+from fieldkit.gnss.geometry import Place, vertical_antenna_m
+from fieldkit.gnss.links import serial_ports
+from fieldkit.gnss.occupation import LONGEST_S, Occupation
+from fieldkit.tui.screens.gnss_panel import Target
+from fieldkit.tui.widgets.dialogs import Choice
+from fieldkit.tui.widgets.form import (
+    Field,
+    Form,
+    as_typed,
+    complete_name,
+    complete_path,
+    number_between,
+)
+from fieldkit.workflows.height_checks import KnownMark
+
+_CHECK_IN_S = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Habits:
+    """What was last typed, offered again for the next mark."""
+
+    measured_m: float | None = None
+    slant: tuple[float, float] | None = None
+    """The antenna's radius and its rise above the rim, where the height is taped on the slant."""
+    duration_s: float = 30
+    target_mm: float | None = None
+
+    @property
+    def antenna_m(self) -> float | None:
+        """Vertical."""
+        if self.measured_m is None or self.slant is None:
+            return self.measured_m
+        return vertical_antenna_m(self.measured_m, *self.slant)
+
+    def antenna_field(self) -> Field:
+        label = _("Slant antenna height (m)") if self.slant else _("Antenna height (m)")
+        return Field("measured_m", label, as_typed(self.measured_m), number_between(0, 10))
+
+    def occupation(self, name: str, duration_s: float, target_mm: float | None) -> Occupation:
+        return Occupation(name, self.antenna_m or 0.0, duration_s, target_mm and target_mm / 1000)
+
+
+def receiver_choice(app: App[Any], connect: Callable[[str], object]) -> Choice:
+    def ask(heading: str, field: Field) -> None:
+        app.push_screen(Form(heading, [field], lambda typed: connect(typed["where"].strip("\"'"))))
+
+    known = {port.device: port.description for port in serial_ports()}
+    if last := this_laptop().receiver:
+        known = {last: _("last used")} | known
+    options: list[tuple[str, Callable[[], object]]] = [
+        (f"{where}  {description}", partial(connect, where)) for where, description in known.items()
+    ]
+    for heading, field in (
+        (_("Another port or a network address"), Field("where", _("COM3 or tcp://HOST:PORT"))),
+        (_("Replay a log"), Field("where", _("NMEA file"), complete=complete_path)),
+    ):
+        options.append((heading, partial(ask, heading, field)))
+    return Choice(_("Receiver"), options)
+
+
+def separation_form(submit: Callable[[float], object]) -> Form:
+    return Form(
+        _("Geoid separation"),
+        [Field("metres", _("Separation (m)"), parse=number_between(-119, 119))],
+        lambda typed: submit(typed["metres"]),
+        _("The value that the receiver itself uses here, or 0 if its altitude is ellipsoidal."),
+    )
+
+
+def antenna_form(app: App[Any], habits: Habits, submit: Callable[[Habits], object]) -> Form:
+    def measured(typed: dict[str, Any]) -> None:
+        vertical = replace(habits, measured_m=typed["measured_m"], slant=None)
+        if typed["how"] == "slant":
+            app.push_screen(_slant_form(replace(vertical, slant=habits.slant), submit))
+        else:
+            submit(vertical)
+
+    ways = {"vertical": _("vertically"), "slant": _("on the slant")}
+    return Form(
+        _("Antenna"),
+        [
+            replace(habits, slant=None).antenna_field(),
+            Field("how", _("Measured"), "slant" if habits.slant else "vertical", choices=ways),
+        ],
+        measured,
+        _(
+            "From the mark to the point whose position the receiver sends, usually the phase "
+            "centre. Enter 0 if the receiver already subtracts the pole."
+        ),
+    )
+
+
+def _slant_form(habits: Habits, submit: Callable[[Habits], object]) -> Form:
+    radius_m, rise_m = habits.slant or (None, 0.0)
+    fields = [
+        Field("radius", _("Antenna radius (m)"), as_typed(radius_m), number_between(0.01, 0.49)),
+        Field("rise", _("Rim to phase centre (m)"), as_typed(rise_m), number_between(-0.49, 0.49)),
+    ]
+    return Form(
+        _("Antenna"),
+        fields,
+        lambda typed: submit(replace(habits, slant=(typed["radius"], typed["rise"]))),
+    )
+
+
+def occupation_form(
+    habits: Habits, names: Iterable[str], here: str, start: Callable[[Habits, Occupation], object]
+) -> Form:
+    def submit(typed: dict[str, Any]) -> None:
+        name = typed.pop("name")
+        new = replace(habits, **typed)
+        start(new, new.occupation(name, new.duration_s, new.target_mm))
+
+    sigma = number_between(5, 10_000)
+    fields = [
+        Field("name", _("Mark"), here, complete=complete_name(names)),
+        habits.antenna_field(),
+        Field(
+            "duration_s", _("Seconds"), as_typed(habits.duration_s), number_between(1, LONGEST_S)
+        ),
+        Field("target_mm", _("Or until σ (mm)"), as_typed(habits.target_mm), sigma, optional=True),
+    ]
+    return Form(_("Occupy a mark"), fields, submit)
+
+
+def check_in_form(
+    habits: Habits,
+    marks: Mapping[str, KnownMark],
+    here: str,
+    start: Callable[[Habits, Occupation, KnownMark], object],
+) -> Form:
+    def submit(typed: dict[str, Any]) -> None:
+        mark, new = typed["mark"], replace(habits, measured_m=typed["measured_m"])
+        start(new, new.occupation(mark.name, typed["seconds"], None), mark)
+
+    def known(text: str) -> KnownMark:
+        return marks[_named(text, marks, _("No mark of that name has a known height"))]
+
+    fields = [
+        Field("mark", _("Mark"), here, known, complete=complete_name(marks)),
+        habits.antenna_field(),
+        Field("seconds", _("Seconds"), str(_CHECK_IN_S), number_between(1, LONGEST_S)),
+    ]
+    return Form(_("Check in on a known mark"), fields, submit)
+
+
+def stakeout_form(
+    places: Mapping[str, Place], marks: Mapping[str, KnownMark], start: Callable[[Target], object]
+) -> Form:
+    def submit(typed: dict[str, Any]) -> None:
+        name, height_m = typed["name"] or "", typed["height"]
+        if height_m is None and name in marks:
+            height_m = marks[name].height_m
+        if height_m is None and not name:
+            raise FieldkitError(_("Give a mark, a target height, or both"))
+        start(Target(name, places.get(name), height_m))
+
+    def placed(text: str) -> str:
+        return _named(text, places, _("No mark of that name has coordinates"))
+
+    fields = [
+        Field("name", _("Mark"), parse=placed, optional=True, complete=complete_name(places)),
+        Field("height", _("Target height (m)"), parse=number_between(-500, 9000), optional=True),
+    ]
+    return Form(_("Stake out"), fields, submit, _("With no height, the mark's own is the target."))
+
+
+def _named(text: str, names: Iterable[str], problem: str) -> str:
+    """The name as typed, or the only one that differs from it in case or punctuation."""
+    alike = [name for name in names if name_key(name) == name_key(text)]
+    if text in alike or len(alike) == 1:
+        return text if text in alike else alike[0]
+    raise FieldkitError(problem, value=text, remedy=_("Tab lists the marks that can be used."))

@@ -1,0 +1,133 @@
+"""The GNSS screen's dialogs on what is stored: shifts, occupations and their raw streams."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.files import writing
+from fieldkit.core.i18n import _
+from fieldkit.core.text import fixed
+from fieldkit.gnss.items import Recording, Session, Shift
+from fieldkit.tui.screen import BaseScreen
+from fieldkit.tui.screens.gnss_panel import shift_text
+from fieldkit.tui.themes import GOOD
+from fieldkit.tui.widgets.dialogs import Choice, Notice
+from fieldkit.tui.widgets.form import (
+    Field,
+    Form,
+    as_typed,
+    complete_path,
+    number_between,
+    parse_path,
+)
+from fieldkit.workflows import occupations
+from fieldkit.workflows.height import HeightResult, heights_of
+from fieldkit.workflows.models import current_model
+
+Options = list[tuple[str, Callable[[], object]]]
+
+_LIKE_AN_ANTENNA_M = 0.3
+
+
+def shift_dialog(screen: BaseScreen, session: Session) -> Choice:
+    snapshot = screen.campaign.snapshot()
+    held = occupations.shift_of(snapshot, session)
+    offered = occupations.offered_shift(snapshot, session)
+
+    def apply(shift: Shift | None) -> None:
+        count = occupations.set_shift(screen.campaign, session, shift)
+        text = _("Shift recorded.") if shift else _("Shift removed.")
+        _saved(screen, text + " " + _("Stored positions corrected: {count}.").format(count=count))
+
+    options: Options = []
+    text = _(
+        "A shift is added once to every height of this base and day, those already stored "
+        "included. It stays on the screen and in the campaign."
+    )
+    if offered and offered != held:
+        options.append((shift_text(offered), partial(apply, offered)))
+        if abs(offered.shift_m) > _LIKE_AN_ANTENNA_M:
+            text += " " + _("This one is large: check the antenna height and the mark first.")
+    if held:
+        options.append((_("Remove the shift"), partial(apply, None)))
+    if not options:
+        raise FieldkitError(_("Check in on a known mark first"))
+    return Choice(_("Shift of the day's base"), options, text)
+
+
+def records_dialog(screen: BaseScreen) -> Choice:
+    survey = screen.campaign.survey()
+
+    def show(result: HeightResult) -> None:
+        screen.app.push_screen(Notice(_("GNSS heights"), result.view(), result.findings))
+
+    def list_heights() -> None:
+        screen.work(lambda progress: heights_of(survey, current_model(survey), progress), show)
+
+    options: Options = [(_("The heights of all positions"), list_heights)]
+    options += [
+        (_label(recording), partial(_open_recording, screen, recording))
+        for recording in reversed(survey.of(Recording))
+    ]
+    return Choice(_("Stored points"), options)
+
+
+def _label(recording: Recording) -> str:
+    parts = [recording.time[:16].replace("T", " ") + " UTC", recording.name]
+    if recording.check_m is not None:
+        parts.append(
+            _("check-in {size} mm").format(size=fixed(1000 * recording.check_m, 0, sign=True))
+        )
+    if recording.replayed:
+        parts.append(_("REPLAY"))
+    return "  ".join(parts)
+
+
+def _open_recording(screen: BaseScreen, recording: Recording) -> None:
+    def amend(typed: dict[str, Any]) -> None:
+        occupations.amend(screen.campaign, recording, **typed)
+        _saved(screen, _("Corrected. The earlier values stay in the history."))
+
+    def withdraw(typed: dict[str, Any]) -> None:
+        occupations.withdraw(screen.campaign, recording, typed["reason"])
+        _saved(screen, _("Withdrawn. It stays in the history."))
+
+    def save(typed: dict[str, Any]) -> None:
+        _write_new(typed["path"], recording.raw())
+        screen.say(_("Saved as {file}.").format(file=typed["path"]), GOOD)
+
+    def ask(heading: str, fields: list[Field], submit: Callable[[dict[str, Any]], None]) -> Options:
+        return [(heading, lambda: screen.app.push_screen(Form(heading, fields, submit)))]
+
+    stem = re.sub(r"[^\w.-]", "_", f"{recording.name}-{recording.time[:19]}")
+    beside = str(screen.campaign.path.with_name(f"{stem}.nmea"))
+    file = Field("path", _("File"), beside, parse_path, complete=complete_path)
+    reason = Field("reason", _("Reason"))
+    options = ask(_("Save the raw stream"), [file], save) + ask(_("Withdraw"), [reason], withdraw)
+    if recording.check_m is None:
+        height = as_typed(round(recording.antenna_m, 4))
+        antenna = Field(
+            "antenna_m", _("Vertical antenna height (m)"), height, number_between(0, 10)
+        )
+        fields = [Field("name", _("Mark"), recording.name), antenna, reason]
+        options += ask(_("Correct the name or the antenna height"), fields, amend)
+    screen.app.push_screen(Choice(_label(recording), options))
+
+
+def _write_new(path: Path, data: bytes) -> None:
+    with writing(path) as scratch:
+        if path.exists():
+            raise FieldkitError(
+                _("There is already a file of that name"),
+                file=path,
+                remedy=_("Choose another name."),
+            )
+        scratch.write_bytes(data)
+
+
+def _saved(screen: BaseScreen, text: str) -> None:
+    screen.bring_up_to_date()
+    screen.say(text, GOOD)
