@@ -85,9 +85,11 @@ def adjust(
     output: Path | None,
     options: ReadOptions,
 ) -> Result:
+    from fieldkit.workflows.elevations import check_outputs
     from fieldkit.workflows.gravity_adjust import adjust_gravity, write_stations
     from fieldkit.workflows.sources import load
 
+    check_outputs([(output, ".csv")], sources)
     survey = load(sources, options)
     with progress_bar() as progress:
         result = adjust_gravity(

@@ -22,7 +22,6 @@ class HeightKind:
 HEIGHT_KINDS = {
     kind.name: kind
     for kind in (
-        HeightKind("dynamic", N_("Dynamic"), needs_latitude=False),
         HeightKind("helmert", "Helmert", gravity_share=1, needs_latitude=False),
         HeightKind("mader", "Mader", gravity_share=1, needs_latitude=False),
         HeightKind("baranov", "Baranov", gravity_share=0.5),
@@ -30,6 +29,7 @@ HEIGHT_KINDS = {
         HeightKind("vignal", "Vignal"),
         HeightKind("bomford", "Bomford", needs_latitude=False),
         HeightKind("hirvonen", "Hirvonen"),
+        HeightKind("dynamic", N_("Dynamic"), needs_latitude=False),
     )
 }
 _OTHER_NAMES = {

@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from fieldkit.geoid.arrays import Flags, Floats, Indices
-from fieldkit.gravity.station_solver import StationSolution, solve_stations
+from fieldkit.gravity.station_solver import Sparse, StationSolution, solve_stations
 from fieldkit.gravity.visits import TideMode, Visit
 
 K = TypeVar("K")
@@ -128,7 +128,7 @@ class RelativeModel:
             drift_determined=solution.determined[part].reshape(shape).T,
         )
 
-    def _shared(self, lever: Floats, rows: int) -> "sparse.csr_array[np.float64]":
+    def _shared(self, lever: Floats, rows: int) -> Sparse:
         """Columns: the runs' offsets, their drifts power by power, then the scales."""
         powers, runs = range(self._degree + 1), len(self.runs)
         values = [*(self._elapsed**power for power in powers), lever]

@@ -24,7 +24,8 @@ FEWEST_TO_REWEIGHT = 3
 _REWEIGHTINGS = 10
 _UNTESTABLE = 1e-6
 _LARGEST_TESTABLE_MGAL = 10.0
-_CONFLICT_SIGNIFICANCE = 0.01
+_SIGNIFICANCE = 0.01
+"""Stricter than in leveling, since a visit that fails is left out unasked."""
 _A_PRIORI_DOF = 1000
 """Stands for sigmas that were stated, not estimated."""
 _LOOK_ALIKE = 0.1
@@ -149,8 +150,9 @@ class _FreeAdjustment:
             self._reweight()
             tau, test = np.nan_to_num(np.abs(self.taus())), self.test
             worst = int(tau.argmax())
-            if test is None or tau[worst] <= critical_tau(test.dof, int(np.count_nonzero(tau))):
-                return blunders
+            tests = int(np.count_nonzero(tau))
+            if test is None or tau[worst] <= critical_tau(test.dof, tests, _SIGNIFICANCE):
+                return [self._resized(blunder) for blunder in blunders]
             before = self.fit.solution
             size = float(-before.residual[worst] / before.redundancy[worst])
             self.sigma[worst] = np.inf
@@ -162,6 +164,11 @@ class _FreeAdjustment:
             if alike:
                 self.sigma[[worst, *alike]] = abs(size)
                 self.fit = self._model.fit(self.sigma, self._datum)
+
+    def _resized(self, blunder: Blunder) -> Blunder:
+        """Once the other blunders are gone, the residual of a visit left out is its size."""
+        visit, *alike = blunder.observations
+        return blunder if alike else Blunder((visit,), float(-self.fit.solution.residual[visit]))
 
     def _reweight(self) -> None:
         """Scale each instrument's sigmas until its residuals match its share of the redundancy."""
@@ -198,7 +205,7 @@ def _conflicts(
         # Tau, were this station's misfit one more degree of freedom of the free adjustment.
         dof = test.dof if test and free.reweighted.any() else _A_PRIORI_DOF
         tau = normalised[worst] * np.sqrt((dof + 1) / (dof + normalised[worst] ** 2))
-        if tau <= critical_tau(dof + 1, int(testable.sum()), _CONFLICT_SIGNIFICANCE):
+        if tau <= critical_tau(dof + 1, int(testable.sum()), _SIGNIFICANCE):
             return conflicts
         size = float(-fit.solution.residual[count + worst] / redundancy[worst])
         alike = np.flatnonzero(normalised > 0.999 * normalised[worst]).tolist()

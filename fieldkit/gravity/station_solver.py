@@ -5,11 +5,14 @@ only the shared terms (offsets, drifts, scales) are factored, however many stati
 """
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from scipy import linalg, sparse
 
 from fieldkit.geoid.arrays import Flags, Floats, Indices
+
+Sparse: TypeAlias = "sparse.csr_array[np.float64, tuple[int, int]]"
 
 _ELEMENTS_AT_ONCE = 2_000_000
 _ROUND_OFF = 1e-12
@@ -31,7 +34,7 @@ class StationSolution:
 
 def solve_stations(
     station: Indices,
-    shared: "sparse.csr_array[np.float64]",
+    shared: Sparse,
     observed: Floats,
     weight: Floats,
     largest_sigma: Floats,
@@ -42,8 +45,10 @@ def solve_stations(
     ``largest_sigma`` alongside those before it. Every station needs some weight.
     """
     total = np.bincount(station, weight)
-    averaging = sparse.csr_array((weight / total[station], (station, np.arange(len(station)))))
-    mean_shared, mean_observed = sparse.csr_array(averaging @ shared), averaging @ observed
+    averaging: Sparse = sparse.csr_array(
+        (weight / total[station], (station, np.arange(len(station))))
+    )
+    mean_shared, mean_observed = averaging @ shared, averaging @ observed
     centred = shared - mean_shared[station]
     weighted = sparse.csr_array(sparse.diags_array(weight) @ centred)
     determined, cofactor = _partial_inverse((centred.T @ weighted).toarray(), largest_sigma**-2.0)
@@ -77,7 +82,7 @@ def _partial_inverse(normal: Floats, least_pivot: Floats) -> tuple[Flags, Floats
     return kept, cofactor
 
 
-def _row_forms(rows: "sparse.csr_array[np.float64]", cofactor: Floats) -> Floats:
+def _row_forms(rows: Sparse, cofactor: Floats) -> Floats:
     """The diagonal of rows · cofactor · rowsᵀ."""
     step = _ELEMENTS_AT_ONCE // len(cofactor) + 1
     parts = (rows[start : start + step] for start in range(0, rows.shape[0], step))

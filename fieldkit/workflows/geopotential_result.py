@@ -26,6 +26,7 @@ from fieldkit.workflows.geopotential_marks import MarkData
 from fieldkit.workflows.network_text import amount
 
 _KINDS_IN_A_TABLE = 3
+_LOOP_WIDTH = 28
 _SOURCES = {
     "observed": N_("observed gravity"),
     "predicted": N_("predicted from stations"),
@@ -233,10 +234,17 @@ def _loop_json(loop: Loop, leveled_m: float | None) -> dict[str, Any]:
     }
 
 
+def _loop_name(loop: Loop) -> str:
+    if not loop.closed:
+        return f"{loop.marks[0]} → {loop.marks[-1]}"
+    names = (listed(loop.sections, most) for most in range(8, 1, -1))
+    return next((name for name in names if len(name) <= _LOOP_WIDTH), listed(loop.sections, 1))
+
+
 def _loops_table(loops: Sequence[LoopBothWays]) -> Table:
     rows = [
         (
-            listed(loop.sections, 2) if loop.closed else f"{loop.marks[0]} → {loop.marks[-1]}",
+            _loop_name(loop),
             fixed(None if leveled_m is None else leveled_m * 1000, 1, sign=True),
             fixed(loop.misclosure_m * NOMINAL_GRAVITY, 4, sign=True),
             fixed(loop.misclosure_m * 1000, 1, sign=True),
