@@ -24,6 +24,8 @@ class Field:
     values: Floats
     resolution: float = 0.001
     """The finest contour interval that means anything, in ``unit``."""
+    outline: tuple[Floats, Floats] | None = None
+    """The latitudes and longitudes of the edge to which a map is trimmed."""
 
 
 def round_step(least: float) -> float:

@@ -80,18 +80,23 @@ class MapFrame(Frame):
             yield tag("text", label, class_="tick", x=x, y=bottom + 13)
 
     def scale_bar(self) -> Iterator[Markup]:
-        length_m = round_step(70 / self.scale)
-        x, y, length = MARGIN + 14, self.height - MARGIN - 14, length_m * self.scale
-        yield tag("rect", class_="bar", x=x, y=y, width=length, height=4)
-        yield tag("rect", x=x, y=y, width=length / 2, height=4)
-        label = f"{fixed(length_m, 0)} m" if length_m < 1000 else f"{fixed(length_m / 1e3, 0)} km"
-        yield tag("text", "0", class_="tick", x=x, y=y - 4)
-        yield tag("text", label, class_="tick", x=x + length, y=y - 4)
+        return scale_bar(MARGIN + 14, self.height - MARGIN - 14, self.scale, 70)
 
     def north_arrow(self) -> Iterator[Markup]:
         x, y = WIDTH - MARGIN - 20, MARGIN + 20
         yield tag("path", d=f"M{x},{y} l6,22 -6,-6 -6,6z")
         yield tag("text", "N", class_="tick", x=x, y=y - 4)
+
+
+def scale_bar(x: float, y: float, scale: float, shortest: float) -> Iterator[Markup]:
+    """A bar of a round length on the ground. ``scale`` is in page units to the metre."""
+    length_m = round_step(max(shortest / scale, 1))
+    length = length_m * scale
+    yield tag("rect", class_="bar", x=x, y=y, width=length, height=4)
+    yield tag("rect", x=x, y=y, width=length / 2, height=4)
+    label = f"{fixed(length_m, 0)} m" if length_m < 1000 else f"{fixed(length_m / 1e3, 0)} km"
+    yield tag("text", "0", class_="tick", x=x, y=y - 4)
+    yield tag("text", label, class_="tick", x=x + length, y=y - 4)
 
 
 def _ticks(middle: float, half_span: float, most: float) -> list[float]:

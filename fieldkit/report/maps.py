@@ -1,5 +1,6 @@
 """Network maps and contour maps, as SVG that stays sharp in print."""
 
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
@@ -83,7 +84,12 @@ def contour_map(field: Field, points: Sequence[MapPoint] = (), caption: str = ""
     styles = [point.style for point in shown]
     lettering = _lettering(frame)
     marks = list(_points(shown, styles, places[inside], lettering))
-    drawing += [*frame.graticule(), *_contour_lines(frame, contours, lettering), *marks]
+    drawing += [
+        tag("path", class_="contour", d="".join(_paths(frame, contours.lines(level))))
+        for level in contours.levels[1:-1]
+    ]
+    drawing = _trimmed(drawing, frame, field)
+    drawing += [*frame.graticule(), *_contour_labels(frame, contours, lettering), *marks]
     drawing += [*_furniture(frame), *_colour_key(contours, colours, field.unit, frame.height)]
     interval = _("Contour interval: {interval} {unit}.").format(
         interval=fixed(contours.interval, contours.places), unit=field.unit
@@ -181,11 +187,21 @@ def _paths(frame: MapFrame, lines: Iterable[Floats]) -> list[str]:
     return [path_data(frame.project(line[:, 1], line[:, 0]).tolist()) for line in lines]
 
 
-def _contour_lines(frame: MapFrame, contours: Contours, lettering: Lettering) -> Iterator[Markup]:
-    labels = []
+def _trimmed(drawing: list[Markup], frame: MapFrame, field: Field) -> list[Markup]:
+    if field.outline is None:
+        return drawing
+    edge = path_data(frame.project(*field.outline).tolist()) + "z"
+    name = f"edge-{zlib.crc32(f'{field.title}{edge}'.encode()):x}"
+    return [
+        tag("clipPath", [tag("path", d=edge)], id=name),
+        tag("g", drawing, clip_path=f"url(#{name})"),
+        tag("path", class_="contour", d=edge),
+    ]
+
+
+def _contour_labels(frame: MapFrame, contours: Contours, lettering: Lettering) -> Iterator[Markup]:
     for level in contours.levels[1:-1]:
         lines = contours.lines(level)
-        yield tag("path", class_="contour", d="".join(_paths(frame, lines)))
         text = fixed(level, contours.places)
         for line in sorted(lines, key=len, reverse=True)[:3]:
             places = frame.project(line[:, 1], line[:, 0])
@@ -193,9 +209,8 @@ def _contour_lines(frame: MapFrame, contours: Contours, lettering: Lettering) ->
                 continue
             for x, y in (places[int(len(places) * part)] for part in (0.5, 0.3, 0.7, 0.15, 0.85)):
                 if lettering.claim(x, y, text):
-                    labels.append(tag("text", text, class_="level", x=x, y=y + 3))
+                    yield tag("text", text, class_="level", x=x, y=y + 3)
                     break
-    yield from labels
 
 
 def _colours(count: int) -> list[str]:

@@ -25,8 +25,8 @@ def title(line: LevelLine) -> str:
 def line_findings(line: LevelLine) -> Iterator[Finding]:
     if line.after_gap:
         message = _(
-            "{line}: the backsight in row {row} is not on the previous fore point, so setups are "
-            "missing. The line is cut there; level the gap again."
+            "{line}: setups are missing before the backsight in row {row}."
+            " The line is cut there; level the gap again."
         )
         yield Finding("line_broken", message.format(line=title(line), row=line.row), _ends(line))
     yield from _stored_results(line)

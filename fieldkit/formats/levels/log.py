@@ -112,7 +112,7 @@ class Log:
         self.unfinished: list[LevelLine] = []
         self.line: LevelLine | None = None
         self._open = Setup()
-        self._in_peg_test = False
+        self._in_peg_test = self._lost_setup = False
 
     def begin(self, line: LevelLine) -> None:
         self.end()
@@ -127,7 +127,8 @@ class Log:
 
     def end(self) -> None:
         self._close_setup()
-        self.line, self._in_peg_test = None, False
+        self.line = None
+        self._in_peg_test = self._lost_setup = False
 
     def peg_test(self, row: int) -> None:
         self.end()
@@ -145,6 +146,9 @@ class Log:
             return
         held = self._open.of(side)
         moved_on = bool(held) and held[-1].name != shot.name
+        if side == "back":
+            on_fore_point = shot.name == self._open.name("fore") != self.line.end
+            moved_on = moved_on or (bool(shot.name) and on_fore_point)
         if (self._is_whole() and (moved_on or not shot.name)) or (moved_on and side == "back"):
             self._close_setup()  # Its result was not stored, or it was given up.
         series = series or min(len(self._open.of(side)) + 1, self.line.series)
@@ -176,7 +180,7 @@ class Log:
             and (last.shot.row, last.shot.name) == (setup.rows[-1], name)
         ):
             last.stored = height
-        elif self._is_whole():
+        elif self._open.shots:
             self._open.stored = height
             self._close_setup()
 
@@ -198,16 +202,19 @@ class Log:
         self._open = Setup()
         if line is None or not whole:
             self.stray += setup.rows
+            # A stored result shows that the line went on, even where no name does.
+            self._lost_setup = self._lost_setup or setup.stored is not None
             return
+        lost, self._lost_setup = self._lost_setup, False
         back = setup.name("back")
-        if not line.setups:
+        elsewhere = bool(back and line.end) and back != line.end
+        if elsewhere and line.setups and back == line.setups[-1].name("back"):
+            self.superseded += line.setups.pop().rows
+        elif elsewhere or (lost and not (back and line.end)):
+            line = self.line = LevelLine(line.label, setup.rows[0], line.series, back)
+            line.after_gap = True
+            self.lines.append(line)
+        elif not line.setups:
             line.start = back or line.start
-        elif back and line.end and back != line.end:
-            if back == line.setups[-1].name("back"):
-                self.superseded += line.setups.pop().rows
-            else:
-                line = self.line = LevelLine(line.label, setup.rows[0], line.series, back)
-                line.after_gap = True
-                self.lines.append(line)
         line.setups.append(setup)
         line.closing = None

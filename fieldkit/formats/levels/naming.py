@@ -123,8 +123,10 @@ class _Namer:
             if not n.end_is_automatic
             for name in n.marks.values()
         }
+        before: list[int] = []
         for line_id, line in lines.items():
-            self._name_inner_points(line, self.namings[line_id])
+            self._name_inner_points(line, self.namings[line_id], before)
+            before = _numbers(line)[-2:]
 
     def _name_ends(self, line_id: str, line: LevelLine, carried: int) -> Naming:
         start, end = line.start, line.end
@@ -156,9 +158,9 @@ class _Namer:
             first.end_is_automatic = False
             first.findings.clear()
 
-    def _name_inner_points(self, line: LevelLine, naming: Naming) -> None:
+    def _name_inner_points(self, line: LevelLine, naming: Naming, before: list[int]) -> None:
         names = _fore_names(line)
-        runs, numbers = _counting_runs(names), {0, *_numbers(line)}
+        runs, numbers = _counting_runs(names), {0, *before, *_numbers(line)}
         doubtful, counted = [], []
         for at, name in enumerate(names[:-1]):
             number = _number(name)
@@ -167,7 +169,7 @@ class _Namer:
             if name in self._marks or (number is None and at not in runs):
                 naming.marks[at + 1] = name
             elif number is not None:
-                lone = len(numbers) > 2 and not numbers & {number - 1, number + 1}
+                lone = not numbers & {number - 1, number + 1}
                 if name in self._ends or lone:
                     doubtful.append(name)
             elif self._is_confirmed(line, at):

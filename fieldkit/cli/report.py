@@ -1,0 +1,69 @@
+"""``fieldkit report``, and the flags that it shares with ``fieldkit export``."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fieldkit.cli.command import (
+    PATH,
+    Decorator,
+    antenna_option,
+    reads,
+    result_command,
+    separation_option,
+    sources_argument,
+)
+from fieldkit.cli.gravity_options import geopotential_options
+from fieldkit.cli.loops import class_option, exclude_option
+from fieldkit.cli.output import progress_bar
+from fieldkit.core.i18n import N_
+from fieldkit.core.results import Result
+from fieldkit.formats.options import ReadOptions
+
+if TYPE_CHECKING:
+    from fieldkit.workflows.dossier import DossierOptions
+
+_FLAGS: tuple[Decorator, ...] = (
+    click.option("-o", "--output", required=True, type=PATH, help=N_("The file to write.")),
+    click.option("--title", help=N_("The survey's name. By default, the campaign's.")),
+    click.option(
+        "--model",
+        metavar="MODEL",
+        help=N_("A model file or shipped name. By default the current one, else one is fitted."),
+    ),
+    click.option("--to-crs", metavar="CRS", help=N_("Give eastings and northings in this system.")),
+    *(exclude_option, class_option, geopotential_options),
+    *(antenna_option, separation_option, reads),
+)
+
+
+def dossier_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Add ``--output``, and the flags that are passed on as ``options: DossierOptions``."""
+
+    @functools.wraps(function)
+    def with_options(options: ReadOptions, **flags: Any) -> Any:
+        from fieldkit.workflows.adjust import AdjustOptions
+        from fieldkit.workflows.dossier import DossierOptions
+
+        adjust = AdjustOptions(flags.pop("exclude"), tolerance_class=flags.pop("tolerance_class"))
+        stated = {name: flags.pop(name) for name in ("model", "geopotential", "to_crs", "title")}
+        return function(options=DossierOptions(adjust=adjust, read=options, **stated), **flags)
+
+    wrapped: Callable[..., Any] = with_options
+    for flag in reversed(_FLAGS):
+        wrapped = flag(wrapped)
+    return wrapped
+
+
+@result_command("report", N_("Write a printable report, as one HTML file."))
+@sources_argument
+@dossier_options
+def command(sources: tuple[Path, ...], output: Path, options: "DossierOptions") -> Result:
+    from fieldkit.workflows.report import report
+    from fieldkit.workflows.sources import load
+
+    with progress_bar() as progress:
+        return report(load(sources, options.read), output, options, progress)
