@@ -9,7 +9,14 @@ from fieldkit.core.results import Finding, listed
 from fieldkit.core.settings import Settings
 from fieldkit.core.text import fixed
 from fieldkit.leveling.book import USUAL_SETUP_M, BookLine, Run
-from fieldkit.leveling.setups import SIDES, Setup, likely_slip, millimetre_text, not_moved
+from fieldkit.leveling.setups import (
+    SIDES,
+    Setup,
+    likely_slip,
+    millimetre_text,
+    not_moved,
+    walked_on,
+)
 from fieldkit.leveling.tolerance import ToleranceClass
 
 _ROUNDING_M = 1e-9
@@ -80,12 +87,20 @@ def _run_findings(run: Run, settings: Settings) -> Iterator[Finding]:
         ).format(mark=run.start, count=len(run.setups))
         yield Finding("line_open", message, (run.start,))
     checked = list(zip(run.setups, run.verdicts, strict=True))
+    # A digital level reads both series from one position, and to a fraction of a millimetre.
+    digital = any(value % 1000 for setup in run.setups for value in setup.readings.values())
     for kind, text, limit_m, setups in (
         (
             "not_moved",
             _("In {section} the second series repeats the first, which checks little: {setups}."),
             0.0,
-            [setup for setup, verdict in checked if not_moved(setup, verdict)],
+            [] if digital else [setup for setup, verdict in checked if not_moved(setup, verdict)],
+        ),
+        (
+            "setup_doubtful",
+            _("In {section} the series that agree are far from both first series: {setups}."),
+            0.0,
+            [setup for setup, verdict in checked if walked_on(setup, verdict)],
         ),
         (
             "long_sight",
@@ -113,18 +128,20 @@ def _run_findings(run: Run, settings: Settings) -> Iterator[Finding]:
         yield Finding("section_unbalanced", message, (run.id,), run.imbalance_m)
 
 
-def run_findings(
-    stated: Sequence[Section], walked: Sequence[Section], tolerance: ToleranceClass
-) -> Iterator[Finding]:
-    """Forward against back: in a table's two columns, or as opposite runs of a level book."""
-    pairs = [((s.id,), s, s.run_misclosure) for s in stated if s.run_misclosure is not None]
-    checks: list[tuple[tuple[str, ...], Section, float]] = [*pairs]
+def run_findings(sections: Sequence[Section], tolerance: ToleranceClass) -> Iterator[Finding]:
+    """Forward against back: in a table's two columns, or as opposite runs between two marks."""
+    checks: list[tuple[tuple[str, ...], Section, float]] = [
+        ((s.id,), s, s.run_misclosure) for s in sections if s.run_misclosure is not None
+    ]
+    ends = {(section.start, section.end) for section in sections}
     by_ends: dict[tuple[str, str], list[Section]] = {}
-    for section in walked:
-        by_ends.setdefault((section.start, section.end), []).append(section)
+    for section in sections:
+        if (section.end, section.start) in ends:
+            by_ends.setdefault((section.start, section.end), []).append(section)
     for (start, end), forward in by_ends.items():
-        if start < end and (both := list(product(forward, by_ends.get((end, start), ())))):
+        if start < end:
             # A run that was repeated is settled once any pair agrees.
+            both = product(forward, by_ends[end, start])
             out, back = min(both, key=lambda pair: abs(pair[0].value + pair[1].value))
             checks.append(((out.id, back.id), out, out.value + back.value))
     for ids, section, misclosure in checks:

@@ -14,6 +14,8 @@ Slot = tuple[int, Side]
 """A series and a side."""
 Status = Literal["incomplete", "passed", "failed", "overridden", "single"]
 
+_ELSEWHERE_UM = 20_000
+
 
 @dataclass(frozen=True, slots=True)
 class Verdict:
@@ -99,6 +101,13 @@ def not_moved(setup: Setup, verdict: Verdict) -> bool:
     first, second = ([setup.readings[n, side] for side in SIDES] for n in verdict.series)
     slack = 0 if any(value % 1000 for value in first + second) else 1000
     return all(abs(one - other) <= slack for one, other in zip(first, second, strict=True))
+
+
+def walked_on(setup: Setup, verdict: Verdict) -> bool:
+    """Whether the series that agree may belong to the next setup, typed past a failure."""
+    if verdict.rise_um is None or verdict.series[0] < 3:
+        return False
+    return all(abs(rise - verdict.rise_um) > _ELSEWHERE_UM for rise in setup.rises_um[:2])
 
 
 def likely_slip(setup: Setup, verdict: Verdict, limit_um: int) -> str:

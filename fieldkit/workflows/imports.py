@@ -20,6 +20,7 @@ from fieldkit.formats.detect import detect, read_as
 from fieldkit.formats.options import ReadOptions
 from fieldkit.leveling.items import Line
 from fieldkit.workflows.sections import gather_sections
+from fieldkit.workflows.sources import check_same_places
 from fieldkit.workflows.tally import tally
 
 _PREVIEW_ROWS = 200
@@ -107,7 +108,8 @@ def add_files(campaign: Campaign, files: Sequence[Contents]) -> ImportResult:
 
 
 def _planned(snapshot: Snapshot, files: Sequence[Contents]) -> tuple[ImportResult, list[Record]]:
-    planned, records, findings = [], [], []
+    check_same_places([snapshot, *files])
+    planned, records, findings = [], [], list[Finding]()
     for contents in files:
         plan = plan_import(snapshot, contents)
         snapshot = snapshot.extended(plan.records)

@@ -56,8 +56,11 @@ def sections(survey: Survey) -> SectionsResult:
     return result
 
 
-def gather_sections(survey: Survey) -> SectionsResult:
-    """Every usable section, each with an id of its own. Exclusions are not applied here."""
+def gather_sections(survey: Survey, class_name: str | None = None) -> SectionsResult:
+    """Every usable section, each with an id of its own. Exclusions are not applied here.
+
+    Forward and back runs are checked against the named tolerance class, or the survey's own.
+    """
     settings, book = survey.settings, assemble(survey)
     walked = [section for line in book for run in line.runs() if (section := run.section())]
     stated = _not_in_book(survey.of(Section), walked)
@@ -71,11 +74,8 @@ def gather_sections(survey: Survey) -> SectionsResult:
         findings += problems
     named, renamed = _with_own_ids(gathered)
     findings += renamed
-    findings += run_findings(
-        named[: len(stated)],
-        named[len(stated) : len(stated) + len(walked)],
-        tolerance_class(settings.tolerance_class),
-    )
+    leveled = [s for s in named if s.method == "spirit" and not s.geopotential]
+    findings += run_findings(leveled, tolerance_class(class_name or settings.tolerance_class))
     return SectionsResult(tuple(named), tuple(findings))
 
 

@@ -1,18 +1,48 @@
 """Load any mix of campaigns and plain files."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
 from fieldkit.campaign.campaign import Campaign
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import _
+from fieldkit.core.items import Position
 from fieldkit.core.survey import Source, Survey
+from fieldkit.core.text import fixed
 from fieldkit.formats.detect import detect, read_as
 from fieldkit.formats.options import ReadOptions
+
+_KM_PER_DEGREE = 111.2
+_SAME_PLACE_KM = 50
 
 
 def load(paths: Iterable[str | PathLike[str]], options: ReadOptions | None = None) -> Survey:
     """Read each source by its content. Nothing is written."""
-    return Survey(read_source(Path(path), options or ReadOptions()) for path in paths)
+    survey = Survey(read_source(Path(path), options or ReadOptions()) for path in paths)
+    check_same_places(survey.sources)
+    return survey
+
+
+def check_same_places(sources: Sequence[Source]) -> None:
+    """Refuse sources that put one mark far apart: a wrong zone looks valid in a file alone."""
+    placed: dict[str, tuple[Path, Position]] = {}
+    for source in sources if len(sources) > 1 else ():
+        for position in source.of(Position):
+            path, first = placed.setdefault(position.name, (source.path, position))
+            turn = (position.longitude - first.longitude + 180) % 360 - 180
+            east = turn * math.cos(math.radians(first.latitude))
+            apart_km = math.hypot(position.latitude - first.latitude, east) * _KM_PER_DEGREE
+            if path != source.path and apart_km > _SAME_PLACE_KM:
+                raise FieldkitError(
+                    _("This mark lies {distance} km from where {other} puts it").format(
+                        distance=fixed(apart_km, 0), other=path
+                    ),
+                    file=source.path,
+                    value=position.name,
+                    remedy=_("Check the zone in --crs, the order of the axes, and the name."),
+                )
 
 
 def read_source(path: Path, options: ReadOptions) -> Source:

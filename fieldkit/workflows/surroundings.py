@@ -60,6 +60,6 @@ class Heights:
                 height = None if height is None else height + verdict.rise_um / 1e6
             elif setup.arrival or setup is not book.setups[-1]:
                 height = None
-            if setup.arrival:
+            if setup.arrival and setup is not book.setups[-1]:
                 height = self.known_m.get(setup.arrival.name, height)
         return height

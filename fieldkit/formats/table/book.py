@@ -31,13 +31,13 @@ class _Run:
 def book_items(sheet: Sheet) -> list[Item]:
     """Each section becomes a line of its own, so that a book that has grown counts once."""
     readings = _readings(sheet)
-    runs = _runs(sheet)
-    _check_repeats(sheet, runs, readings)
     ids, overrides = sheet.names("id", required=False), sheet.texts("override")
+    runs = _runs(sheet, ids)
+    named = _section_ids(runs, ids)
+    _check_repeats(sheet, [r for r, id_ in zip(runs, named, strict=True) if not id_], readings)
     about = [sheet.texts(field) for field in ("crew", "instrument", "time")]
     lengths = {side: sheet.numbers(f"{side}_length") for side in _SIDES}
     spans, methods = sheet.numbers("length"), sheet.cells("method")
-    named = _section_ids(runs, ids)
     items: list[Item] = []
     seen: Counter[str] = Counter()
     for run, section in zip(runs, named, strict=True):
@@ -64,6 +64,9 @@ def _section_ids(runs: list[_Run], ids: list[str]) -> list[str]:
     """A run's id where its rows agree on one that no other run has."""
     stated = [{ids[row] for row in run.rows} - {""} for run in runs]
     uses = Counter(id_ for own in stated for id_ in own)
+    # Ids that only count the rows number setups, not sections.
+    if all(id_.isdigit() for id_ in ids) and len(set(ids)) == len(ids):
+        return [""] * len(runs)
     return [min(own) if len(own) == 1 and uses[min(own)] == 1 else "" for own in stated]
 
 
@@ -101,7 +104,7 @@ def _readings(sheet: Sheet) -> list[Readings]:
     return rows
 
 
-def _runs(sheet: Sheet) -> list[_Run]:
+def _runs(sheet: Sheet, ids: list[str]) -> list[_Run]:
     def marks(field: str) -> list[str]:
         unnamed = sheet.options.turning_points
         names = sheet.names(field, required=False)
@@ -109,7 +112,8 @@ def _runs(sheet: Sheet) -> list[_Run]:
 
     runs: list[_Run] = []
     for row, (start, end) in enumerate(zip(marks("from"), marks("to"), strict=True)):
-        if runs and not runs[-1].end:
+        other_id = start and ids[row] and ids[row - 1] not in ("", ids[row])
+        if runs and not runs[-1].end and not other_id:
             if start:
                 raise sheet.error(
                     row,

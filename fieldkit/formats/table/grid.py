@@ -104,13 +104,10 @@ def _check_expansion(path: Path, data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
             raise too_large(path, MAX_WORKBOOK_BYTES)
-        for member in archive.infolist():
-            if "worksheets/" not in member.filename:
-                continue
-            places = re.findall(rb'c r="([A-Z]+)(\d+)"', archive.read(member))
-            letters = max((len(column) for column, _row in places), default=0)
-            rows = max((int(row) for _column, row in places), default=0)
-            if rows * 26**letters > MAX_WORKBOOK_CELLS and letters > 1:
+        for name in archive.namelist():
+            span = _ods_span if name == "content.xml" else _xlsx_span
+            is_sheet = name == "content.xml" or "worksheets/" in name
+            if is_sheet and span(archive.read(name)) > MAX_WORKBOOK_CELLS:
                 raise FieldkitError(
                     _("A sheet spans more than the limit of {count} cells").format(
                         count=MAX_WORKBOOK_CELLS
@@ -118,6 +115,34 @@ def _check_expansion(path: Path, data: bytes) -> None:
                     file=path,
                     remedy=_("Delete the stray cells far from the table, or save it as CSV."),
                 )
+
+
+def _xlsx_span(sheet: bytes) -> int:
+    """The cells of the rectangle that holds every value."""
+    places = re.findall(rb'\br="([A-Z]{1,3})(\d{1,9})"[^<>]{0,200}(?<!/)>', sheet)
+    widest = max((column for column, _row in places), key=lambda c: (len(c), c), default=b"")
+    width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest)))
+    return int(width) * max((int(row) for _column, row in places), default=0)
+
+
+def _ods_span(content: bytes) -> int:
+    """The same for the largest sheet of an ODS file, where rows and cells state repeats."""
+    largest = rows = columns = width = 0
+    for tag, attributes in re.findall(
+        rb"<table:(table|table-row|table-cell)([\s/>][^<>]*)", content
+    ):
+        repeats = re.search(rb'-repeated="(\d{1,12})"', attributes)
+        count = int(repeats[1]) if repeats else 1
+        if tag == b"table":
+            rows = width = 0
+        elif tag == b"table-row":
+            rows, columns = rows + count, 0
+        else:
+            columns += count
+            if b"value-type" in attributes:
+                width = max(width, columns)
+                largest = max(largest, rows * width)
+    return largest
 
 
 def _cell_text(cell: object) -> str:

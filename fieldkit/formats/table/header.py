@@ -63,9 +63,8 @@ def find_header(rows: list[list[str]], stated: Sequence[str]) -> Header:
         return Header(columns, kind, own.row, own.first_row, own.width) if replaces else own
     numeric = [at for at, c in enumerate(columns) if c and _is_numeric(c.field)]
     for at, row in enumerate(rows):
-        if any(place < len(row) and _NUMERIC.match(row[place]) for place in numeric):
-            fits = len(row) >= len(columns)
-            return Header(columns if fits else (), kind if fits else None, -1, at, len(columns))
+        if len(row) >= len(columns) and any(_NUMERIC.match(row[place]) for place in numeric):
+            return Header(columns, kind, -1, at, len(columns))
     return own
 
 

@@ -31,12 +31,17 @@ def proven_marks(cells: Iterable[str]) -> set[str]:
     return {mark for mark, proof in _PROOFS.items() if mark in text and proof.search(text)}
 
 
+def scaled(value: float, factor: float) -> float:
+    """A value in another unit, so that 4709 mm is exactly the number written 4.709."""
+    return value if factor == 1 else float(f"{value * factor:.15g}")
+
+
 def read_cell(cell: str, field: Field, unit: str | None, decimal_marks: set[str]) -> float:
     """A cell in the field's inner unit, given the decimal marks its column or file uses."""
     units = field.units or {}
     factor = units.get(unit or "", 1.0)
     if type(cell) is Exact:
-        return float(cell) * factor
+        return scaled(float(cell), factor)
     text = unicodedata.normalize("NFKC", cell).translate(MINUS_SIGNS)
     suffixed = _WITH_UNIT.fullmatch(text)
     if suffixed and (own_unit := UNITS.get(" ".join(words(suffixed[2])), "")) in units:
@@ -48,7 +53,7 @@ def read_cell(cell: str, field: Field, unit: str | None, decimal_marks: set[str]
             )
         text, factor = suffixed[1], units[own_unit]
     if two_ways := TWO_WAYS.fullmatch(text):
-        decimal = parse_number(text) * factor
+        decimal = scaled(parse_number(text), factor)
         if decimal_marks <= {two_ways[1]} or not field.low <= decimal * 1000 <= field.high:
             return decimal
         if field.is_distance and two_ways[1] not in decimal_marks and factor == 1:
@@ -57,7 +62,7 @@ def read_cell(cell: str, field: Field, unit: str | None, decimal_marks: set[str]
     if grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "")
     try:
-        return parse_number(text) * factor
+        return scaled(parse_number(text), factor)
     except FieldkitError as error:
         error.value = cell
         raise

@@ -21,6 +21,7 @@ from fieldkit.formats.table.numbers import (
     lost_decimal,
     proven_marks,
     read_cell,
+    scaled,
     two_ways_error,
 )
 
@@ -135,7 +136,7 @@ class Sheet:
         if marks <= {"."} and _PLAIN_NUMBERS.fullmatch("\n".join(cells)):
             factor = (spec.units or {}).get(unit or "", 1.0)
             try:
-                return [float(cell) * factor if cell else None for cell in cells]
+                return [scaled(float(cell), factor) if cell else None for cell in cells]
             except ValueError:
                 pass  # The careful way below names the cell.
         return self._each(field, lambda cell: read_cell(cell, spec, unit, marks))
@@ -221,7 +222,7 @@ class Sheet:
         if marks:
             return marks
         # Heights are never written in whole metres with a thousands mark.
-        surveyed = "".join("".join(self.cells(field)) for field in _SURVEYED)
+        surveyed = "".join(c for field in _SURVEYED for c in self.cells(field) if type(c) is str)
         return {mark for mark in ".," if mark in surveyed}
 
     def _range_remedy(self, field: str, value: float) -> str:
@@ -261,6 +262,11 @@ class Sheet:
         spaced = grid.separator.startswith(" ")
         rows, lines = [], []
         start = header.first_row
+        for row, line in zip(
+            grid.rows[:start] if heading is None else (), grid.lines, strict=False
+        ):
+            if re.search(r"\d", "".join(row)) and not _is_decoration(row, header.width, spaced):
+                self.report("row_skipped", line, _("this was taken as a title and left out."))
         for row, line in zip(grid.rows[start:], grid.lines[start:], strict=True):
             if not (len(row) == header.width and row[0][:1].isalnum() and row != heading):
                 if row == heading or _is_decoration(row, header.width, spaced):

@@ -120,7 +120,7 @@ class BookScreen(BaseScreen):
             elif question and self._naming:
                 raise FieldkitError(_("Answer the question first"), value=text)
             elif self._naming:
-                self._name(text)
+                self._take_name(text)
             else:
                 self._entry(text)
         except FieldkitError:
@@ -144,7 +144,7 @@ class BookScreen(BaseScreen):
             notebook.check_can_arrive()
             self._ask_name(True)
             if name := text[1:].strip():
-                self._name(name)
+                self._take_name(name)
         elif text.startswith("*"):
             notebook.measure(parse_lengths(text, settings.pace_m))
             if notebook.book.setups[-1].arrival:
@@ -182,7 +182,7 @@ class BookScreen(BaseScreen):
         names = mark_names(self.campaign.survey()) if wanted else ()
         self._naming = Completion(self._editor, complete_name(names)) if wanted else None
 
-    def _name(self, name: str) -> None:
+    def _take_name(self, name: str) -> None:
         names = mark_names(self.campaign.survey())
         new = (_("a new mark, {name}").format(name=name), partial(self._reach, name))
         if similar := lookalikes(name, names)[:3]:

@@ -8,7 +8,7 @@ from fieldkit.core.results import Table, listed
 from fieldkit.core.text import fixed
 from fieldkit.leveling.book import Run
 from fieldkit.leveling.checks import is_long, is_unbalanced
-from fieldkit.leveling.setups import likely_slip, millimetre_text, not_moved, slot_text
+from fieldkit.leveling.setups import likely_slip, millimetre_text, not_moved, slot_text, walked_on
 from fieldkit.network.loops import Loop
 from fieldkit.tui.themes import BAD, GOOD, STRONG, WARN
 from fieldkit.tui.widgets.big_text import big_text
@@ -137,6 +137,8 @@ def _warnings(notebook: Notebook) -> list[str]:
     setup, warnings = book.setups[-1], []
     if not_moved(setup, book.verdicts[-1]):
         warnings.append(_("The second series repeats the first. Was the instrument moved?"))
+    if walked_on(setup, book.verdicts[-1]):
+        warnings.append(_("These series are far from the first two. If you had moved on, undo."))
     if is_long(setup, settings):
         limit = fixed(settings.max_sight_m, 0)
         warnings.append(_("A sight is longer than {limit} m.").format(limit=limit))

@@ -35,7 +35,8 @@ def describe_form(campaign: Campaign, name: str = "") -> Form:
     def store(values: dict[str, Any]) -> None:
         if (values["latitude"] is None) != (values["longitude"] is None):
             raise FieldkitError(_("Give both latitude and longitude, or neither"))
-        stated = Mark(**values | {"description": values["description"] or ""})
+        values["description"] = values["description"] or ""
+        stated = Mark(**values)
         earlier = [
             head
             for entry in campaign.snapshot().entries(Mark)

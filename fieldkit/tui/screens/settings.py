@@ -11,7 +11,7 @@ from fieldkit.core.items import Setting
 from fieldkit.core.results import Table
 from fieldkit.core.settings import Settings
 from fieldkit.core.text import fixed
-from fieldkit.gravity.kinds import HEIGHT_KINDS
+from fieldkit.gravity.kinds import HEIGHT_KINDS, LEVELED
 from fieldkit.leveling.tolerance import CLASSES, tolerance_class
 from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
@@ -75,7 +75,7 @@ def _fields(settings: Settings) -> list[Field]:
         return Field(key, label, as_typed(getattr(settings, key)), number_between(low, high))
 
     laptop, classes = this_laptop(), [known.name for known in CLASSES]
-    kinds = {"leveled": _("Leveled")} | {name: _(k.label) for name, k in HEIGHT_KINDS.items()}
+    kinds = {LEVELED: _("Leveled")} | {name: _(k.label) for name, k in HEIGHT_KINDS.items()}
     scales = {"aposteriori": _("a posteriori"), "apriori": _("a priori")}
     return [
         Field("crew", _("Crew (this laptop)"), laptop.author),

@@ -1,0 +1,72 @@
+import pytest
+
+from fieldkit.campaign.campaign import Campaign
+from fieldkit.campaign.imports import standing_imports, withdraw_import
+from tests.support import DOLORES
+
+RUN = "from,to,dh_m,length_m\nA,B,1.5,100\n"
+
+
+@pytest.fixture
+def job(tmp_path):
+    return tmp_path / "job.fieldkit"
+
+
+def sections(cli, job):
+    return cli("sections", job, "--json").json["sections"]
+
+
+def test_a_campaign_gives_what_its_files_give(cli, job, write):
+    original = DOLORES / "sections.csv"
+    resaved = write("copy.txt", original.read_text().replace(",", ";").encode("utf-16"))
+    assert cli("import", job, original, original).code == 0
+    assert cli("import", job, resaved, "--json").json["files"][0]["added"] == 0
+    assert sections(cli, job) == sections(cli, original)
+
+
+def test_two_real_runs_with_equal_values_count_twice(cli, job, write):
+    cli("import", job, write("runs.csv", RUN + "A,B,1.5,100\n"))
+    assert len(sections(cli, job)) == 2
+
+
+def test_a_book_that_has_grown_adds_only_its_new_sections(cli, job, write):
+    book = "from,to,back1_m,fore1_m,back2_m,fore2_m,length_m\nA,B,1.5,1,1.4,0.9,90\n"
+    cli("import", job, write("book.csv", book))
+    cli("import", job, write("book.csv", book + "B,C,1,1.5,0.9,1.4,80\n"))
+    assert [section["dh_m"] for section in sections(cli, job)] == [0.5, -0.5]
+
+
+def test_all_or_nothing(cli, job, write):
+    good, bad = write("good.csv", RUN), write("bad.csv", RUN + "B,C,oops,100\n")
+    assert cli("import", job, good, bad).code == 2
+    assert not job.exists()
+    cli("import", job, DOLORES / "control.csv")
+    before = job.read_bytes()
+    assert cli("import", job, good, bad).code == 2
+    assert job.read_bytes() == before
+
+
+def test_a_table_named_as_the_campaign_is_not_overwritten(cli, write):
+    table = write("runs.csv", RUN)
+    assert "not a fieldkit campaign" in cli("import", table, DOLORES / "control.csv").err
+    assert table.read_text() == RUN
+
+
+def test_withdrawing_spares_other_files_and_importing_again_restores(cli, job, write):
+    first, second = write("1.csv", RUN), write("2.csv", RUN + "B,C,2.5,100\n")
+    cli("import", job, first, second)
+    with Campaign.open(job) as campaign:
+        withdraw_import(campaign, standing_imports(campaign.snapshot())[1][1], "wrong file")
+    assert [section["to"] for section in sections(cli, job)] == ["B"]
+    cli("import", job, second)
+    assert [section["to"] for section in sections(cli, job)] == ["B", "C"]
+
+
+def test_a_changed_value_is_a_conflict_until_the_first_import_is_withdrawn(cli, job, write):
+    table = "id,from,to,dh_m,length_m\nL1,A,B,{},100\n"
+    cli("import", job, write("1.csv", table.format(1.5)))
+    assert cli("import", job, write("2.csv", table.format(1.6)), "--json").findings("sync_conflict")
+    assert sections(cli, job) == []
+    with Campaign.open(job) as campaign:
+        withdraw_import(campaign, standing_imports(campaign.snapshot())[0][1], "typo")
+    assert [section["dh_m"] for section in sections(cli, job)] == [1.6]
