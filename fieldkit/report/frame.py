@@ -16,7 +16,7 @@ WIDTH = 720.0
 MARGIN = 18.0
 """The room around the neat line, for the graticule's labels."""
 
-_PADDING = 42.0
+_PADDING = 24.0
 _HEIGHTS = (300.0, 640.0)
 _WGS84_A_M = 6378137.0
 _WGS84_E2 = 0.00669437999014

@@ -29,7 +29,8 @@ from fieldkit.report.symbols import (
 # Lightness falls steadily, so that the bands keep their order on a black-and-white printer.
 _RAMP = np.array([(253, 250, 224), (205, 232, 196), (141, 205, 200), (104, 160, 204)])
 _KEY_HEIGHT = 40.0
-_CONTOUR_MAP_HEIGHT = 400.0
+_CONTOUR_MAP_HEIGHT = 410.0
+"""Two fit on a printed page."""
 _CROWD = 400
 """With more points than this, ordinary marks shrink to dots."""
 
@@ -95,7 +96,8 @@ def contour_map(field: Field, points: Sequence[MapPoint] = (), caption: str = ""
         interval=fixed(contours.interval, contours.places), unit=field.unit
     )
     svg = _svg(field.title, frame.height + _KEY_HEIGHT, drawing)
-    return Figure(field.title, svg, f"{caption} {interval}".strip(), legend(styles, ()))
+    keys = legend(styles, ()) if set(styles) != {"mark"} else []
+    return Figure(field.title, svg, f"{caption} {interval}".strip(), keys)
 
 
 def _diagram(

@@ -43,6 +43,7 @@ def render_page(page: Page) -> str:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.filters["kind"] = lambda block: type(block).__name__
+    environment.tests["failure"] = lambda cell: cell.startswith("✗")
     template = environment.from_string((_HERE / "page.html").read_text(encoding="utf-8"))
     return template.render(
         page=page,

@@ -30,6 +30,7 @@ def tie_sketch(mark: MapPoint, others: Sequence[MapPoint]) -> Markup | None:
     width, height = _SIZE.tolist()
     lettering = Lettering(height, width, margin=1)
     lettering.reserve((0, height - 22, 85, height))
+    lettering.reserve((width - 20, 0, width, 16))
     drawing = [
         tag("path", class_="section", d="".join(path_data([places[0], end]) for end in places[1:])),
         tag("circle", class_="ring", cx=places[0][0], cy=places[0][1], r=7.5),

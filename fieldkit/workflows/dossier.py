@@ -16,7 +16,7 @@ from fieldkit.geoid.model import HeightModel
 from fieldkit.gravity.kinds import GeopotentialOptions
 from fieldkit.workflows.adjust import AdjustOptions, adjust
 from fieldkit.workflows.adjust_result import AdjustResult
-from fieldkit.workflows.fit import fit
+from fieldkit.workflows.fit import FitOptions, fit
 from fieldkit.workflows.fit_result import FitResult
 from fieldkit.workflows.geopotential import adjust_geopotential
 from fieldkit.workflows.geopotential_result import GeopotentialResult
@@ -83,7 +83,7 @@ def compile_dossier(survey: Survey, options: DossierOptions, progress: Progress)
     if survey.of(GravityReading):
         gravimeter = _attempted(lambda: adjust_gravity(survey, progress=progress), failures)
     if model is None and _has_common_marks(dossier):
-        fitted = _attempted(lambda: fit(survey, progress=progress), failures)
+        fitted = _attempted(lambda: fit(survey, FitOptions(name=dossier.title), progress), failures)
         model = fitted.model if fitted else None
     if model is not None and survey.of(Position):
         heights = heights_of(survey, model, progress)

@@ -13,13 +13,14 @@ from fieldkit.core.i18n import _
 from fieldkit.core.items import Exclusion, Position
 from fieldkit.core.results import Block, Finding, Progress, Table, listed, silent
 from fieldkit.core.survey import Survey
-from fieldkit.core.text import fixed
+from fieldkit.core.text import fixed, natural_order
 from fieldkit.formats.crs import parse_crs
 from fieldkit.leveling.items import Line
 from fieldkit.report.blocks import Chapter, PageBlock
 from fieldkit.report.maps import contour_map, network_map
 from fieldkit.report.page import Page, render_page
 from fieldkit.report.symbols import LineStyle, MapLine, MapPoint
+from fieldkit.workflows.adjust_result import AdjustResult
 from fieldkit.workflows.book import book_view
 from fieldkit.workflows.delivered import Delivered
 from fieldkit.workflows.dossier import (
@@ -34,7 +35,6 @@ from fieldkit.workflows.dossier_marks import MarkRecords
 from fieldkit.workflows.model_view import model_blocks
 from fieldkit.workflows.network_text import excluded_blocks
 from fieldkit.workflows.report_sheets import Sheets, map_point
-from fieldkit.workflows.sections import SectionsResult
 
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _FLAGS_A_MARK = ("control_conflict", "outlier", "check_failed", "heights_differ")
@@ -164,18 +164,40 @@ def _network_chapters(dossier: Dossier) -> Iterator[Chapter]:
     if adjusted.loops:
         yield Chapter(_("Loops"), [_rejoined(block) for block in adjusted.loops.loop_blocks()])
     heights = [*adjusted.height_blocks(), *(gravity.height_blocks() if gravity else ())]
-    yield Chapter(_("Adjusted heights"), [*adjusted.summary_blocks(), *heights])
+    yield Chapter(_("Adjusted heights"), [*adjusted.summary_blocks(), *map(_by_name, heights)])
     yield Chapter(
         _("Sections and residuals"),
         [
-            *SectionsResult(tuple(dossier.sections), ()).view(),
-            *adjusted.section_blocks(),
+            *(_with_observed(block, adjusted) for block in adjusted.section_blocks()),
             *excluded_blocks(adjusted.prepared.excluded),
             *adjusted.releveling_blocks(),
         ],
     )
     if gravity:
         yield Chapter(_("Gravity and its corrections"), gravity.gravity_blocks())
+
+
+def _by_name(block: Block) -> Block:
+    if isinstance(block, str):
+        return block
+    return replace(block, rows=sorted(block.rows, key=lambda row: natural_order(row[0])))
+
+
+def _with_observed(block: Block, adjusted: AdjustResult) -> Block:
+    """The table of residuals with the observations, for which a page has room."""
+    if isinstance(block, str):
+        return block
+    observed = {
+        section.id: (fixed(section.value, 4, sign=True), fixed(section.length_m, 0))
+        for section in adjusted.network.sections
+    }
+    added = (_("ΔC (m²/s²)") if adjusted.geopotential else _("Δh (m)"), _("Length (m)"))
+    return Table(
+        block.title,
+        [*block.headers[:3], *added, *block.headers[3:]],
+        [[*row[:3], *observed[row[0]], *row[3:]] for row in block.rows],
+        f"{block.align[:3]}rr{block.align[3:]}",
+    )
 
 
 def _rejoined(block: Block) -> Block:

@@ -1,0 +1,159 @@
+"""What the surveyor hands in: the report, and the exports for other programs."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from textual.app import ComposeResult
+
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import N_, _, language
+from fieldkit.core.items import GravityStation
+from fieldkit.core.results import Progress, Result, Table
+from fieldkit.gravity.kinds import HEIGHT_KINDS, LEVELED, GeopotentialOptions
+from fieldkit.tui.keys import Key
+from fieldkit.tui.screen import Action, BaseScreen
+from fieldkit.tui.themes import GOOD
+from fieldkit.tui.widgets.dialogs import Choice, Notice
+from fieldkit.tui.widgets.form import Field, Form, complete_path, parse_path
+from fieldkit.tui.widgets.lists import Picker
+
+
+class Deliverable(NamedTuple):
+    label: str
+    endings: tuple[str, ...]
+    """The first is offered."""
+    what: Literal["marks", "lines", "book"] | None = None
+    has_marks: bool = True
+    """It gives heights and coordinates, so their kind and system can be chosen."""
+
+
+DELIVERABLES = (
+    Deliverable(N_("Report, to read and print"), (".html", ".htm")),
+    Deliverable(N_("Workbook: marks, sections and level book"), (".xlsx",)),
+    Deliverable(N_("Marks and their heights"), (".csv", ".xlsx"), "marks"),
+    Deliverable(N_("Sections"), (".csv", ".xlsx"), "lines", has_marks=False),
+    Deliverable(N_("Level book"), (".csv", ".xlsx"), "book", has_marks=False),
+    Deliverable(N_("Map for Google Earth or a GIS"), (".kml", ".geojson")),
+    Deliverable(N_("Drawing for CAD"), (".dxf",)),
+    Deliverable(N_("Model as a grid, for QGIS and receivers"), (".tif", ".gtx"), has_marks=False),
+    Deliverable(N_("Network for GNU Gama"), (".gkf", ".xml"), has_marks=False),
+)
+_FILE_WORDS = {"marks": N_("marks"), "lines": N_("sections"), "book": N_("book")}
+
+
+class DeliverScreen(BaseScreen):
+    HEADING = N_("Report and export")
+    HELP = N_(
+        "Press a number, or choose with the arrows and Enter. Enter then accepts each offered "
+        "value. Files go beside the campaign unless you name another folder, and are written in "
+        "the language of the screen (F9).\n\n"
+        "The report is one file that opens in any browser; print it from there, also to PDF. It "
+        "uses the campaign's current model or, if there is none, fits one.\n\n"
+        "For eastings and northings, give a system such as EPSG:32721. The report and the "
+        "drawing otherwise use the local UTM zone."
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._picker = Picker()
+        self._folder: Path | None = None
+        self._crs = ""
+
+    def body(self) -> ComposeResult:
+        yield self._picker
+
+    def actions(self) -> Sequence[Action]:
+        return [Action("enter", _("Write"), self._ask)]
+
+    def take_key(self, key: Key) -> bool:
+        numbers = [str(number) for number in range(1, len(DELIVERABLES) + 1)]
+        if key.name not in numbers:
+            return self._picker.take_key(key)
+        self._picker.row = numbers.index(key.name)
+        self._ask()
+        return True
+
+    def reload(self) -> None:
+        rows = [
+            (str(number), _(item.label), " ".join(item.endings))
+            for number, item in enumerate(DELIVERABLES, 1)
+        ]
+        self._picker.show(Table("", ("", _("What to write"), _("Format")), rows, "lll"))
+
+    def _ask(self) -> None:
+        if self.busy:
+            raise FieldkitError(
+                _("A file is still being written"), remedy=_("Wait until it is done.")
+            )
+        item = DELIVERABLES[self._picker.row]
+        stem = self.campaign.path.stem + (f"-{_(_FILE_WORDS[item.what])}" if item.what else "")
+        formats = {ending: ending for ending in item.endings if ending not in (".htm", ".xml")}
+        folder = str(self._folder or self.campaign.path.resolve().parent)
+        fields = [
+            Field("folder", _("Folder"), folder, _parse_folder, complete=complete_path),
+            Field("name", _("File name"), stem),
+        ]
+        if len(formats) > 1:
+            fields.append(Field("ending", _("Format"), choices=formats))
+        if item.has_marks:
+            fields.append(Field("crs", _("Coordinate system"), self._crs, optional=True))
+            fields += self._height_fields()
+        self.app.push_screen(Form(_(item.label), fields, partial(self._confirm, item)))
+
+    def _height_fields(self) -> list[Field]:
+        survey = self.campaign.survey()
+        if not survey.of(GravityStation) and survey.settings.height_kind == LEVELED:
+            return []
+        kinds = {LEVELED: _("As leveled")} | {n: _(kind.label) for n, kind in HEIGHT_KINDS.items()}
+        return [Field("heights", _("Heights"), choices=kinds)]
+
+    def _confirm(self, item: Deliverable, values: dict[str, Any]) -> None:
+        name = values["name"]
+        if not name.lower().endswith(item.endings):
+            name += values.get("ending", item.endings[0])
+        path = values["folder"] / name
+        self._folder, self._crs = values["folder"], values.get("crs", self._crs) or ""
+        write = partial(self._write, item, path, values.get("crs"), values.get("heights"))
+        if path.exists():
+            text = _("{file} already exists.").format(file=path)
+            self.app.push_screen(Choice(_(item.label), [(_("Replace it"), write)], text))
+        else:
+            write()
+
+    def _write(self, item: Deliverable, path: Path, crs: str | None, heights: str | None) -> None:
+        survey, kind = self.campaign.survey(), HEIGHT_KINDS.get(heights or LEVELED)
+        begun_in = language()
+
+        def job(progress: Progress) -> Result:
+            from fieldkit.workflows.dossier import DossierOptions
+            from fieldkit.workflows.export import export
+            from fieldkit.workflows.report import report
+
+            asked = GeopotentialOptions((kind,)) if kind else None
+            options = DossierOptions(geopotential=asked, to_crs=crs)
+            if item.endings[0] == ".html":
+                return report(survey, path, options, progress)
+            return export(survey, path, item.what, options, progress)
+
+        def done(result: Result) -> None:
+            if language() != begun_in:  # The file would be part in each language.
+                self._write(item, path, crs, heights)
+                return
+            self.say("✓ " + _("Written: {file}").format(file=path), GOOD)
+            if self.is_active:
+                self.app.push_screen(Notice(_(item.label), result.view(), result.findings))
+
+        self.say(_("Writing {file}…").format(file=path.name))
+        self.work(job, done)
+
+
+def _parse_folder(text: str) -> Path:
+    if not (folder := parse_path(text)).is_dir():
+        raise FieldkitError(
+            _("There is no such file or folder"),
+            value=text,
+            remedy=_("Check the name and the drive."),
+        )
+    return folder
