@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from fieldkit.cli.command import PATH, antenna_option, reads, result_command, separation_option
+from fieldkit.cli.geoid import geoid_option, to_crs_option
 from fieldkit.cli.output import progress_bar
 from fieldkit.core.i18n import N_
 from fieldkit.core.results import Result
@@ -27,9 +28,9 @@ model_option = click.option(
 @antenna_option
 @separation_option
 @click.option("--epochs", is_flag=True, help=N_("List each fix of a log, not each stop."))
-@click.option("--geoid", metavar="GRID", help=N_("A geoid grid to use in place of EGM2008."))
+@geoid_option
 @click.option("--datum", metavar="NAME", help=N_("Give heights above a named zero, like wharton."))
-@click.option("--to-crs", metavar="CRS", help=N_("Also give coordinates in this system."))
+@to_crs_option
 @reads
 def command(
     file: Path,

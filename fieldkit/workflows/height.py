@@ -23,6 +23,7 @@ from fieldkit.gnss.items import Recording
 from fieldkit.workflows.height_chain import PointHeight, point_heights, unofficial_findings
 from fieldkit.workflows.height_checks import Check, check_findings, checks_of
 from fieldkit.workflows.models import Named, current_model, load_geoid, load_model
+from fieldkit.workflows.projected import Projected
 from fieldkit.workflows.sources import read_source
 
 _MOST_CHECKS_SHOWN = 50
@@ -38,8 +39,7 @@ class HeightResult:
     notes: Sequence[str] = ()
     zero: tuple[str, float] | None = None
     """A named zero other than the model's, and what was added to each height for it."""
-    grid: Sequence[tuple[float, float]] = ()
-    """Each point's easting and northing, where a system was asked for."""
+    projected: Projected | None = None
 
     def above(self, zero: str) -> "HeightResult":
         """The same heights above a named zero, such as ``wharton``."""
@@ -56,18 +56,14 @@ class HeightResult:
         return replace(self, points=points, zero=(zero, offset_m))
 
     def in_system(self, crs: str) -> "HeightResult":
-        from fieldkit.formats.crs import from_geographic
-
-        positions = [point.position for point in self.points]
-        east, north = from_geographic(
-            crs, [p.latitude for p in positions], [p.longitude for p in positions]
-        )
-        return replace(self, grid=list(zip(east.tolist(), north.tolist(), strict=True)))
+        latitudes = [point.position.latitude for point in self.points]
+        longitudes = [point.position.longitude for point in self.points]
+        return replace(self, projected=Projected.of(crs, latitudes, longitudes))
 
     def as_json(self) -> dict[str, Any]:
         points = [point.as_json() for point in self.points]
-        for point, (east, north) in zip(points, self.grid, strict=False):
-            point |= {"easting": east, "northing": north}
+        if self.projected:
+            points = [point | self.projected.as_json(at) for at, point in enumerate(points)]
         return {
             "model": self.model and self.model.name,
             "geoid": self.geoid.name,
@@ -86,13 +82,8 @@ class HeightResult:
 
     def view(self) -> list[Block]:
         blocks: list[Block] = [*self._heading(), self._chain()]
-        if self.grid:
-            places = 8 if all(max(map(abs, pair)) <= 360 for pair in self.grid) else 3
-            rows = [
-                (point.position.name, fixed(east, places), fixed(north, places))
-                for point, (east, north) in zip(self.points, self.grid, strict=True)
-            ]
-            blocks.append(Table("", (_("Mark"), _("Easting"), _("Northing")), rows))
+        if self.projected:
+            blocks.append(self.projected.table([point.position.name for point in self.points]))
         if 0 < len(self.checks) <= _MOST_CHECKS_SHOWN:
             blocks.append(self._checks())
         return [*blocks, *self.notes]

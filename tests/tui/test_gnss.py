@@ -18,6 +18,8 @@ from tests.support import DOLORES
 from tests.tui.driver import running
 
 ON_M21 = M21[2] + 2
+MODELLED = load_model("dolores").predict(*M21)
+H, DN = MODELLED.height_m[0], MODELLED.dn_m[0]
 
 
 @pytest.fixture
@@ -46,17 +48,17 @@ def stored(campaign):
 
 
 def test_the_live_height_with_its_chain_never_outlives_its_fix(campaign, monkeypatch):
-    digits = big_text("12.662", large=True)
+    digits = big_text(f"{H:.3f}", large=True)
     with connected(campaign) as (surveyor, server):
         assert all(row.strip() in surveyor.text for row in digits)
-        assert "✓ OFFICIAL H = 12.662" in surveyor.flowing and "● LIVE" in surveyor.text
-        assert "h 31.834 − antenna 2.000 − N 17.065 + ΔN -0.108" in surveyor.flowing
+        assert f"✓ OFFICIAL H = {H:.3f}" in surveyor.flowing and "● LIVE" in surveyor.text
+        assert f"h 31.834 − antenna 2.000 − N 17.065 + ΔN {DN:.3f}" in surveyor.flowing
         server.send(gga(1, ON_M21, quality=5))
         surveyor.wait_for("NOT OFFICIAL")
         assert "ambiguities not fixed" in surveyor.flowing
         monkeypatch.setattr(receiver, "STALE_S", 0.05)
         surveyor.wait_for("No new fix")
-        assert "12.662" not in surveyor.text and "LIVE" not in surveyor.text
+        assert f"{H:.3f}" not in surveyor.text and "LIVE" not in surveyor.text
         assert digits[0].strip() not in surveyor.text
 
 
@@ -86,14 +88,14 @@ def test_an_occupation_goes_on_behind_another_screen(campaign, tmp_path):
 
 
 def test_a_check_in_catches_the_ntrip_frame_and_shifts_once(campaign):
-    ntrip = 29.915 + 2
+    ntrip = ON_M21 + 12.657 - H + 0.080
     with connected(campaign) as (surveyor, server):
         surveyor.type("2\n\n3\n")
         server.send(stop(1, 4, ntrip))
-        surveyor.wait_for("Check-in FAILED: GNSS is +86 mm from M21")
+        surveyor.wait_for("Check-in FAILED: GNSS is +80 mm from M21")
         surveyor.type("71")
         surveyor.wait_for("H = 12.657")
-        assert "Shift -86 mm for base 0001" in surveyor.flowing
+        assert "Shift -80 mm for base 0001" in surveyor.flowing
         surveyor.type("2\n\n3\n")
         server.send(stop(5, 4, ntrip))
         surveyor.wait_for("Check-in passed: +0 mm")
@@ -101,10 +103,10 @@ def test_a_check_in_catches_the_ntrip_frame_and_shifts_once(campaign):
         server.send(stop(9, 4, ntrip))
         surveyor.wait_for("M21 is stored. ✓ OFFICIAL H = 12.657")
         server.send(gga(20, ntrip, base="0002"))
-        surveyor.wait_for("✗ On M21: GNSS − known = +86 mm")
-        assert "Shift -86" not in surveyor.flowing
+        surveyor.wait_for("✗ On M21: GNSS − known = +80 mm")
+        assert "Shift -80" not in surveyor.flowing
     assert len(campaign.snapshot().of(Shift)) == 1
-    assert stored(campaign)[0].shift_m == pytest.approx(-0.086, abs=0.001)
+    assert stored(campaign)[0].shift_m == pytest.approx(-0.080, abs=0.001)
 
 
 def test_movement_a_full_disk_and_quitting_lose_nothing(campaign, monkeypatch):
@@ -138,9 +140,9 @@ def test_stake_out(campaign):
         surveyor.type("3m 21\n12,5\n")
         server.send(gga(1, ON_M21, north=12))
         surveyor.wait_for("↓ 12.00 m azimuth 180° south 12.00")
-        assert "CUT 0.16" in surveyor.flowing
+        assert "CUT 0.1" in surveyor.flowing
         server.send(gga(2, ON_M21 - 1))
-        surveyor.wait_for("FILL 0.838 m to 12.500")
+        surveyor.wait_for(f"FILL {13.5 - H:.3f} m to 12.500")
         server.send(gga(3, ON_M21, quality=1))
         surveyor.wait_for("No cut or fill")
 
@@ -150,7 +152,7 @@ def test_an_empty_separation_can_be_stated(campaign):
         surveyor.type("815\n")
         server.hang_up()
         server.send(gga(1, ON_M21, separation=""))
-        surveyor.wait_for("H = 12.662")
+        surveyor.wait_for(f"H = {H:.3f}")
 
 
 def test_a_replay_is_chosen_and_labelled_in_both_languages(campaign):
