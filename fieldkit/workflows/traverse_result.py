@@ -10,6 +10,7 @@ from fieldkit.core.text import fixed
 from fieldkit.leveling.traverse import Figure, Place, Plan
 from fieldkit.leveling.traverse_routes import Closure, Route
 from fieldkit.leveling.trigonometric import TrigonometricLine
+from fieldkit.report.frame import sexagesimal
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,10 +43,7 @@ class TraversePoint:
             coordinates = [fixed(value, 3) for value in self.grid]
         elif self.place:
             latitude, longitude = self.place.latitude, self.place.longitude
-            coordinates = [
-                sexagesimal(latitude, _("S") if latitude < 0 else _("N")),
-                sexagesimal(longitude, _("W") if longitude < 0 else _("E")),
-            ]
+            coordinates = [sexagesimal(latitude, "NS", 4), sexagesimal(longitude, "EW", 4)]
         if not self.in_tolerance:
             note = _("misses")
         elif not self.checked:
@@ -76,7 +74,7 @@ class TraverseResult:
     def view(self) -> list[Block]:
         projected = any(point.grid for point in self.points)
         axes = (_("Easting"), _("Northing")) if projected else (_("Latitude"), _("Longitude"))
-        blocks: list[Block] = [lines_table(self.lines)] if self.lines else []
+        blocks: list[Block] = [_lines_table(self.lines)] if self.lines else []
         by_route: dict[Route, list[Closure]] = {}
         for closure in self.closures:
             by_route.setdefault(closure.stations, []).append(closure)
@@ -99,7 +97,7 @@ class TraverseResult:
         }
 
 
-def lines_table(lines: Sequence[TrigonometricLine]) -> Table:
+def _lines_table(lines: Sequence[TrigonometricLine]) -> Table:
     headers = (_("From"), _("To"), _("Length m"), _("ΔH m"), _("σ m"), "k")
     rows = [
         (
@@ -113,17 +111,6 @@ def lines_table(lines: Sequence[TrigonometricLine]) -> Table:
         for line in lines
     ]
     return Table(_("Trigonometric lines"), headers, rows, "llrrrr")
-
-
-def sexagesimal(degrees: float, hemisphere: str) -> str:
-    """To 0.0001″, which is 3 mm.
-
-    >>> sexagesimal(-25.99999999999, "S")
-    '26°00′00.0000″S'
-    """
-    minutes, units = divmod(round(abs(degrees) * 36_000_000), 600_000)
-    seconds = fixed(units / 10_000, 4).zfill(7)
-    return f"{minutes // 60}°{minutes % 60:02d}′{seconds}″{hemisphere}"
 
 
 def _closure_json(closure: Closure) -> dict[str, Any]:

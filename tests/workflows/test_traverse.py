@@ -8,7 +8,7 @@ from pyproj import CRS, Geod, Transformer
 
 from fieldkit.campaign.campaign import Campaign
 from fieldkit.core.errors import FieldkitError
-from fieldkit.core.items import Control, Mark, Sight
+from fieldkit.core.items import Control, Mark, Section, Sight
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import parse_angle
 from fieldkit.workflows.traverse import traverse
@@ -204,6 +204,14 @@ def test_a_benchmark_on_the_way_splits_the_height_closure():
     result = world.solve(world.sights("A:R1 1:A2 2:1B B:2S"), "RABS", heights="A2B")
     routes = {closure.stations for closure in result.closures if closure.kind == "height"}
     assert routes == {("A", "1", "2"), ("2", "B")}
+
+
+def test_heights_close_on_marks_that_were_leveled():
+    world = World()
+    sights = [*world.sights("A:R1 1:A2 2:1B B:2S"), Section("L1", "S", "B", -320, 4000)]
+    result = world.solve(sights, "RABS", heights="AS")
+    assert (result.closures[-1].kind, result.closures[-1].stations) == ("height", tuple("A12B"))
+    assert world.worst_m(result) < 0.002
 
 
 def test_what_cannot_be_computed_is_said():
