@@ -6,10 +6,12 @@ from typing import Any
 import click
 
 from fieldkit.cli.command import reads, result_command, sources_argument
+from fieldkit.cli.gravity_options import geopotential_options
 from fieldkit.cli.loops import class_option, exclude_option
 from fieldkit.core.i18n import N_
 from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
+from fieldkit.gravity.kinds import GeopotentialOptions
 
 
 @result_command("adjust", N_("Adjust a network, find its blunders and say what to level again."))
@@ -30,9 +32,20 @@ from fieldkit.formats.options import ReadOptions
     help=N_("Scale the sigmas by the scatter found, or leave them as expected."),
 )
 @class_option
+@geopotential_options
 @reads
-def command(sources: tuple[Path, ...], options: ReadOptions, **choices: Any) -> Result:
+def command(
+    sources: tuple[Path, ...],
+    options: ReadOptions,
+    geopotential: GeopotentialOptions | None,
+    **choices: Any,
+) -> Result:
     from fieldkit.workflows.adjust import AdjustOptions, adjust
     from fieldkit.workflows.sources import load
 
-    return adjust(load(sources, options), AdjustOptions(**choices))
+    survey = load(sources, options)
+    if geopotential is None:
+        return adjust(survey, AdjustOptions(**choices))
+    from fieldkit.workflows.geopotential import adjust_geopotential
+
+    return adjust_geopotential(survey, geopotential, AdjustOptions(**choices))

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldkit.network.arrays import Floats, Indices, Mask, sums
-from fieldkit.network.differences import Differences
 from fieldkit.network.graph import Network
 from fieldkit.network.solver import Solver
 from fieldkit.network.statistics import (
@@ -122,11 +121,13 @@ def _adjust_on_control(
             continue
         waiting &= ~chosen
         reached = network.marked(np.r_[observed.start[chosen], observed.end[chosen]])
-        differences = observed.take(chosen).followed_by(
-            official.take((reached & ~known)[official.end])
-        )
-        held = known | (network.marked(first_of_each(piece)) & ~tied)
-        solver = _solver(network, differences, held)
+        if chosen.all():
+            solver = network.control_solver
+        else:
+            weighted = official.take((reached & ~known)[official.end])
+            held = known | (network.marked(first_of_each(piece)) & ~tied)
+            solver = Solver(observed.take(chosen).followed_by(weighted), held)
+        differences = solver.differences
         heights = solver.fit(differences.value, np.nan_to_num(result.height))
         label = order if len(distinct) > 1 and order != _UNSTATED_ORDER else None
         stage = _add_stage(result, solver, heights, chosen, label, aposteriori)
@@ -135,13 +136,6 @@ def _adjust_on_control(
             result.inherited_sigma[new] = solver.fit(np.zeros(len(differences)), above)[new]
         result.height[new] = heights[new]
         result.sigma[new] = stage.scale * np.sqrt(solver.precision.variance[new])
-
-
-def _solver(network: Network, differences: Differences, held: Mask) -> Solver:
-    """With one fixed benchmark to a piece, the free solution serves and saves a factorisation."""
-    if differences is network.observed and held.sum() == network.piece.max() + 1:
-        return network.free_solver
-    return Solver(differences, held)
 
 
 def _add_stage(

@@ -10,8 +10,7 @@ from fieldkit.network.graph import Network
 from fieldkit.network.slips import SIGMAS, WrongName, misnamed_end, reversed_section, twin_marks
 from fieldkit.network.snooping import Blunder, Fit, most_blunders, snoop
 from fieldkit.network.solver import Solver
-from fieldkit.network.statistics import GlobalTest
-from fieldkit.network.topology import first_of_each
+from fieldkit.network.statistics import GlobalTest, global_test
 
 _NEARLY_FIXED = 1e-3
 """The variance, against the best section's, with which a fixed benchmark can be tested."""
@@ -63,12 +62,11 @@ def diagnose(network: Network) -> Diagnosis:
     for blunder in blunders:
         sound[blunder.edge] -= blunder.size
     suspects = [_section_suspect(network, blunder, sound, fit.scale) for blunder in blunders]
-    aside = np.array([blunder.edge for blunder in blunders], np.intp)
-    of_control = _test_control(network, aside, fit.scale)
+    of_control = _test_control(network, fit) if _control_strains(network, fit) else []
     return Diagnosis(
         suspects=(*suspects, *of_control),
         cut_short=max(len(suspects), len(of_control)) >= most_blunders(len(sound)),
-        free_test=Fit.of(solver).test if blunders else fit.test,
+        free_test=global_test(fit.square_sum + sum(b.normalised**2 for b in fit.aside), solver.dof),
         sound_test=fit.test,
         gains=fit.gains() / fit.scale**2,
         twins=tuple(twin_marks(network, solver.fit(sound), fit.scale)),
@@ -95,24 +93,30 @@ def _section_suspect(network: Network, blunder: Blunder, sound: Floats, scale: f
     )
 
 
-def _test_control(network: Network, aside: Indices, scale: float) -> list[Suspect]:
+def _control_strains(network: Network, free: Fit) -> bool:
+    """Whether the control adds enough to vᵀPv for any one benchmark to fail its test."""
+    if not network.has_redundant_control:
+        return False
+    fit = Fit.of(network.control_solver, network.fixed_heights)
+    for blunder in free.aside:
+        fit = fit.without(fit.blunder(blunder.edge))
+    return fit.square_sum - free.square_sum > free.limit**2
+
+
+def _test_control(network: Network, free: Fit) -> list[Suspect]:
     """Test the benchmarks as observations, beside the sections that passed on their own."""
-    official, observed = network.official, network.observed
-    if len(np.unique(network.piece[official.end])) == len(official):
-        return []
+    official, observed, scale = network.official, network.observed, free.scale
     variance = np.maximum(official.variance, _NEARLY_FIXED * observed.variance.min())
     kept = np.ones(len(observed), bool)
-    kept[aside] = False
+    kept[[blunder.edge for blunder in free.aside]] = False
     sound = replace(
         network,
         sections=[s for s, keep in zip(network.sections, kept.tolist(), strict=True) if keep],
         observed=observed.take(kept),
     )
-    anchors = first_of_each(network.piece)
-    held = network.marked(anchors) & ~network.in_pieces_of(official.end)
     # Control sigmas are stated, not estimated: the sections' excess noise must not widen them.
     control = replace(official, variance=variance / scale**2)
-    fit = Fit.of(Solver(sound.observed.followed_by(control), held))
+    fit = Fit.of(Solver(sound.observed.followed_by(control), network.anchors))
     found = _control_suspects(sound, fit, scale, most_blunders(len(observed)))
     original = np.flatnonzero(kept)
     return [replace(s, sections=original[s.sections], rivals=original[s.rivals]) for s in found]

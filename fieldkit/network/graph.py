@@ -10,7 +10,7 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Correlation, Section
 from fieldkit.leveling.tolerance import ToleranceClass
-from fieldkit.network.arrays import Floats, Indices, Mask
+from fieldkit.network.arrays import Floats, Indices, Mask, sums
 from fieldkit.network.differences import Differences
 from fieldkit.network.solver import Solver
 from fieldkit.network.topology import first_of_each, pieces
@@ -68,6 +68,30 @@ class Network:
         """The sections alone, with one mark of each piece held: a benchmark, if it has one."""
         candidates = np.r_[self.official.end, np.arange(self.origin + 1)]
         return Solver(self.observed, self.marked(candidates[first_of_each(self.piece[candidates])]))
+
+    @cached_property
+    def control_solver(self) -> Solver:
+        """The sections and then the weighted benchmarks, with the fixed benchmarks held."""
+        is_fixed = self.official.variance == 0
+        if is_fixed.all() and not self.has_redundant_control:
+            return self.free_solver
+        differences = self.observed.followed_by(self.official.take(~is_fixed))
+        return Solver(differences, self.anchors | self.marked(self.official.end[is_fixed]))
+
+    @property
+    def has_redundant_control(self) -> bool:
+        return len(np.unique(self.piece[self.official.end])) < len(self.official)
+
+    @property
+    def anchors(self) -> Mask:
+        """The origin, and one mark of each piece with no benchmark."""
+        return self.marked(first_of_each(self.piece)) & ~self.in_pieces_of(self.official.end)
+
+    @property
+    def fixed_heights(self) -> Floats:
+        """For each node; 0 where it is not a fixed benchmark."""
+        official = self.official
+        return sums(official.end, official.value * (official.variance == 0), self.origin + 1)
 
     def marked(self, nodes: Indices) -> Mask:
         mask = np.zeros(self.origin + 1, bool)

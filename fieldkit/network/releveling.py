@@ -148,7 +148,8 @@ def _places(network: Network, marks: Mapping[str, Mark]) -> Floats:
     latitude, longitude = np.radians(angles).T
     across = np.cos(latitude)
     directions = across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)
-    return np.column_stack(directions) * np.float64(_EARTH_RADIUS_M)
+    places: Floats = _EARTH_RADIUS_M * np.column_stack(directions)
+    return places
 
 
 def _nearest(

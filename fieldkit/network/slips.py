@@ -19,6 +19,7 @@ _MOST_IN_SERIES = 12
 _CHANCE_MATCHES = 0.1
 _SAME_HEIGHT_M = 0.05
 """In a wider window than this, two marks share a height by chance too often."""
+_MOST_AT_ONE_HEIGHT = 3
 _ALL_NAMES_UP_TO = 20_000
 _MOST_LOOSE_ENDS = 2_000
 
@@ -90,7 +91,7 @@ def twin_marks(network: Network, heights: Floats, scale: float) -> Iterator[tupl
     """Pairs of names that are probably one mark, given the heights of a free adjustment.
 
     Either they differ only in spelling and their heights do not tell them apart, or one is a dead
-    end at the height of a single other mark, whose name is one slip away.
+    end at the height of another mark whose name is one slip away.
     """
     observed = network.observed
     degree = np.bincount(np.r_[observed.start, observed.end], minlength=network.origin)
@@ -107,10 +108,14 @@ def twin_marks(network: Network, heights: Floats, scale: float) -> Iterator[tupl
     for end in loose.tolist():
         window = min(math.sqrt(2 * variance[end]), _SAME_HEIGHT_M * network.per_metre)
         low, high = np.searchsorted(ranked, [heights[end] - window, heights[end] + window])
-        other = int(order[low:high].sum()) - end if high - low == 2 else end
-        joined = other != end and network.piece[other] == network.piece[end]
-        if joined and one_slip_apart(network.names[end], network.names[other]):
-            pairs.add((min(end, other), max(end, other)))
+        level = order[low:high].tolist() if high - low <= _MOST_AT_ONE_HEIGHT else []
+        pairs |= {
+            (min(end, other), max(end, other))
+            for other in level
+            if other != end
+            and network.piece[other] == network.piece[end]
+            and one_slip_apart(network.names[end], network.names[other])
+        }
     for one, other in sorted(pairs):
         if not _adjacent(network, one, other):
             yield network.names[one], network.names[other]

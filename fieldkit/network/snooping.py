@@ -22,6 +22,12 @@ from fieldkit.network.statistics import (
 
 ACCUSING_SIGNIFICANCE = 0.01
 """The level of a test that accuses on its own. Several are made, and must stay under 5% in all."""
+_NOISY_SIGNIFICANCE = 0.03
+"""The level for a tau whose normalised residual fails too."""
+_SUPPORTED_SIGNIFICANCE = 0.1
+"""The level for a tau where, besides, the other observations pass the global test."""
+_FEW = 5
+"""With no more degrees of freedom than this, tau has too little power to be asked."""
 _LOOK_AHEAD = 5
 """How many blunders can hide one another, by inflating sigma0, and still be found."""
 _GROSS = 3
@@ -76,15 +82,19 @@ class Fit:
     aside: tuple[Blunder, ...] = ()
 
     @classmethod
-    def of(cls, solver: Solver) -> "Fit":
+    def of(cls, solver: Solver, known: Floats | None = None) -> "Fit":
         observed = solver.differences
-        residual = observed.across(solver.fit(observed.value)) - observed.value
+        residual = observed.across(solver.fit(observed.value, known)) - observed.value
         return cls(solver, residual, solver.precision.blunder_weight)
 
     @cached_property
     def test(self) -> GlobalTest | None:
         square_sum = float(self.residual @ self.solver.differences.weigh(self.residual))
         return global_test(square_sum, self.solver.dof - len(self.aside))
+
+    @property
+    def square_sum(self) -> float:
+        return self.test.square_sum if self.test else 0.0
 
     @property
     def scale(self) -> float:
@@ -162,9 +172,8 @@ def snoop(solver: Solver) -> Fit:
 def _stands_out(before: Fit, after: Fit, *, is_next: bool) -> bool:
     """Whether the last observation set aside is a blunder, and so all before it too.
 
-    It is if its tau fails, which holds however noisy the rest are; or if it is beyond its a priori
-    limit and the rest then pass the global test, which holds however few the rest are. Looking
-    past observations that did not stand out takes stronger evidence.
+    Its tau says so however noisy the network is, and needs to say it less loudly when the a
+    priori sigmas agree. Looking past observations that did not stand out takes stronger evidence.
     """
     assert before.test is not None
     normalised, tests = after.aside[-1].normalised, before.solver.precision.tests
@@ -173,8 +182,9 @@ def _stands_out(before: Fit, after: Fit, *, is_next: bool) -> bool:
     if not is_next:
         strict = critical_tau(before.test.dof, tests, ACCUSING_SIGNIFICANCE / _LOOK_AHEAD)
         return tau > strict or (rest_pass and normalised > _GROSS * before.limit)
-    if normalised > before.limit:
-        return rest_pass or tau > critical_tau(before.test.dof, tests, 4 * ACCUSING_SIGNIFICANCE)
-    return before.test.dof > _LOOK_AHEAD and tau > critical_tau(
-        before.test.dof, tests, ACCUSING_SIGNIFICANCE
-    )
+    dof = before.test.dof
+    if normalised <= before.limit:
+        return dof > _FEW and tau > critical_tau(dof, tests, ACCUSING_SIGNIFICANCE)
+    if rest_pass:
+        return dof <= _FEW or tau > critical_tau(dof, tests, _SUPPORTED_SIGNIFICANCE)
+    return tau > critical_tau(dof, tests, _NOISY_SIGNIFICANCE)

@@ -21,6 +21,7 @@ from fieldkit.network.topology import bundles, chains, series_labels
 
 _PASSES = 3
 """The normal equations lose digits to large heights and weights; refinement wins them back."""
+_SETTLED = 1e-6
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,8 @@ class Solver:
 
         # Links join junctions: first the chains, then the correlated observations.
         ends = np.r_[walks.start, start[correlated]], np.r_[walks.end, end[correlated]]
-        self._junctions = np.setdiff1d(np.concatenate(ends), [ground])
+        linked = np.bincount(np.concatenate(ends), minlength=count) > 0
+        self._junctions = np.flatnonzero(linked & ~held)
         number = np.full(count, len(self._junctions))
         number[self._junctions] = np.arange(len(self._junctions))
         self._link_start, self._link_end = number[ends[0]], number[ends[1]]
@@ -75,7 +77,10 @@ class Solver:
         """The heights that best fit some observed values. ``known`` gives the held ones."""
         heights = np.zeros(self._count) if known is None else known.copy()
         for _pass in range(_PASSES):
-            heights += self.response(values - self.differences.across(heights))
+            correction = self.response(values - self.differences.across(heights))
+            heights += correction
+            if np.abs(correction).max() < _SETTLED:
+                break
         return heights
 
     def response(self, values: Floats) -> Floats:
@@ -126,7 +131,7 @@ class Solver:
         along = t * (1 - t) * (self._chain_variance[walks.chain] + 2 * between)
         variance[walks.reached] = along + (1 - t) ** 2 * at_start + t**2 * at_end
         parallel = len(self._plain) - len(self._merged)
-        tests = len(np.unique(labels[labels != 0])) + parallel
+        tests = int(np.count_nonzero(np.diff(np.sort(labels), prepend=0))) + parallel
         return Precision(variance, redundancy, blunder_weight, tests)
 
     @cached_property

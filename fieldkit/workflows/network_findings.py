@@ -134,8 +134,7 @@ def loop_finding(loop: Loop, unit_per_metre: float = 1.0) -> Finding:
         "The path {ids} between benchmarks {first} and {last} misses by {misclosure}; its"
         " tolerance is {tolerance}. Check those sections and both official heights."
     )
-    ends = loop.marks[0], loop.marks[-1]
-    return Finding("control_conflict", message.format(**words), ends, size)
+    return Finding("path_failed", message.format(**words), loop.sections, size)
 
 
 def noise_findings(network: Network, diagnosis: Diagnosis) -> Iterator[Finding]:

@@ -40,9 +40,9 @@ class NetworkScreen(BaseScreen):
     HELP = N_(
         "The campaign's sections are adjusted on its control, and again whenever they change. The "
         "digits choose what to see.\n\n"
-        "On the map ✗ is a suspect section, ! one in a loop or a pair of runs that fails, and ? one "
-        "that nothing checks. + and - zoom, and the arrows move. Without positions the map is a "
-        "diagram.\n\n"
+        "On the map ✗ is a suspect section, ! one in a loop or a pair of runs that fails, and ? "
+        "one that nothing checks. + and - zoom, and the arrows move. Without positions the map is "
+        "a diagram.\n\n"
         "A suspect still counts in the heights until you correct or exclude it. In the list of "
         "sections, the doubtful ones come first, and Enter excludes or restores one. Its readings "
         "are kept, and the reason is recorded."

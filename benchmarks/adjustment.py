@@ -1,0 +1,89 @@
+"""``fieldkit adjust`` from CSV to JSON with all statistics, on synthetic networks.
+
+``--quick`` leaves out the network of a million marks.
+"""
+
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import Delaunay
+
+from benchmarks.harness import FIELDKIT, process, report
+
+JUNCTIONS, LINES, BENCHMARKS, BLUNDERS = 250, 420, 8, 3
+SIGMA_M = 0.007 / 3
+
+
+def national(marks, rng):
+    """Neighbouring junctions joined by equally long chains. Returns the ends of each section."""
+    places = rng.uniform(size=(JUNCTIONS, 2))
+    triangles = Delaunay(places).simplices
+    sides = np.unique(np.sort(triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)), axis=0)
+    spans = np.linalg.norm(places[sides[:, 0]] - places[sides[:, 1]], axis=1)
+    nearest = [np.argmin(np.where((sides == j).any(axis=1), spans, 9)) for j in range(JUNCTIONS)]
+    spans[nearest] = 0
+    lines = sides[np.argsort(spans * rng.uniform(0.7, 1.3, len(spans)))[:LINES]]
+    inner = np.array_split(np.arange(JUNCTIONS, marks), LINES)
+    walks = [np.r_[a, between, b] for (a, b), between in zip(lines, inner, strict=True)]
+    return np.concatenate([w[:-1] for w in walks]), np.concatenate([w[1:] for w in walks])
+
+
+def grid(side):
+    node = np.arange(side * side).reshape(side, side)
+    start = np.r_[node[:, :-1].ravel(), node[:-1].ravel()]
+    return start, np.r_[node[:, 1:].ravel(), node[1:].ravel()]
+
+
+def write_network(folder, start, end, rng):
+    """Rows in random order, with noise of the default class, benchmarks and gross blunders."""
+    heights = rng.uniform(0, 2000, max(start.max(), end.max()) + 1)
+    lengths = rng.integers(500, 3000, len(start))
+    values = heights[end] - heights[start] + rng.normal(0, SIGMA_M * np.sqrt(lengths / 1000))
+    values[rng.choice(len(values), BLUNDERS, replace=False)] += 10
+    rows = (
+        f"S{i},P{start[i]},P{end[i]},{values[i]:.5f},{lengths[i]}\n"
+        for i in rng.permutation(len(start))
+    )
+    (folder / "sections.csv").write_text("id,from,to,dh_m,length_m\n" + "".join(rows))
+    fixed = (f"P{j},{heights[j]:.4f}\n" for j in rng.choice(JUNCTIONS, BENCHMARKS, replace=False))
+    (folder / "control.csv").write_text("name,height_m\n" + "".join(fixed))
+    return [folder / "sections.csv", folder / "control.csv"]
+
+
+def measure(label, ends, rng, repeats=1, verb="adjust"):
+    with tempfile.TemporaryDirectory() as name:
+        output = Path(name) / "result.json"
+        sources = write_network(Path(name), *ends, rng)
+        cost = process([*FIELDKIT, verb, *sources, "--json"], output=output, repeats=repeats)
+        if verb == "adjust":
+            with output.open("rb") as stream:
+                stream.seek(max(output.stat().st_size - 2**24, 0))
+                findings = json.loads(stream.read().rpartition(b'"findings":')[2].strip()[:-1])
+            suspects = sum(finding["kind"] == "suspect_section" for finding in findings)
+            report(f"{label}: suspects, of {BLUNDERS} planted blunders", suspects)
+    return cost
+
+
+def main():
+    rng = np.random.default_rng(1)
+    baseline = process([sys.executable, "-c", "import scipy.sparse.linalg"], repeats=3)
+    report("import scipy.sparse.linalg", baseline.seconds, "s")
+    cost = measure("34,000 marks", national(34_000, rng), rng, repeats=3)
+    report("34,000 marks", cost.seconds, "s")
+    report("34,000 marks, against that import", cost.seconds / baseline.seconds, "×", at_most=5)
+    report("34,000 marks", cost.megabytes, "MB", at_most=300)
+    cost = measure("300×300 grid", grid(300), rng)
+    report("300×300 grid", cost.seconds, "s", at_most=10)
+    report("300×300 grid", cost.megabytes, "MB")
+    report("300×300 grid, fieldkit loops", measure("", grid(300), rng, verb="loops").seconds, "s")
+    if "--quick" not in sys.argv:
+        cost = measure("1,000,000 marks", national(1_000_000, rng), rng)
+        report("1,000,000 marks", cost.seconds, "s", at_most=30)
+        report("1,000,000 marks", cost.megabytes, "MB", at_most=2000)
+
+
+if __name__ == "__main__":
+    main()
