@@ -61,3 +61,8 @@ def report(what, measured, unit="", *, at_most=None, at_least=None):
     if at_most is not None:
         line += f"  (at most {at_most:g}: {'met' if measured <= at_most else 'MISSED'})"
     print(line, flush=True)
+
+
+def scratch_laptop(folder):
+    """Keep the preferences of whoever runs a benchmark out of it."""
+    os.environ["FIELDKIT_HOME"] = str(folder)
