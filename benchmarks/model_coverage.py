@@ -10,7 +10,7 @@ from fieldkit.geoid.marks import MarkSet
 from fieldkit.geoid.outliers import find_outliers
 from tests.geoid.synthetic import FLAT_GEOID, Town, coverage
 
-RUNS = 150
+SEEDS = range(1000, 1100)
 FIELDS = {
     "noise 15 mm": {},
     "noise 15, signal 20 mm over 600 m": {"signal_m": 0.02, "length_m": 600},
@@ -20,7 +20,7 @@ FIELDS = {
 
 def interval_coverage(name, count, **options):
     covered = []
-    for seed in range(RUNS):
+    for seed in SEEDS:
         town = Town(seed, **FIELDS[name])
         covered.append(
             coverage(town, 200, fit_model(town.marks(count), FLAT_GEOID, **options).model)
@@ -31,7 +31,7 @@ def interval_coverage(name, count, **options):
 
 def outlier_rates(name, count):
     flagged = dropped = named = 0
-    for seed in range(RUNS):
+    for seed in SEEDS:
         marks = Town(seed, **FIELDS[name]).marks(count)
         clean = find_outliers(MarkSet.of(marks))
         flagged += bool(clean)
@@ -41,9 +41,13 @@ def outlier_rates(name, count):
         gross = {outlier.name for outlier in find_outliers(MarkSet.of(marks)) if outlier.gross}
         named += gross == {mark.name for mark in planted}
     print(f"{count} marks, {name}")
-    report("  clean surveys with a mark flagged", 100 * flagged / RUNS, "%")
-    report("  clean surveys with a mark left out", 100 * dropped / RUNS, "%")
-    report(f"  exactly the {len(planted)} planted 1.3 m blunders left out", 100 * named / RUNS, "%")
+    report("  clean surveys with a mark flagged", 100 * flagged / len(SEEDS), "%")
+    report("  clean surveys with a mark left out", 100 * dropped / len(SEEDS), "%")
+    report(
+        f"  exactly the {len(planted)} planted 1.3 m blunders left out",
+        100 * named / len(SEEDS),
+        "%",
+    )
 
 
 def main():

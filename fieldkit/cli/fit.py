@@ -95,5 +95,5 @@ def command(
     result = result.in_system(to_crs) if to_crs else result
     if output is None:
         return result
-    save_model(result.model, output)
+    save_model(result.model, output, [*sources, *filter(Path.is_file, [Path(geoid or "")])])
     return replace(result, saved_as=str(output))

@@ -15,7 +15,7 @@ from fieldkit.geoid.model import HeightModel
 from fieldkit.geoid.outliers import Outlier, failed_checks, find_outliers
 from fieldkit.geoid.ranking import Ranking, rank
 from fieldkit.geoid.reference import EGM2008, Geoid
-from fieldkit.geoid.surfaces import Surface
+from fieldkit.geoid.surfaces import TERMS, Surface
 from fieldkit.geoid.validation import LEAST_DOF, Trial
 
 _PATCH_REACH_M = 5000.0
@@ -54,10 +54,16 @@ def fit_model(
     keep_outliers: bool = False,
     progress: Progress = silent,
 ) -> Fit:
-    """Fit the marks whose role is ``fit``: one at least. Gross outliers are turned ``off``."""
+    """Fit the marks whose role is ``fit``: one at least.
+
+    Gross outliers are turned ``off``, unless the surface asked for cannot do without them.
+    """
     progress(_("Looking for outlying marks"), 0.0)
-    outliers = find_outliers(MarkSet.of([mark for mark in marks if mark.role == "fit"]))
+    offered = [mark for mark in marks if mark.role == "fit"]
+    outliers = find_outliers(MarkSet.of(offered), surface)
     dropped = {outlier.name for outlier in outliers if outlier.gross and not keep_outliers}
+    if surface and len(offered) - len(dropped) < len(TERMS[surface]):
+        dropped = set()
     marks = [replace(mark, role="off") if mark.name in dropped else mark for mark in marks]
     control = MarkSet.of([mark for mark in marks if mark.role == "fit"])
 
@@ -65,7 +71,7 @@ def fit_model(
     ranking = rank(control, surface, collocation)
     trial = ranking.chosen
     checks = MarkSet(tuple(marks), control.frame).with_role("check")
-    failed = failed_checks(trial.predictor(), trial.dof, checks)
+    failed = failed_checks(trial, checks)
     missed = {outlier.name for outlier in failed}
     vouching = (*control.marks, *(mark for mark in checks.marks if mark.name not in missed))
     area = Area.around(MarkSet(vouching, control.frame), trial.surface)
@@ -119,5 +125,5 @@ def next_mark(model: HeightModel) -> NextMark:
         float(np.hypot(east_m, north_m)),
         float(np.degrees(np.arctan2(east_m, north_m)) % 360),
         float(np.sqrt(variances.mean())),
-        float(np.sqrt(variances.mean() - gains[best])),
+        float(np.sqrt(max(variances.mean() - gains[best], 0))),
     )

@@ -131,17 +131,18 @@ def _nodes_around(low: float, high: float) -> Indices:
     return np.arange(int(np.floor(low)), int(np.ceil(high)) + 1)
 
 
-def _lagrange_weights(fraction: Floats, points: int) -> Floats:
-    """[node, place] for places between the two middle ones of equally spaced nodes."""
-    nodes = np.arange(points) - (points // 2 - 1)
-    weights = np.ones((points, fraction.size))
+def _refining_weights() -> Floats:
+    """[fine node, node]: Lagrange's weights for the fine nodes of a stencil's middle cell."""
+    fraction = np.arange(_REFINEMENT) / _REFINEMENT
+    nodes = np.arange(1 - SERIES_MARGIN, SERIES_MARGIN + 1)
+    weights = np.ones((nodes.size, fraction.size))
     for weight, node in zip(weights, nodes, strict=True):
         others = nodes[nodes != node]
         weight *= (fraction - others[:, None]).prod(axis=0) / (node - others).prod(dtype=float)
-    return weights
+    return weights.T
 
 
-_REFINING_WEIGHTS = _lagrange_weights(np.arange(_REFINEMENT) / _REFINEMENT, 2 * SERIES_MARGIN).T
+_REFINING_WEIGHTS = _refining_weights()
 
 
 def _refined_axis(place: Floats) -> tuple[slice, Floats, Indices, Floats]:
@@ -152,6 +153,12 @@ def _refined_axis(place: Floats) -> tuple[slice, Floats, Indices, Floats]:
     node, phase = np.divmod(fine, _REFINEMENT)
     stencil = (node - node[0])[:, None] + np.arange(2 * SERIES_MARGIN)
     matrix = np.zeros((fine.size, stencil[-1, -1] + 1))
-    np.put_along_axis(matrix, stencil, _REFINING_WEIGHTS[phase], axis=1)
+    matrix[np.arange(fine.size)[:, None], stencil] = _REFINING_WEIGHTS[phase]
     nodes = slice(node[0] - SERIES_MARGIN + 1, node[-1] + SERIES_MARGIN + 1)
-    return nodes, matrix, below - below.min(), _lagrange_weights(fine_place - below, 4)
+    return nodes, matrix, below - below.min(), _cubic_weights(fine_place - below)
+
+
+def _cubic_weights(t: Floats) -> Floats:
+    """[node, place]: Lagrange's weights of the nodes at -1, 0, 1 and 2."""
+    inner, outer = t * (t - 1) / 6, (t + 1) * (t - 2) / 2
+    return np.array([inner * (2 - t), outer * (t - 1), -outer * t, inner * (t + 1)])

@@ -20,6 +20,8 @@ from fieldkit.geoid.marks import FitMark, MarkSet
 from fieldkit.geoid.reference import Geoid
 from fieldkit.geoid.surfaces import HEIGHT_DEPENDENT, Surface
 
+_SAME_DN_M = 1e-4
+
 
 class Outside(IntFlag):
     """Why a model does not hold at a point. Zero means that it holds."""
@@ -89,6 +91,17 @@ class HeightModel:
     def predictor(self) -> Predictor:
         control = MarkSet(self.marks, self.area.frame).with_role("fit")
         return Predictor(control, self.surface, self.signal, self.noise_m * self.sigma_factor)
+
+    def is_same_fit(self, other: "HeightModel") -> bool:
+        """Whether both fit the same marks in the same way, whatever they are called."""
+        kinds = [(m.surface, m.signal is None, m.geoid.sha256, len(m.marks)) for m in (self, other)]
+        theirs = {mark.name: mark for mark in other.marks}
+        return kinds[0] == kinds[1] and all(
+            (twin := theirs.get(mark.name)) is not None
+            and (twin.role, twin.sigma_m is None) == (mark.role, mark.sigma_m is None)
+            and abs(twin.dn_m - mark.dn_m) < _SAME_DN_M
+            for mark in self.marks
+        )
 
     def with_geoid(self, geoid: Geoid) -> "HeightModel":
         """The same model with its whole geoid at hand. Any other geoid is refused."""

@@ -11,9 +11,9 @@ import numpy as np
 from scipy.special import stdtrit
 
 from fieldkit.geoid.arrays import Flags, Floats
-from fieldkit.geoid.collocation import MOST_COLLOCATED, Predictor
+from fieldkit.geoid.collocation import MOST_COLLOCATED
 from fieldkit.geoid.marks import MarkSet
-from fieldkit.geoid.surfaces import SURFACES, TERMS
+from fieldkit.geoid.surfaces import SURFACES, TERMS, Surface
 from fieldkit.geoid.validation import Trial, collocated_trials, pure_trials
 
 _GROSS = (0.001, 0.05)
@@ -32,17 +32,20 @@ class Outlier:
     """Beyond doubt, and so no part of a fit."""
 
 
-def find_outliers(marks: MarkSet) -> list[Outlier]:
-    """Worst first. Two marks cannot outvote each other, so this needs three."""
+def find_outliers(marks: MarkSet, named: Surface | None = None) -> list[Outlier]:
+    """Worst first. Two marks cannot outvote each other, so this needs three.
+
+    ``named`` is a surface that may explain the marks, although they are few for it.
+    """
     if len(marks) < 3:
         return []
     suspect = _robust_suspects(marks)
     for remaining in reversed(range(_ROUNDS)):
-        trial = _best_trial(marks.where(~suspect))
+        trial = _best_trial(marks.where(~suspect), named)
         errors_m, sigmas_m = np.empty((2, len(marks)))
         errors_m[~suspect], sigmas_m[~suspect] = trial.errors_m, trial.sigmas_m
         if suspect.any():
-            errors_m[suspect], sigmas_m[suspect] = misfit(trial.predictor(), marks.where(suspect))
+            errors_m[suspect], sigmas_m[suspect] = _misfit(trial, marks.where(suspect))
         gross = _minority(_exceeds(errors_m, sigmas_m, trial.dof, _GROSS), errors_m / sigmas_m)
         if (gross == suspect).all() or not remaining:
             break
@@ -50,18 +53,19 @@ def find_outliers(marks: MarkSet) -> list[Outlier]:
     return _listed(marks, errors_m, sigmas_m, trial.dof, gross)
 
 
-def failed_checks(predictor: Predictor, dof: int, checks: MarkSet) -> list[Outlier]:
+def failed_checks(trial: Trial, checks: MarkSet) -> list[Outlier]:
     """The check marks that a fit misses by more than its sigmas allow, worst first."""
     if not len(checks):
         return []
-    errors_m, sigmas_m = misfit(predictor, checks)
-    return _listed(checks, errors_m, sigmas_m, dof, _exceeds(errors_m, sigmas_m, dof, _GROSS))
+    errors_m, sigmas_m = _misfit(trial, checks)
+    gross = _exceeds(errors_m, sigmas_m, trial.dof, _GROSS)
+    return _listed(checks, errors_m, sigmas_m, trial.dof, gross)
 
 
-def misfit(predictor: Predictor, others: MarkSet) -> tuple[Floats, Floats]:
+def _misfit(trial: Trial, others: MarkSet) -> tuple[Floats, Floats]:
     """ΔN less its prediction at marks that were not fitted, and the sigma of that."""
-    dn_m, variance_m2 = predictor.predict(*others.coordinates)
-    noise_m = predictor.noise_m * others.sigmas / np.median(predictor.marks.sigmas)
+    dn_m, variance_m2 = trial.predictor().predict(*others.coordinates)
+    noise_m = trial.noise_m * others.sigmas / np.median(trial.marks.sigmas)
     return others.dn_m - dn_m, np.sqrt(variance_m2 + noise_m**2)
 
 
@@ -86,8 +90,8 @@ def _minority(flagged: Flags, scores: Floats) -> Flags:
     return flagged & np.isin(np.arange(flagged.size), worst)
 
 
-def _best_trial(marks: MarkSet) -> Trial:
-    surfaces = [surface for surface in SURFACES if 2 * len(TERMS[surface]) <= len(marks)]
+def _best_trial(marks: MarkSet, named: Surface | None) -> Trial:
+    surfaces = [s for s in SURFACES if 2 * len(TERMS[s]) <= len(marks) or s == named]
     trials = pure_trials(marks, surfaces)
     if len(marks) <= MOST_COLLOCATED:
         trials += collocated_trials(marks, surfaces, exact=False)

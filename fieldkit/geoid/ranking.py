@@ -20,6 +20,8 @@ _LINE_RATIO = 0.05
 """Marks are in a line when they spread across it less than this share of their spread along."""
 _MOST_LEVERAGE = 25.0
 """Inside its area a surface may be this many times as uncertain, in variance, as one mark."""
+_HOPELESS_LEVERAGE = 1e7
+"""Where a centimetre at the marks becomes 30 m, a surface is refused even when asked for."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +50,7 @@ def rank(marks: MarkSet, surface: Surface | None, collocation: bool) -> Ranking:
     trials = sorted([*pure, *collocated_trials(marks, collocated)], key=_score)
 
     allowed = [trial for trial in trials if trial.surface in eligible]
-    if surface and not allowed:
+    if surface and (not allowed or _leverage(marks, surface) > _HOPELESS_LEVERAGE):
         raise undetermined(surface, len(marks))
     if surface or collocation:
         allowed = [trial for trial in allowed if bool(trial.signal) == collocation]
@@ -100,10 +102,15 @@ def _is_weak(trial: Trial) -> bool:
     spare = 1 if surface == "plane" else 2
     if trial.rms_m is None or len(marks) < len(TERMS[surface]) + spare or _in_a_line(marks):
         return True
+    return _leverage(marks, surface) > _MOST_LEVERAGE
+
+
+def _leverage(marks: MarkSet, surface: Surface) -> float:
+    """The surface's largest variance inside its area, over the variance of one mark."""
     latitude, longitude = Area.around(marks, surface).samples(12)
     height_m = np.full(latitude.size, marks.coordinates[2].mean())
     leverage = Predictor(marks, surface, None, 1.0).predict(latitude, longitude, height_m)[1]
-    return bool(leverage.max() > _MOST_LEVERAGE)
+    return float(leverage.max())
 
 
 def _no_collocation(surface: Surface, count: int) -> FieldkitError:

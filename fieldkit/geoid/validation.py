@@ -26,7 +26,7 @@ _RATIOS = np.geomspace(0.1, 1e4, 16)
 _LENGTH_STEP = 1.5
 _BLOCK_MARKS = 200
 """Larger sets are searched in independent blocks, and only a shortlist is solved whole."""
-_SHORTLIST = 6
+_SHORTLIST = 3
 LEAST_DOF = 4
 _ASSUMED_NOISE_M = 0.025
 """Stands in for each degree of freedom short of ``LEAST_DOF``."""
@@ -220,11 +220,21 @@ def _by_blocks(
 def _shortlisted(
     marks: MarkSet, searches: Iterable[_Search], columns: Floats
 ) -> Iterator[_Inverses]:
-    """The covariances that most folds chose by blocks, now with every pair of marks."""
+    """The covariances that most folds chose by blocks, now with every pair of marks.
+
+    Blocks hardly tell a longer, stronger signal from a shorter, weaker one, so the favourite's
+    two neighbours along that ridge are tried too.
+    """
     votes = Counter(
         signal for search in searches for at in search.choice if (signal := search.signals[at])
     )
-    for signal, _count in votes.most_common(_SHORTLIST):
+    signals = [signal for signal, _count in votes.most_common(_SHORTLIST)]
+    lengths_m, ratios = _lengths_m(marks).tolist(), _RATIOS.tolist()
+    length, ratio = lengths_m.index(signals[0].length_m), ratios.index(signals[0].ratio)
+    for step in (-1, 1):  # The lengths descend and the ratios ascend.
+        if 0 <= length + step < len(lengths_m) and 0 <= ratio - step < len(ratios):
+            signals.append(Signal(lengths_m[length + step], ratios[ratio - step]))
+    for signal in dict.fromkeys(signals):
         whiten = whitener(signal, marks)
         yield _Inverses(
             [signal],

@@ -12,13 +12,14 @@ from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
 from fieldkit.core.results import Finding, Progress, listed, silent
 from fieldkit.core.survey import Survey
+from fieldkit.geoid.arrays import Floats
 from fieldkit.geoid.model import HeightModel
 from fieldkit.gnss.geometry import offset_m
 from fieldkit.workflows.compare_result import Comparison, Difference, Kind, Statistics
 from fieldkit.workflows.height_chain import point_heights, unofficial_findings
 from fieldkit.workflows.model_view import millimetres
 from fieldkit.workflows.models import current_model
-from fieldkit.workflows.occupied_marks import occupied_marks
+from fieldkit.workflows.occupied_marks import SAME_PLACE_M, occupied_marks
 from fieldkit.workflows.paired_marks import leveled_heights, near_names
 
 By = Literal["positions", "heights"]
@@ -70,7 +71,7 @@ def compare(
     findings = list(dict.fromkeys([*one.findings, *other.findings, *unpaired]))
     if not points:
         raise _nothing_shared(one, other, findings)
-    findings += _height_findings(points, (one.kind, other.kind))
+    findings += [*_height_findings(points, (one.kind, other.kind)), *_moved(points)]
     fitted = {mark.name for mark in model.marks if mark.role == "fit"} if model else set()
     uses_model = "model" in (one.kind, other.kind)
     return Comparison(
@@ -140,7 +141,24 @@ def _height_findings(points: Sequence[Difference], kinds: tuple[Kind, Kind]) -> 
             yield Finding("offset", text, (), rest.mean_m)
 
 
-def _agreeing_count(ordered_m: np.ndarray) -> int:
+def _moved(points: Sequence[Difference]) -> Iterator[Finding]:
+    """Marks whose two positions differ sideways, beyond the shift that all of them share."""
+    shifts = {p.name: (p.east_m, p.north_m) for p in points if p.east_m is not None}
+    if not shifts:
+        return
+    shifts_m = np.array(list(shifts.values()), float)
+    common_m = np.median(shifts_m, axis=0) if len(shifts) >= 3 else 0.0
+    sizes_m = np.linalg.norm(shifts_m - common_m, axis=1)
+    limit_m = max(5 * float(np.median(sizes_m)), 0.1) if len(shifts) >= 3 else SAME_PLACE_M
+    for name, size_m in zip(shifts, sizes_m.tolist(), strict=True):
+        if size_m > limit_m:
+            message = _("The two positions of {name} are {size} mm apart. Is it the same mark?")
+            yield Finding(
+                "moved", message.format(name=name, size=millimetres(size_m, 0)), (name,), size_m
+            )
+
+
+def _agreeing_count(ordered_m: Floats) -> int:
     """How many values, nearest the median first, stay once the farthest outliers are cut off.
 
     Each is tested against those before it, so outliers do not hide each other (as in Rosner's

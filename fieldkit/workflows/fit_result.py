@@ -172,7 +172,8 @@ class FitResult:
             for p in self.points
         ]
         headers = (_("Mark"), _("Role"), "ΔN (m)", _("Model (m)"), _("Residual (mm)"))
-        return Table("", (*headers, _("Left out (mm)"), ""), rows, "llrrrrl")
+        title = _("A residual is ΔN less the model; withheld is the same without that mark.")
+        return Table(title, (*headers, _("Withheld (mm)"), ""), rows, "llrrrrl")
 
     def _notes(self) -> list[str]:
         notes = [self.next_mark_line()]

@@ -43,9 +43,10 @@ def current_model(survey: Survey) -> HeightModel | None:
     return _parsed(held[0].text) if held else None
 
 
-def save_model(model: HeightModel, path: Path) -> None:
-    """Write a model file. Of existing files, only another model is overwritten."""
-    if path.is_file() and path.stat().st_size and detect(path) not in ("model", "geojson"):
+def save_model(model: HeightModel, path: Path, sources: Sequence[Path] = ()) -> None:
+    """Write a model file. It never takes the place of a campaign or of the fit's ``sources``."""
+    held = detect(path) if path.is_file() and path.stat().st_size else "model"
+    if held == "campaign" or (held != "model" and any(map(path.samefile, sources))):
         raise FieldkitError(
             _("This file holds something other than a height model"),
             file=path,

@@ -13,7 +13,7 @@ from fieldkit.gnss.geometry import distance_m
 
 _AGREEMENT_M = 0.06
 """Two heights of one mark may differ by this, or by three sigmas of their difference."""
-_SAME_PLACE_M = 2.0
+SAME_PLACE_M = 2.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,7 +66,7 @@ def _agreeing(positions: Sequence[Position]) -> tuple[Sequence[Position], Findin
         message = _(
             "The occupations of {name} disagree. Only {used} of {count} agree and are used."
         )
-    elif apart_m > _SAME_PLACE_M:
+    elif apart_m > SAME_PLACE_M:
         used, size_m = [], apart_m
         message = _("The occupations of {name} lie {size} m apart, so it is left out. Check names.")
     else:
@@ -82,7 +82,7 @@ def _agreeing(positions: Sequence[Position]) -> tuple[Sequence[Position], Findin
 def _agree(first: Position, second: Position) -> bool:
     sigma_m = ((first.sigma_m or 0) ** 2 + (second.sigma_m or 0) ** 2) ** 0.5
     rise_m = abs(first.ellipsoidal_height_m - second.ellipsoidal_height_m)
-    return rise_m <= max(_AGREEMENT_M, 3 * sigma_m) and distance_m(first, second) <= _SAME_PLACE_M
+    return rise_m <= max(_AGREEMENT_M, 3 * sigma_m) and distance_m(first, second) <= SAME_PLACE_M
 
 
 def _mean(positions: Sequence[Position], weighted: bool) -> Position:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fieldkit.geoid.frame import LocalFrame
 from fieldkit.geoid.grid import Grid
-from fieldkit.geoid.marks import FitMark, MarkSet
+from fieldkit.geoid.marks import FitMark
 from fieldkit.geoid.reference import Geoid
 from tests.support import DOLORES, rows
 
@@ -62,7 +62,3 @@ def coverage(town, count, model):
     predicted = model.predict(latitude, longitude, height_m)
     covered = abs(predicted.dn_m - dn_m) <= 1.96 * predicted.sigma_m
     return covered[~predicted.extrapolated]
-
-
-def mark_set(town, count):
-    return MarkSet.of(town.marks(count))

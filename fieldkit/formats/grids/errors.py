@@ -21,7 +21,7 @@ def unsupported(path: Path, value: object) -> FieldkitError:
         file=path,
         value=value,
         remedy=_(
-            "Convert it to a GeoTIFF with one grid of metres on latitudes and longitudes, "
-            "for example with gdalwarp or QGIS."
+            "Convert it to a deflate GeoTIFF with one grid of metres on latitudes and "
+            "longitudes, for example with gdalwarp or QGIS."
         ),
     )

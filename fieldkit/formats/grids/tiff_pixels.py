@@ -4,6 +4,7 @@ tifffile undoes the floating-point predictor and LZW only with a large optional 
 Deflate, which PROJ's grids use, is therefore decoded here, and the rest is left to Pillow.
 """
 
+import warnings
 import zlib
 from pathlib import Path
 from typing import Any
@@ -88,7 +89,7 @@ def _unpredicted(
 def _by_pillow(path: Path) -> NDArray[Any]:
     from PIL.TiffImagePlugin import TiffImageFile
 
-    with path.open("rb") as stream:
+    with path.open("rb") as stream, warnings.catch_warnings(action="error", category=UserWarning):
         if stream.read(2) != b"II":  # Pillow swaps some big-endian values twice.
             raise unsupported(path, "big-endian LZW")
         stream.seek(0)

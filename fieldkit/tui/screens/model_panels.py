@@ -1,0 +1,138 @@
+"""What the model screen paints. The numerical modules load only once there is a fit to show."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from textual.content import Content
+
+from fieldkit.core.i18n import _, ngettext
+from fieldkit.core.results import Table
+from fieldkit.core.text import fixed
+from fieldkit.tui.themes import BAD, GOOD, INVERSE, STRONG, WARN
+from fieldkit.tui.widgets.char_map import MapLine, MapPoint, char_map, planar
+from fieldkit.tui.widgets.painted import styled
+
+if TYPE_CHECKING:
+    from fieldkit.geoid.marks import Role
+    from fieldkit.geoid.model import HeightModel
+    from fieldkit.workflows.fit_result import FitResult
+
+LIST_WIDTH = 38
+
+_NAME_WIDTH = 13
+_SYMBOLS = {"fit": "●", "check": "○", "off": "×"}
+_MOST_ON_MAP = 300
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    result: "FitResult | None" = None
+    current: "HeightModel | None" = None
+    problem: str = ""
+    """Why there is no result."""
+
+
+def status(state: State, width: int) -> list[Content]:
+    """The fit, how it stands to the current model, and the candidates."""
+    result = state.result
+    if result is None:
+        if not state.problem:
+            return [styled(_("Fitting…"))]
+        return [styled(state.problem, WARN), _standing(state)]
+    from fieldkit.workflows.model_view import surface_name
+
+    model = result.model
+    headline = styled(
+        _("{surface} on {geoid}").format(
+            surface=surface_name(model.surface, model.signal is not None).capitalize(),
+            geoid=model.geoid.name,
+        ),
+        STRONG,
+    )
+    if count := len(result.findings):
+        text = ngettext("{count} finding", "{count} findings", count).format(count=count)
+        headline += styled(f"  ! {text}", WARN)
+    return [headline, _standing(state), *_candidates(result, width), Content()]
+
+
+def _standing(state: State) -> Content:
+    if state.current is None:
+        return styled(_("No model is current, so GNSS heights are not official."), WARN)
+    if state.result and state.current.is_same_fit(state.result.model):
+        return styled(_("✓ This is the current model."), GOOD)
+    text = _("The GNSS screen uses another fit: {name}.")
+    if state.result is None:
+        text = _("The GNSS screen uses the model {name}.")
+    return styled(text.format(name=state.current.name), WARN if state.result else "")
+
+
+def _candidates(result: "FitResult", width: int) -> list[Content]:
+    from fieldkit.workflows.model_view import millimetres, surface_name
+
+    lines = [styled(_("Leave-one-out RMS (mm):"))]
+    for trial in result.ranking.trials:
+        name = trial.surface if trial.surface.isdigit() else surface_name(trial.surface)
+        text = f"{name}{'+c' * (trial.signal is not None)}: {millimetres(trial.rms_m)}"
+        chosen = trial is result.ranking.chosen
+        piece = styled(f"▶{text}", INVERSE) if chosen else styled(text)
+        if lines[-1].cell_length + 3 + piece.cell_length > width:
+            lines.append(piece)
+        else:
+            lines[-1] += Content("   ") + piece
+    return lines
+
+
+def candidate_labels(result: "FitResult") -> list[str]:
+    from fieldkit.workflows.model_view import millimetres, surface_name
+
+    return [
+        f"{millimetres(t.rms_m):>7}  {surface_name(t.surface, t.signal is not None):<32}"
+        f"{result.verdict(t)}"
+        for t in result.ranking.trials
+    ]
+
+
+def mark_list(result: "FitResult") -> tuple[Table, list[str]]:
+    """The table of marks, and a style for each row."""
+    from fieldkit.workflows.model_view import ROLE_NAMES
+
+    rows = [
+        (_short(p.name), _(ROLE_NAMES[p.role]), _residual(p.residual_m) + " !"[p.outlier])
+        for p in result.points
+    ]
+    styles = [BAD if point.outlier else "" for point in result.points]
+    return Table("", (_("Mark"), _("Role"), "mm "), rows, "llr"), styles
+
+
+def role_list(roles: Mapping[str, "Role"]) -> Table:
+    from fieldkit.workflows.model_view import ROLE_NAMES
+
+    rows = [(_short(name), _(ROLE_NAMES[role])) for name, role in roles.items()]
+    return Table("", (_("Mark"), _("Role")), rows, "ll")
+
+
+def residual_map(result: "FitResult", selected: int, width: int, height: int) -> list[Content]:
+    """The marks inside the model's hull. Where they crowd, the largest residuals are labelled."""
+    by_size = sorted(result.points, key=lambda point: -abs(point.residual_m))
+    points = list(dict.fromkeys([*result.points[selected : selected + 1], *by_size[:_MOST_ON_MAP]]))
+    places = [(point.latitude, point.longitude) for point in points]
+    places += [(result.next_mark.latitude, result.next_mark.longitude), *result.model.area.corners]
+    plane = list(planar({str(at): place for at, place in enumerate(places)}).values())
+    drawn = []
+    for at, (point, place) in enumerate(zip(points, plane, strict=False)):
+        symbol = "!" if point.outlier else _SYMBOLS[point.role]
+        style = INVERSE if at == 0 else BAD if point.outlier else ""
+        drawn.append(MapPoint(*place, symbol, _residual(point.residual_m), style))
+    drawn.append(MapPoint(*plane[len(points)], "+", "", GOOD))
+    hull = plane[len(points) + 1 :]
+    drawn += [MapPoint(*corner, "") for corner in hull]
+    return char_map(drawn, list(map(MapLine, hull, hull[1:] + hull[:1])), width, height)
+
+
+def _residual(metres: float) -> str:
+    return fixed(1000 * metres, 0, sign=abs(metres) > 0.0005)
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= _NAME_WIDTH else f"{name[:5]}…{name[6 - _NAME_WIDTH :]}"
