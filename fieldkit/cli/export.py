@@ -7,7 +7,7 @@ import click
 
 from fieldkit.cli.command import result_command, sources_argument
 from fieldkit.cli.output import progress_bar
-from fieldkit.cli.report import dossier_options
+from fieldkit.cli.report import adjusts, dossier_options
 from fieldkit.core.home import shipped
 from fieldkit.core.i18n import N_
 from fieldkit.core.results import Result
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from fieldkit.workflows.export import What
 
 
+@adjusts
 @result_command(
     "export",
     N_(

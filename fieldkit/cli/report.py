@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from fieldkit.cli import adjust
 from fieldkit.cli.command import (
     PATH,
     Decorator,
@@ -17,7 +18,6 @@ from fieldkit.cli.command import (
     sources_argument,
 )
 from fieldkit.cli.gravity_options import geopotential_options
-from fieldkit.cli.loops import class_option, exclude_option
 from fieldkit.cli.output import progress_bar
 from fieldkit.core.i18n import N_
 from fieldkit.core.results import Result
@@ -35,9 +35,17 @@ _FLAGS: tuple[Decorator, ...] = (
         help=N_("A model file or shipped name. By default the current one, else one is fitted."),
     ),
     click.option("--to-crs", metavar="CRS", help=N_("Give eastings and northings in this system.")),
-    *(exclude_option, class_option, geopotential_options),
-    *(antenna_option, separation_option, reads),
+    *(geopotential_options, antenna_option, separation_option, reads),
 )
+_ADJUST_FLAGS = ("exclude", "free", "together", "weights", "sigma_scale", "tolerance_class")
+
+
+def adjusts(command: click.Command) -> click.Command:
+    """Give a command the very flags with which ``fieldkit adjust`` shapes an adjustment."""
+    shared = [flag for flag in adjust.command.params if flag.name in _ADJUST_FLAGS]
+    at = next(at for at, flag in enumerate(command.params) if flag.name == "geopotential")
+    command.params[at:at] = shared
+    return command
 
 
 def dossier_options(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -48,9 +56,9 @@ def dossier_options(function: Callable[..., Any]) -> Callable[..., Any]:
         from fieldkit.workflows.adjust import AdjustOptions
         from fieldkit.workflows.dossier import DossierOptions
 
-        adjust = AdjustOptions(flags.pop("exclude"), tolerance_class=flags.pop("tolerance_class"))
+        asked = AdjustOptions(**{name: flags.pop(name) for name in _ADJUST_FLAGS})
         stated = {name: flags.pop(name) for name in ("model", "geopotential", "to_crs", "title")}
-        return function(options=DossierOptions(adjust=adjust, read=options, **stated), **flags)
+        return function(options=DossierOptions(adjust=asked, read=options, **stated), **flags)
 
     wrapped: Callable[..., Any] = with_options
     for flag in reversed(_FLAGS):
@@ -58,6 +66,7 @@ def dossier_options(function: Callable[..., Any]) -> Callable[..., Any]:
     return wrapped
 
 
+@adjusts
 @result_command("report", N_("Write a printable report, as one HTML file."))
 @sources_argument
 @dossier_options

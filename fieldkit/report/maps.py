@@ -29,7 +29,7 @@ from fieldkit.report.symbols import (
 # Lightness falls steadily, so that the bands keep their order on a black-and-white printer.
 _RAMP = np.array([(253, 250, 224), (205, 232, 196), (141, 205, 200), (104, 160, 204)])
 _KEY_HEIGHT = 40.0
-_CONTOUR_MAP_HEIGHT = 410.0
+_CONTOUR_MAP_HEIGHT = 435.0
 """Two fit on a printed page."""
 _CROWD = 400
 """With more points than this, ordinary marks shrink to dots."""

@@ -42,7 +42,7 @@ def diagram(joined: "sparse.csr_array[np.float64]") -> Floats:
     """
     hops = csgraph.shortest_path(joined, directed=False, unweighted=True)
     connected = np.isfinite(hops)
-    hops[~connected] = 0.6 * hops[connected].max() + 1.5
+    hops[~connected] = 0.5 * hops[connected].max() + 1.5
     squared = hops**2 - (hops**2).mean(axis=0)
     values, vectors = np.linalg.eigh(-(squared - squared.mean(axis=1, keepdims=True)) / 2)
     widest = [-1, -min(2, len(values))]

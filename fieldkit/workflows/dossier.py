@@ -83,7 +83,7 @@ def compile_dossier(survey: Survey, options: DossierOptions, progress: Progress)
     if survey.of(GravityReading):
         gravimeter = _attempted(lambda: adjust_gravity(survey, progress=progress), failures)
     if model is None and _has_common_marks(dossier):
-        fitted = _attempted(lambda: fit(survey, FitOptions(name=dossier.title), progress), failures)
+        fitted = _attempted(lambda: _fit(dossier, progress), failures)
         model = fitted.model if fitted else None
     if model is not None and survey.of(Position):
         heights = heights_of(survey, model, progress)
@@ -148,6 +148,13 @@ def _has_common_marks(dossier: Dossier) -> bool:
         position.is_survey_grade and (position.name in known or position.dn_m is not None)
         for position in dossier.survey.of(Position)
     )
+
+
+def _fit(dossier: Dossier, progress: Progress) -> FitResult:
+    """Without the findings of the fit's own adjustment, which ours has told in its own terms."""
+    fitted = fit(dossier.survey, FitOptions(name=dossier.title), progress)
+    told = set(adjust(dossier.survey).findings) if dossier.adjusted else set()
+    return replace(fitted, findings=tuple(f for f in fitted.findings if f not in told))
 
 
 def _traverse(survey: Survey, read: ReadOptions) -> TraverseResult:

@@ -35,6 +35,8 @@ class MarkRecord:
     height_m: float | None = None
     """Control, else leveled, else an official GNSS height. Never an unofficial one."""
     sigma_m: float | None = None
+    relative_m: float | None = None
+    """From a free network that no control places."""
     c_m2s2: float | None = None
     sigma_m2s2: float | None = None
     physical_m: dict[HeightKind, float] = field(default_factory=dict)
@@ -111,9 +113,14 @@ class MarkRecords(dict[str, MarkRecord]):
                 self[item.name].source = "control"
 
     def _add_adjusted(self, dossier: Dossier) -> None:
-        if (adjusted := dossier.adjusted) is None or adjusted.adjustment.relative:
+        if (adjusted := dossier.adjusted) is None:
             return
-        benchmarks = {item.name for item in adjusted.network.benchmarks}
+        if adjusted.adjustment.relative:
+            for point in () if adjusted.geopotential else adjusted.points:
+                self[point.name].relative_m = point.value
+            return
+        held = () if adjusted.adjustment.free else adjusted.network.benchmarks
+        benchmarks = {item.name for item in held}
         for point in adjusted.points:
             self._state(self[point.name], point.value, point.sigma, adjusted.geopotential)
             self[point.name].source = "control" if point.name in benchmarks else "leveled"

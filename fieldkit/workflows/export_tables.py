@@ -44,6 +44,7 @@ def _mark_record(mark: MarkRecord) -> Record:
         "northing": northing,
         "height_m": mark.height_m,
         "sigma_m": mark.sigma_m,
+        "relative_height_m": mark.relative_m,
         "c_m2s2": mark.c_m2s2,
         "sigma_m2s2": mark.sigma_m2s2,
         "source": mark.source,

@@ -37,6 +37,11 @@ from fieldkit.workflows.network_text import excluded_blocks
 from fieldkit.workflows.report_sheets import Sheets, map_point
 
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
+_GRAVEST = (
+    *("suspect_section", "control_conflict", "sync_conflict", "no_control", "frame_offset"),
+    *("setup_failed", "run_failed", "traverse_failed", "stored_result_differs", "line_broken"),
+)
+"""These come first: they say that a height is wrong or missing."""
 _FLAGS_A_MARK = ("control_conflict", "outlier", "check_failed", "heights_differ")
 
 
@@ -62,7 +67,7 @@ def report(
     crs = options.to_crs or _fitting_utm(marks)
     if crs:
         marks.project(crs)
-    findings = (*dossier.findings, *marks.findings)
+    findings = sorted([*dossier.findings, *marks.findings], key=lambda f: f.kind not in _GRAVEST)
     progress(_("Drawing the report"), 0)
     chapters = [chapter for chapter in _chapters(dossier, marks, findings) if chapter.blocks]
     page = Page(

@@ -103,6 +103,8 @@ def _heights(mark: MarkRecord) -> Iterator[tuple[str, str]]:
         for kind, height_m in mark.physical_m.items():
             label = _("Height H, {kind}").format(kind=_(kind.label))
             yield label, text if height_m == mark.height_m else f"{fixed(height_m, 4)} m"
+    if mark.relative_m is not None:
+        yield _("Relative height, in no datum"), f"{fixed(mark.relative_m, 4)} m"
     if mark.c_m2s2 is not None:
         sigma = f" ± {fixed(mark.sigma_m2s2, 4)}" if mark.sigma_m2s2 else ""
         yield _("Geopotential number C"), f"{fixed(mark.c_m2s2, 4)}{sigma} m²/s²"

@@ -143,7 +143,8 @@ class DeliverScreen(BaseScreen):
                 return
             self.say("✓ " + _("Written: {file}").format(file=path), GOOD)
             if self.is_active:
-                self.app.push_screen(Notice(_(item.label), result.view(), result.findings))
+                heading = "✓ " + _("Written: {file}").format(file=path.name)
+                self.app.push_screen(Notice(heading, result.view(), result.findings))
 
         self.say(_("Writing {file}…").format(file=path.name))
         self.work(job, done)
