@@ -9,22 +9,29 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay
 
 from benchmarks.harness import FIELDKIT, process, report
+from fieldkit.network.cycles import short_cycles, shortest_cycles
 
 JUNCTIONS, LINES, BENCHMARKS, BLUNDERS = 250, 420, 8, 3
 SIGMA_M = 0.007 / 3
 
 
+def delaunay_sides(places):
+    triangles = Delaunay(places).simplices
+    return np.unique(np.sort(triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)), axis=0)
+
+
 def national(marks, rng):
     """Neighbouring junctions joined by equally long chains. Returns the ends of each section."""
     places = rng.uniform(size=(JUNCTIONS, 2))
-    triangles = Delaunay(places).simplices
-    sides = np.unique(np.sort(triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)), axis=0)
+    sides = delaunay_sides(places)
     spans = np.linalg.norm(places[sides[:, 0]] - places[sides[:, 1]], axis=1)
-    nearest = [np.argmin(np.where((sides == j).any(axis=1), spans, 9)) for j in range(JUNCTIONS)]
-    spans[nearest] = 0
+    tree = minimum_spanning_tree(coo_array((spans, sides.T), shape=(JUNCTIONS, JUNCTIONS)))
+    spans[tree.toarray()[*sides.T] > 0] = 0
     lines = sides[np.argsort(spans * rng.uniform(0.7, 1.3, len(spans)))[:LINES]]
     inner = np.array_split(np.arange(JUNCTIONS, marks), LINES)
     walks = [np.r_[a, between, b] for (a, b), between in zip(lines, inner, strict=True)]
@@ -67,6 +74,19 @@ def measure(label, ends, rng, repeats=1, verb="adjust"):
     return cost
 
 
+def near_shortest_excess(rng):
+    """How much longer the near-shortest loops are, on a network small enough for both."""
+    places = rng.uniform(size=(400, 2))
+    sides = delaunay_sides(places)
+    sides = sides[rng.random(len(sides)) < 0.7].tolist()
+    edges = [(a, b, float(np.linalg.norm(places[a] - places[b]))) for a, b in sides]
+    near, least = (
+        sum(edges[edge][2] for cycle in find(edges) for edge, _forward in cycle)
+        for find in (short_cycles, shortest_cycles)
+    )
+    return near / least - 1
+
+
 def main():
     rng = np.random.default_rng(1)
     baseline = process([sys.executable, "-c", "import scipy.sparse.linalg"], repeats=3)
@@ -79,6 +99,8 @@ def main():
     report("300×300 grid", cost.seconds, "s", at_most=10)
     report("300×300 grid", cost.megabytes, "MB")
     report("300×300 grid, fieldkit loops", measure("", grid(300), rng, verb="loops").seconds, "s")
+    excess = near_shortest_excess(np.random.default_rng(1))
+    report("near-shortest loops, longer than the shortest by", 100 * excess, "%")
     if "--quick" not in sys.argv:
         cost = measure("1,000,000 marks", national(1_000_000, rng), rng)
         report("1,000,000 marks", cost.seconds, "s", at_most=30)

@@ -36,6 +36,8 @@ class Suspect:
     """The probability that each of the ``rivals``, which are sections, holds the blunder."""
     reversed: bool = False
     wrong_name: WrongName | None = None
+    rests_on_control: bool = False
+    """A reversed sign explains it, but so would a wrong benchmark."""
 
 
 @dataclass(frozen=True)
@@ -136,7 +138,9 @@ def _control_suspects(network: Network, fit: Fit, scale: float, most: int) -> li
             fit = fit.without(blunder)
             continue
         size, only = 2 * float(network.observed.value[edge]), np.array([edge])
-        flipped[edge] = Suspect(only, (), size, only, np.ones(1), reversed=True)
+        flipped[edge] = Suspect(
+            only, (), size, only, np.ones(1), reversed=True, rests_on_control=True
+        )
         fit = fit.corrected(blunder, size * blunder.size / blunder.size_in(edge))
     return [*flipped.values(), *(_conflict(network, b, scale) for b in fit.blunders())]
 

@@ -37,7 +37,7 @@ class AdjustOptions:
 
 def adjust(survey: Survey, options: AdjustOptions | None = None) -> AdjustResult:
     """Adjust all the survey's sections on its control, in metres or in m²/s² as they are given."""
-    gathered = gather_sections(survey)
+    gathered = gather_sections(survey, options.tolerance_class if options else None)
     return adjust_sections(
         survey, gathered.sections, survey.of(Control), gathered.findings, options
     )

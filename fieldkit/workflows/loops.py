@@ -87,7 +87,7 @@ def loops(
     survey: Survey, *, tolerance_class: str | None = None, exclude: Sequence[str] = ()
 ) -> LoopsResult:
     """The class defaults to the survey's own. Excluded sections are in no loop."""
-    gathered = gather_sections(survey)
+    gathered = gather_sections(survey, tolerance_class)
     prepared = prepare(
         survey, gathered.sections, survey.of(Control), exclude=exclude, class_name=tolerance_class
     )

@@ -67,6 +67,8 @@ def _about_sections(network: Network, suspect: Suspect, ids: tuple[str, ...]) ->
         yield _(
             "The sign of {id} is probably reversed: check whether it ran {end} → {start}."
         ).format(id=section.id, start=section.start, end=section.end)
+        if suspect.rests_on_control:
+            yield _("If the sign is right, check the benchmarks' official heights.")
     elif slip := suspect.wrong_name:
         yield _(
             "A mark name is probably wrong: {id} would fit with {likely} in place of {written}."

@@ -28,6 +28,13 @@ def test_the_class_sets_the_tolerance(cli, name, failures):
     )
 
 
+@pytest.mark.parametrize("verb", ["loops", "adjust"])
+def test_the_class_also_judges_forward_against_back(cli, write, verb):
+    table = write("s.csv", "from,to,dh_m,length_m\nA,B,1.500,900\nB,A,-1.504,900\n")
+    assert not cli(verb, table, "--json").findings("run_failed")
+    assert cli(verb, table, "--class", "3", "--json").findings("run_failed")
+
+
 def test_an_excluded_section_is_in_no_loop(cli):
     result = cli("loops", SOURCES[0], "--exclude", "L15", "--json").json
     assert len(result["loops"]) == 10

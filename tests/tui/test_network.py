@@ -72,7 +72,7 @@ def test_it_updates_as_sections_arrive(campaign):
         assert "no sections yet" in surveyor.flowing
         campaign.add(Section("a", "A", "B", 1.5, 100), Section("b", "B", "A", -1.501, 100))
         surveyor.wait_for("All loops pass")
-        assert "Diagram" in surveyor.text
+        surveyor.wait_for("Diagram")
         surveyor.press("4")
         assert "No mark has a height" in surveyor.flowing
         campaign.add(Control("A", 10))

@@ -52,7 +52,7 @@ def test_a_reversed_tie_is_named_and_does_not_hide_the_benchmarks(dolores, chang
     result = dolores(L32=change)
     (suspect,), (conflict,) = found(result, "suspect_section"), found(result, "control_conflict")
     assert suspect.items == ("L32",) and suspect.size == pytest.approx(0.54)
-    assert "sign of L32" in suspect.message
+    assert "sign of L32" in suspect.message and "If the sign is right" in suspect.message
     assert conflict.size == pytest.approx(0.063, abs=5e-4)
     assert result.repeats[0].section == "L32"
 
