@@ -37,7 +37,9 @@ def read(path: Path, options: ReadOptions, *, epochs: bool = False) -> Contents:
     try:
         if not len(track):
             raise _no_height(decoder, refusals)
-        points = (epoch_points if epochs else stop_points)(track, path.stem, antenna_m)
+        points = (
+            epoch_points(track, antenna_m) if epochs else stop_points(track, path.stem, antenna_m)
+        )
     except FieldkitError as error:
         raise error.at(path) from None
     return Contents(

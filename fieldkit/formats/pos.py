@@ -208,8 +208,10 @@ def _antenna_to_subtract(solution: Solution, stated_m: float | None) -> float | 
 
 def _points(solution: Solution, name: str, antenna_m: float | None, epochs: bool) -> Points:
     rows = solution.rows
-    if epochs or not solution.static:
-        return (epoch_points if epochs else stop_points)(track_of(rows), name, antenna_m)
+    if epochs:
+        return epoch_points(track_of(rows), antenna_m)
+    if not solution.static:
+        return stop_points(track_of(rows), name, antenna_m)
     final = static_position(rows, distance_m(solution.base, rows[-1]) if solution.base else 0)
     return Points(
         [final.position(name, antenna_m)], static_doubts(name, final, rows), [static_note(rows)]

@@ -4,8 +4,12 @@ import io
 import logging
 import math
 import re
+import sys
 from dataclasses import dataclass, field
+from functools import cache
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any, NoReturn
 
 import numpy as np
@@ -118,8 +122,7 @@ def _observations(path: Path, data: bytes) -> Observations:
 
 
 def _header_and_times(data: bytes, version: float) -> tuple[dict[str, Any], NDArray[np.float64]]:
-    import georinex
-
+    georinex = _georinex()
     # georinex refuses version 4, whose observation files have the layout of version 3.
     text = f"{min(version, 3.05):9.2f}" + data[9:].decode("latin-1")
     stream = io.StringIO(text, newline=None)
@@ -129,6 +132,28 @@ def _header_and_times(data: bytes, version: float) -> tuple[dict[str, Any], NDAr
     finally:
         logging.disable(logging.NOTSET)
     return header, np.unique(times.astype("datetime64[ms]").astype(np.int64)) / 1000
+
+
+@cache
+def _georinex() -> ModuleType:
+    """georinex, with its import of xarray and pandas put off until it uses them.
+
+    That import takes longer than solving a baseline, and headers and times do not need it.
+    """
+    if "xarray" in sys.modules:
+        return import_module("georinex")
+    sys.modules["xarray"] = _Deferred("xarray")
+    try:
+        return import_module("georinex")
+    finally:
+        del sys.modules["xarray"]
+
+
+class _Deferred(ModuleType):
+    def __getattr__(self, name: str) -> object:
+        if sys.modules.get(self.__name__) is self:
+            raise AttributeError(name)
+        return getattr(import_module(self.__name__), name)
 
 
 def _changes(data: bytes, label: str) -> bool:

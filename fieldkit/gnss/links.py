@@ -1,5 +1,6 @@
 """Ways to reach a receiver: a serial or Bluetooth port, TCP, or a log replayed."""
 
+import contextlib
 import re
 import socket
 import time
@@ -130,14 +131,11 @@ def link_to(where: str) -> Link:
     if where.lower().startswith("tcp:"):
         return _tcp_link(where)
     port = _PORT.fullmatch(where)
-    try:
-        is_port = port and (port[1][0] != "/" or port[1].startswith("/dev/") or _is_device(port[1]))
-        if not is_port and (path := Path(where).expanduser()).is_file():
+    with contextlib.suppress(OSError, ValueError, RuntimeError):
+        if port and _is_port(port[1]):
+            return SerialLink(port[1], int(port[2]) if port[2] else None)
+        if (path := Path(where).expanduser()).is_file():
             return Replay(path)
-    except (OSError, ValueError, RuntimeError):
-        is_port = False
-    if port and is_port:
-        return SerialLink(port[1], int(port[2]) if port[2] else None)
     raise FieldkitError(
         _("There is no such port or log"),
         value=where,
@@ -145,8 +143,11 @@ def link_to(where: str) -> Link:
     )
 
 
-def _is_device(name: str) -> bool:
-    return Path(name).is_char_device()
+def _is_port(name: str) -> bool:
+    """A name under /dev counts before it exists, since the receiver may be plugged in later."""
+    if not name.startswith("/"):
+        return True
+    return Path(name).is_char_device() or (name.startswith("/dev/") and not Path(name).exists())
 
 
 def _tcp_link(where: str) -> TcpLink:

@@ -10,7 +10,7 @@ from fieldkit.core.items import Position
 from fieldkit.core.results import Finding
 from fieldkit.core.text import fixed
 from fieldkit.gnss.average import Average
-from fieldkit.gnss.fix import GRADES, Fix, grade_name
+from fieldkit.gnss.fix import DAY_S, GRADES, Fix, grade_name, time_text
 from fieldkit.gnss.geometry import distance_m
 from fieldkit.gnss.stops import stops
 from fieldkit.gnss.track import GRADE_OF_RANK, Track
@@ -27,13 +27,14 @@ class Points:
     notes: Sequence[str] = ()
 
 
-def epoch_points(track: Track, name: str, antenna_m: float | None) -> Points:
-    """Each fix as it is, named ``name-1``, ``name-2`` and so on."""
+def epoch_points(track: Track, antenna_m: float | None) -> Points:
+    """Each fix as it is, named by its UTC time of day."""
     positions = []
-    for number, row in enumerate(track, 1):
+    for row in track:
         time_s, rank, *rest = row.tolist()
         alone = Average.of_one(Fix(time_s, GRADE_OF_RANK[int(rank)], *rest))
-        positions.append(alone.position(f"{name}-{number}", antenna_m))
+        name = time_text(time_s % DAY_S).removesuffix("+00:00")
+        positions.append(alone.position(name, antenna_m))
     return Points(positions)
 
 

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from threading import Event, Thread
 from typing import Literal, NamedTuple
 
-from fieldkit.core.errors import FieldkitError
 from fieldkit.gnss.decoder import Decoder, Epoch, checked_separation
 from fieldkit.gnss.links import Link, Replay
 
@@ -68,7 +67,7 @@ class Receiver:
             state: State = "ended"
             try:
                 self._read()
-            except (OSError, ValueError, FieldkitError) as error:
+            except Exception as error:  # Each system's serial driver has errors of its own.
                 busy = getattr(error, "errno", None) in (errno.EACCES, errno.EBUSY)
                 state = "denied" if busy or "PermissionError" in str(error) else "lost"
             repeats = isinstance(self.link, Replay) and self.link.synthetic

@@ -120,9 +120,9 @@ def check_findings(checks: Sequence[Check], survey: Survey) -> Iterator[Finding]
         if agreeing and abs(_mean_m(agreeing)) > _offset_tolerance_m(agreeing):
             yield _frame_offset(agreeing)
         explained = {one.point.position for one in agreeing}
-        for one in group:
-            if one.point.position not in explained and not one.ok:
-                yield _check_failed(one)
+        failed = [one for one in group if one.point.position not in explained and not one.ok]
+        failed.sort(key=lambda one: abs(one.difference_m))
+        yield from map(_check_failed, {one.mark.name: one for one in failed}.values())
 
 
 def _blunder_m(one: Check) -> float:

@@ -2,6 +2,8 @@ import bz2
 import gzip
 import io
 import random
+import subprocess
+import sys
 import zipfile
 
 import hatanaka
@@ -15,6 +17,7 @@ from fieldkit.formats.rinex import read_observations
 from fieldkit.formats.rinex_archive import unpack
 from fieldkit.formats.rinex_navigation import read_navigation
 from tests.gnss.synthetic_rinex import header, navigation, observations
+from tests.support import ROOT
 
 PLAIN = observations(epochs=3).encode()
 
@@ -104,6 +107,18 @@ def test_version_2_with_event_records(write):
     found = read_observations(write("a", start + epoch(30) + moving + new_site + epoch(45)))
     assert (len(found.times_s), found.moved, found.several_setups) == (2, True, True)
     assert (found.antenna_m, found.approximate) == (None, None)
+
+
+def test_xarray_is_not_loaded_but_georinex_can_still_use_it(write):
+    script = """
+import pathlib, sys
+from fieldkit.formats.rinex import read_observations
+read_observations(pathlib.Path(sys.argv[1]))
+assert "xarray" not in sys.modules and "pandas" not in sys.modules
+import georinex, xarray
+assert georinex.base.xarray.Dataset is xarray.Dataset
+"""
+    subprocess.run([sys.executable, "-c", script, write("a", PLAIN)], cwd=ROOT, check=True)
 
 
 def test_cnav_records_are_filtered_out(write):

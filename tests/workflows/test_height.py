@@ -33,7 +33,8 @@ def test_the_synthetic_log_gives_its_three_marks(cli):
         h = float(published[name]["ellipsoidal_height_m"])
         assert point["ellipsoidal_height_m"] == pytest.approx(h, abs=0.004)
         assert (point["antenna_m"], point["official"]) == (2, True)
-    assert len(cli("height", LOG, *MODEL, "--epochs").json["points"]) == 360
+    epochs = cli("height", LOG, *MODEL, "--epochs").json["points"]
+    assert (len(epochs), epochs[1]["name"]) == (360, "13:00:01")
     for language, words in (("en", "is synthetic"), ("es", "es sintético")):
         text = cli("height", LOG, *MODEL[:2], "--antenna", "2", "--lang", language).out
         assert words in text and max(map(len, text.splitlines())) <= 80
