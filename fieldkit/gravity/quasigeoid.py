@@ -27,6 +27,7 @@ from fieldkit.geoid.harmonics import ALL_DEGREES, Band, Quantity, synthesise_row
 from fieldkit.gravity.elevation import METRES_PER_DEGREE
 from fieldkit.gravity.normal import PLATE_GRADIENT, normal_gravity_mgal
 from fieldkit.gravity.stokes import Kernel, height_anomalies_m
+from fieldkit.gravity.terrain import RADIUS_M
 
 _LAYER_M = 1000.0
 
@@ -129,6 +130,19 @@ def solve(
         + (1 - weight) * model.bouguer_mgal * model.height_m
     ) / gamma_mgal
     return Solution(geoid_m, geoid_m - separation_m, residual_mgal)
+
+
+def distant_terrain_mgal(cells: Grid, height_m: Floats, squared_m2: Floats) -> Floats:
+    """The terrain correction from beyond the usual radius R: b/2R times the mean of Δh² there.
+
+    The global model holds it, and in the Andes it is about 1 mGal. The mean is weighted by
+    continuing upward by R, which treats long waves as the integral of 1/r³ does.
+    """
+    mean_m, mean_m2 = (
+        _filtered(cells, values, lambda wavenumber: np.exp(-wavenumber * RADIUS_M))
+        for values in (height_m, squared_m2)
+    )
+    return PLATE_GRADIENT / (2 * RADIUS_M) * (mean_m2 - 2 * height_m * mean_m + height_m**2)
 
 
 def upward_gradient(cells: Grid, values: Floats) -> Floats:

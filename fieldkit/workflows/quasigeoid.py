@@ -16,7 +16,13 @@ from fieldkit.geoid.grid import Grid
 from fieldkit.gravity.elevation import METRES_PER_DEGREE, Elevations
 from fieldkit.gravity.gridding import Area, Coverage, refinement_mgal
 from fieldkit.gravity.prediction import AnomalyField
-from fieldkit.gravity.quasigeoid import GlobalModel, Observed, egm2008_on, solve
+from fieldkit.gravity.quasigeoid import (
+    GlobalModel,
+    Observed,
+    distant_terrain_mgal,
+    egm2008_on,
+    solve,
+)
 from fieldkit.gravity.stokes import Kernel
 from fieldkit.gravity.terrain import COARSE, terrain_corrections
 from fieldkit.workflows.elevations import Relief, checked_cells
@@ -83,9 +89,9 @@ def regional_geoid(
     stations, field = _agreeing(stations, findings, progress)
     coverage = Coverage(cells, stations.latitude, stations.longitude, gap_m)
     height_m, squared_m2, measured = _cell_heights(relief, rough)
-    observed = Observed(
-        coverage.weight, coverage.anomalies_mgal(field, progress), height_m, squared_m2
-    )
+    bouguer_mgal = coverage.anomalies_mgal(field, progress)
+    bouguer_mgal += distant_terrain_mgal(cells, height_m, squared_m2)
+    observed = Observed(coverage.weight, bouguer_mgal, height_m, squared_m2)
     solution = solve(model, observed, Kernel(recipe.kernel_degree, recipe.cap_deg), progress)
 
     def cropped(values: Floats) -> Grid:

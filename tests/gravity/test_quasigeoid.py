@@ -5,9 +5,15 @@ from fieldkit.geoid.harmonics import synthesise_points
 from fieldkit.gravity.elevation import METRES_PER_DEGREE
 from fieldkit.gravity.gridding import Area, refinement_mgal
 from fieldkit.gravity.normal import FREE_AIR_GRADIENT, normal_gravity_mgal
-from fieldkit.gravity.quasigeoid import Observed, egm2008_on, solve, upward_gradient
+from fieldkit.gravity.quasigeoid import (
+    Observed,
+    distant_terrain_mgal,
+    egm2008_on,
+    solve,
+    upward_gradient,
+)
 from fieldkit.gravity.stokes import Kernel
-from tests.gravity.landscapes import mountain_errors_m
+from tests.gravity.landscapes import TWO_PI_G_RHO, mountain_errors_m
 
 
 def test_a_mountain_gives_its_newtonian_geoid_and_quasigeoid():
@@ -31,6 +37,16 @@ def test_with_no_stations_egm2008_comes_back_on_the_ground_and_at_sea_level():
     on_ground_m = synthesise_points("height_anomaly", *places)
     assert np.mean((solution.quasigeoid_m - solution.geoid_m)[inner]) > 1
     assert solution.quasigeoid_m[inner].ravel() == pytest.approx(on_ground_m, abs=0.04)
+
+
+def test_the_terrain_beyond_the_radius_of_a_lone_peak():
+    cells = Area(-3, 3, -3, 3).cells(0.05)
+    height_m = np.zeros(cells.values.shape)
+    height_m[60, 60] = 3000
+    distant_mgal = distant_terrain_mgal(cells, height_m, height_m**2)
+    ring_to_infinity = TWO_PI_G_RHO * (np.hypot(167_000, 3000) - 167_000)
+    assert distant_mgal[60, 60] == pytest.approx(ring_to_infinity, rel=0.001)
+    assert distant_mgal[0, 0] == pytest.approx(0, abs=0.001)
 
 
 def test_the_upward_gradient_of_a_buried_mass_at_a_high_latitude():
