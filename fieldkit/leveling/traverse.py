@@ -8,6 +8,7 @@ the angles, and what is left in position is spread in proportion to distance.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import accumulate, pairwise
 from statistics import fmean
 from typing import NamedTuple
@@ -65,9 +66,10 @@ class Plan:
     """Routes between known marks whose angles could not be closed."""
 
     def solve(self, pairs: Sequence[tuple[str, str]]) -> None:
+        zero_of = cache(self._zero)  # A station's side shots must not orient one another.
         for route in routes(pairs, self.places, self._can_turn):
             if route[-1] not in self.places:
-                self._radiate(route)
+                self._radiate(route, zero_of(route[0]))
             elif len(route) == 2:
                 self._check_distance(route)
             else:
@@ -85,19 +87,22 @@ class Plan:
     def _can_turn(self, back: str, station: str, fore: str) -> bool:
         return {back, fore} <= self.directions.get(station, {}).keys()
 
-    def _azimuth(self, station: str, target: str) -> float | None:
-        """The observed azimuth, oriented on the station's known targets and most on far ones."""
-        direction = self.directions.get(station, {}).get(target)
-        zeros = self.orientations(station)
-        if direction is None or not zeros:
+    def _zero(self, station: str) -> float | None:
+        """The mean of the station's orientations, in which far targets count most."""
+        if not (zeros := self.orientations(station)):
             return None
         here, rough = self.places[station], mean_angle(list(zeros.values()))
         weights = [self.geod.inv(*here, *self.places[name])[2] for name in zeros]
-        return direction + rough + fmean([signed(z - rough) for z in zeros.values()], weights)
+        return rough + fmean([signed(zero - rough) for zero in zeros.values()], weights)
 
-    def _radiate(self, route: Route) -> None:
-        if (azimuth := self._azimuth(*route)) is not None:
-            self.places[route[1]] = self._carry(route, azimuth)[0][-1]
+    def _azimuth(self, station: str, target: str) -> float | None:
+        direction, zero = self.directions.get(station, {}).get(target), self._zero(station)
+        return None if direction is None or zero is None else zero + direction
+
+    def _radiate(self, route: Route, zero: float | None) -> None:
+        direction = self.directions.get(route[0], {}).get(route[1])
+        if direction is not None and zero is not None:
+            self.places[route[1]] = self._carry(route, zero + direction)[0][-1]
             self.unchecked.add(route[1])
 
     def _check_distance(self, route: Route) -> None:
