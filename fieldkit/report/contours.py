@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 _MOST_BANDS = 12
+_NOISE = 1e-6
+"""A value within this share of an interval from a level counts as on it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,9 +49,8 @@ class Contours:
         low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
         self.interval = round_step(max((high - low) / _MOST_BANDS, field.resolution))
         self.places = decimals(self.interval)
-        # The margin keeps a constant field, and its rounding noise, inside one band.
-        first = math.floor(low / self.interval - 1e-6)
-        last = math.floor(high / self.interval - 1e-6) + 1
+        first = math.floor(low / self.interval + _NOISE)
+        last = max(first + 1, math.ceil(high / self.interval - _NOISE))
         self.levels = [round(n * self.interval, self.places) for n in range(first, last + 1)]
         self._generator: ContourGenerator = contour_generator(
             field.longitudes,
@@ -64,9 +65,9 @@ class Contours:
 
     def band(self, lower: float, upper: float) -> list[Floats]:
         """The closed rings, outer and inner, around the values between two levels."""
-        polygons, offsets = cast(
-            "tuple[list[Floats], list[NDArray[np.uint32]]]", self._generator.filled(lower, upper)
-        )
+        slack = 2 * _NOISE * self.interval
+        filled = self._generator.filled(lower - slack, upper + slack)
+        polygons, offsets = cast("tuple[list[Floats], list[NDArray[np.uint32]]]", filled)
         return [
             ring
             for points, starts in zip(polygons, offsets, strict=True)

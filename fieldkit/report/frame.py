@@ -16,7 +16,8 @@ WIDTH = 720.0
 MARGIN = 18.0
 """The room around the neat line, for the graticule's labels."""
 
-_PADDING = 24.0
+_PADDING_SHARE = 0.065
+"""Of the greatest height: what a large map needs to clear its scale bar and north arrow."""
 _HEIGHTS = (300.0, 640.0)
 _WGS84_A_M = 6378137.0
 _WGS84_E2 = 0.00669437999014
@@ -30,7 +31,7 @@ class Frame:
     def __init__(self, x: Floats, y: Floats, smallest_span: float, tallest: float) -> None:
         self.centre = (float(x.min() + x.max()) / 2, float(y.min() + y.max()) / 2)
         span_x, span_y = (max(float(np.ptp(axis)), smallest_span) for axis in (x, y))
-        border = 2 * (MARGIN + _PADDING)
+        border = 2 * (MARGIN + _PADDING_SHARE * tallest)
         self.scale = min((WIDTH - border) / span_x, (tallest - border) / span_y)
         self.height = max(_HEIGHTS[0], span_y * self.scale + border)
 

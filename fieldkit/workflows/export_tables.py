@@ -14,6 +14,7 @@ from fieldkit.leveling.setups import SIDES, Setup, Verdict
 from fieldkit.workflows.book import corrections_table
 from fieldkit.workflows.dossier import Dossier
 from fieldkit.workflows.dossier_marks import MarkRecord, MarkRecords
+from fieldkit.workflows.sections import SectionsResult
 
 Record = dict[str, Cell]
 
@@ -86,23 +87,14 @@ def lines_tables(dossier: Dossier) -> list[DataTable]:
 
 
 def _section_record(section: Section, two_way: bool) -> Record:
-    value, sigma = ("dc_m2s2", "sigma_m2s2") if section.geopotential else ("dh_m", "sigma_m")
+    """What ``fieldkit sections --json`` gives, and the rest of what a table can state."""
+    record: Record = SectionsResult((section,), ()).as_json()["sections"][0]
     half_m = (section.run_misclosure or 0.0) / 2
-    return {
-        "id": section.id,
-        "from": section.start,
-        "to": section.end,
-        value: section.value,
-        "length_m": section.length_m,
-        sigma: section.sigma,
+    return record | {
         "order": section.order,
-        "setups": section.setups,
+        "method": "" if section.method == "spirit" else section.method,
         "forward_m": half_m + section.value if two_way and not section.geopotential else None,
         "backward_m": None if section.run_misclosure is None else half_m - section.value,
-        "method": "" if section.method == "spirit" else section.method,
-        "crew": section.crew,
-        "instrument": section.instrument,
-        "time": section.time,
     }
 
 

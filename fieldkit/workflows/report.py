@@ -138,7 +138,9 @@ def _chapters(
     yield Chapter(_("Network map"), [figure] if figure else [])
     yield from _network_chapters(dossier)
     if dossier.traverse:
-        note = _("The mark sheets give the heights of the network adjustment, not these.")
+        note = _(
+            "The mark sheets give WGS84 coordinates, and the heights of the network adjustment."
+        )
         yield Chapter(_("Traverse"), [*dossier.traverse.view(), note])
     if dossier.gravimeter:
         yield Chapter(_("Gravimeter network"), dossier.gravimeter.view())

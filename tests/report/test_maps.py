@@ -58,6 +58,11 @@ def test_a_flat_or_blank_field_still_makes_a_map(value):
     figure = contour_map(field(value))
     assert texts(figure, "level") == {}
     assert "nan" not in figure.svg
+    assert ('d="M' in re.search(r'<path class="band"[^>]*', figure.svg)[0]) == np.isfinite(value)
+
+
+def test_a_field_that_starts_at_zero_has_no_negative_level():
+    assert Contours(field(LONGITUDES - LONGITUDES[0])).levels[0] == 0
 
 
 def test_names_stay_text_and_a_mark_with_no_position_lies_between_its_neighbours():
@@ -70,7 +75,9 @@ def test_names_stay_text_and_a_mark_with_no_position_lies_between_its_neighbours
     figure = network_map("<i>", points, [MapLine("<b>", "a&b"), MapLine("a&b", '"x"')])
     names = texts(figure, "name")
     assert set(names) == {"<b>", "a&b", '"x"'}
-    assert names["a&b"][0] == pytest.approx((names["<b>"][0] + names['"x"'][0]) / 2, abs=1)
+    [middle] = re.findall(r'class="unplaced" d="M([\d.]+)', figure.svg)
+    ends = re.findall(r"M([\d.]+)", re.search(r'class="mark" d="([^"]+)', figure.svg)[1])
+    assert float(middle) == pytest.approx(sum(map(float, ends)) / 2, abs=0.1)
     assert "1 mark has no position and is not shown" in figure.caption
 
 

@@ -18,7 +18,15 @@ from fieldkit.formats.export.data import Features, Place
 
 _BENCHMARKS, _MARKS, _PLANNED = N_("BENCHMARKS"), N_("MARKS"), N_("MARKS_WITHOUT_HEIGHT")
 _NAMES, _HEIGHTS, _SECTIONS, _NOTES = N_("NAMES"), N_("HEIGHTS"), N_("SECTIONS"), N_("NOTES")
-_COLOURS = {_BENCHMARKS: 1, _MARKS: 7, _PLANNED: 8, _NAMES: 7, _HEIGHTS: 3, _SECTIONS: 5, _NOTES: 8}
+_COLOURS = {
+    _BENCHMARKS: 1,
+    _MARKS: 7,
+    _PLANNED: 8,
+    _NAMES: 7,
+    _HEIGHTS: 3,
+    _SECTIONS: 150,
+    _NOTES: 8,
+}
 _CROSSED_CIRCLE = 34
 
 Vertex = tuple[float, float, float]
