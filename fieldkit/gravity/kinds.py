@@ -82,7 +82,7 @@ def height_kind(name: str) -> HeightKind:
     raise FieldkitError(
         _("There is no such kind of height"),
         value=name,
-        remedy=_("Use one of {names}.").format(names=", ".join(HEIGHT_KINDS)),
+        remedy=_("Use one of: {names}.").format(names=", ".join(HEIGHT_KINDS)),
     )
 
 

@@ -85,7 +85,12 @@ class AnomalyField:
             self.covariance = fit_covariance(float(self._anomaly.var()), *self._pairs())
         stated = np.broadcast_to(np.square(sigma_mgal), self.size)
         self._noise = np.maximum(stated, self.covariance.noise_mgal2)
-        self._checks = self._check(np.arange(self.size), self._noise, progress)
+        # In the tree's own order, neighbours are looked up much faster.
+        checks = self._check(self._tree.indices, self._noise, progress)
+        back = np.argsort(self._tree.indices)
+        self._checks = _Checks(
+            checks.miss_mgal[back], checks.variance_mgal2[back], checks.spacing_km[back]
+        )
 
     @property
     def cross_validation_mgal(self) -> Floats:

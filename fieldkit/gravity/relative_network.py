@@ -24,6 +24,8 @@ FEWEST_TO_REWEIGHT = 3
 _REWEIGHTINGS = 10
 _UNTESTABLE = 1e-6
 _LARGEST_TESTABLE_MGAL = 10.0
+_WEAKEST_LINK_MGAL = 30.0
+"""With a larger sigma, a visit that alone joins two runs would be lost in rounding."""
 _SIGNIFICANCE = 0.01
 """Stricter than in leveling, since a visit that fails is left out unasked."""
 _A_PRIORI_DOF = 1000
@@ -162,7 +164,7 @@ class _FreeAdjustment:
             blunders.append(Blunder((worst, *alike), size))
             self.trusted[[worst, *alike]] = False
             if alike:
-                self.sigma[[worst, *alike]] = abs(size)
+                self.sigma[[worst, *alike]] = min(abs(size), _WEAKEST_LINK_MGAL)
                 self.fit = self._model.fit(self.sigma, self._datum)
 
     def _resized(self, blunder: Blunder) -> Blunder:

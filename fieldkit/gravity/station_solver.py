@@ -11,10 +11,10 @@ import numpy as np
 from scipy import linalg, sparse
 
 from fieldkit.geoid.arrays import Flags, Floats, Indices
+from fieldkit.network.arrays import sums
 
 Sparse: TypeAlias = "sparse.csr_array[np.float64, tuple[int, int]]"
 
-_ELEMENTS_AT_ONCE = 2_000_000
 _ROUND_OFF = 1e-12
 
 
@@ -45,30 +45,33 @@ def solve_stations(
     ``largest_sigma`` alongside those before it. Every station needs some weight.
     """
     total = np.bincount(station, weight)
-    averaging: Sparse = sparse.csr_array(
-        (weight / total[station], (station, np.arange(len(station))))
-    )
+    rows = np.arange(len(station))
+    averaging: Sparse = sparse.csr_array((weight / total[station], (station, rows)))
     mean_shared, mean_observed = averaging @ shared, averaging @ observed
-    centred = shared - mean_shared[station]
-    weighted = sparse.csr_array(sparse.diags_array(weight) @ centred)
-    determined, cofactor = _partial_inverse((centred.T @ weighted).toarray(), largest_sigma**-2.0)
-    terms = cofactor @ (weighted.T @ (observed - mean_observed[station]))
+    whole = _gram(shared, weight)
+    least_pivot = np.maximum(largest_sigma**-2.0, _ROUND_OFF * whole.diagonal())
+    determined, cofactor = _partial_inverse(whole - _gram(mean_shared, total), least_pivot)
+    terms = cofactor @ (shared.T @ (weight * (observed - mean_observed[station])))
     gravity = mean_observed - mean_shared @ terms
-    leverage = weight * (1 / total[station] + _row_forms(centred, cofactor))
+
+    # An adjusted observation is its station's mean plus (shared − mean_shared) · terms.
+    coupling = mean_shared @ cofactor
+    gravity_variance = 1 / total + _row_products(mean_shared, coupling, np.arange(len(total)))
+    adjusted_variance = gravity_variance[station] + _row_products(shared, shared @ cofactor, rows)
+    adjusted_variance -= 2 * _row_products(shared, coupling, station)
     return StationSolution(
         gravity=gravity,
-        gravity_variance=1 / total + _row_forms(mean_shared, cofactor),
+        gravity_variance=gravity_variance,
         terms=terms,
         term_variance=cofactor.diagonal(),
         determined=determined,
         residual=gravity[station] + shared @ terms - observed,
-        redundancy=np.clip(1 - leverage, 0, 1),
+        redundancy=np.clip(1 - weight * adjusted_variance, 0, 1),
     )
 
 
 def _partial_inverse(normal: Floats, least_pivot: Floats) -> tuple[Flags, Floats]:
     """Cholesky's factorisation, passing over the terms whose pivot is too small."""
-    least_pivot = np.maximum(least_pivot, _ROUND_OFF * normal.diagonal())
     factor = np.zeros_like(normal)
     for term in range(len(normal)):
         column = normal[term:, term] - factor[term:, :term] @ factor[term, :term]
@@ -82,8 +85,12 @@ def _partial_inverse(normal: Floats, least_pivot: Floats) -> tuple[Flags, Floats
     return kept, cofactor
 
 
-def _row_forms(rows: Sparse, cofactor: Floats) -> Floats:
-    """The diagonal of rows · cofactor · rowsᵀ."""
-    step = _ELEMENTS_AT_ONCE // len(cofactor) + 1
-    parts = (rows[start : start + step] for start in range(0, rows.shape[0], step))
-    return np.concatenate([np.einsum("ij,ij->i", p @ cofactor, p.toarray()) for p in parts])
+def _gram(rows: Sparse, weight: Floats) -> Floats:
+    return np.asarray((rows.T @ (sparse.diags_array(weight) @ rows)).toarray())
+
+
+def _row_products(left: Sparse, right: Floats, right_rows: Indices) -> Floats:
+    """The dot product of each row of ``left`` with the given row of ``right``."""
+    entries = left.tocoo()
+    products = entries.data * right[right_rows[entries.row], entries.col]
+    return sums(entries.row.astype(np.intp), products, len(right_rows))

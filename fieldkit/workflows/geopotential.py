@@ -52,7 +52,7 @@ def adjust_geopotential(
     Control heights of no stated kind are taken as Helmert orthometric, and the result says so.
     """
     asked, options = asked or GeopotentialOptions(), options or AdjustOptions()
-    gathered, control = gather_sections(survey), survey.of(Control)
+    gathered, control = gather_sections(survey, options.tolerance_class), survey.of(Control)
     stated_kind = _control_kind(survey, asked)
     rough = prepare(
         survey,

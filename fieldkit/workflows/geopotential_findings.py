@@ -88,7 +88,7 @@ def height_findings(
 ) -> Iterator[Finding]:
     names = adjusted.network.names
     if heights and adjusted.adjustment.relative:
-        yield Finding("no_control", _("Physical heights need control: none are given."))
+        yield Finding("no_control", _("With no control, there are no physical heights."))
         return
     has_c = np.isfinite(adjusted.adjustment.height[: len(names)])
     if any(one.kind.needs_latitude for one in heights) and (

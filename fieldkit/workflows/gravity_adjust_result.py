@@ -162,7 +162,9 @@ class GravityAdjustResult:
         if checked := [visit for visit in held if visit.computed_tide_mgal is not None]:
             gap = max(abs(v.tide_mgal("auto") - v.tide_mgal("recompute")) for v in checked)
             if self.tide == "recompute":
-                text = _("The tide correction in the readings was replaced, by up to {gap} mGal.")
+                text = _(
+                    "The readings' tide correction was replaced, and moved by up to {gap} mGal."
+                )
             else:
                 text = _(
                     "The tide correction in the readings is kept, and not applied again. The "

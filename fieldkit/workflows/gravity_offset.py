@@ -102,7 +102,7 @@ def gravity_offset(
 
 
 def _common(survey: Survey, reference: Survey) -> list[Comparison]:
-    """Surveys often number their stations alike, so a name counts only if the places agree."""
+    """Surveys often number their stations alike, so names count only if most of their places agree."""
     references = reference.of(GravityStation)
     place = {station.name: at for at, station in enumerate(references)}
     comparisons = []
@@ -111,7 +111,8 @@ def _common(survey: Survey, reference: Survey) -> list[Comparison]:
             pair = station, references[at]
             sigma = math.hypot(*(one.sigma_mgal or UNSTATED_SIGMA_MGAL for one in pair))
             comparisons.append(Comparison(station.name, pair[0].g_mgal - pair[1].g_mgal, sigma, at))
-    return comparisons
+    shared = sum(station.name in place for station in survey.of(GravityStation))
+    return comparisons if 2 * len(comparisons) >= shared else []
 
 
 def _predicted(survey: Survey, reference: Survey, progress: Progress) -> list[Comparison]:

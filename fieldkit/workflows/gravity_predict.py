@@ -127,7 +127,7 @@ def _targets(points: Survey, progress: Progress) -> tuple[list[_Target], list[st
         latitude, longitude = np.array([(p.latitude, p.longitude) for p in by_gnss]).T
         geoid = geoid_height(latitude, longitude, progress).tolist()
         heights |= {p.name: p.ellipsoidal_height_m - n for p, n in zip(by_gnss, geoid, strict=True)}
-        notes.append(_("Where only an ellipsoidal height is given, EGM2008 is taken from it."))
+        notes.append(_("Ellipsoidal heights were turned into heights with EGM2008."))
     targets = []
     for item in own:
         place = marks[item.name] if item.latitude is None else item

@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 
 from fieldkit.gravity import global_model
 from tests.support import rows

@@ -39,6 +39,12 @@ def test_surveys_that_share_only_their_numbering_are_compared_by_prediction():
     assert max(result.offset.sigma_mgal for result in results) < 0.2
 
 
+def test_one_number_that_falls_on_the_same_place_is_chance():
+    reference = survey(1)
+    stations = [*survey(0, 15).of(GravityStation)[1:], reference.of(GravityStation)[0]]
+    assert gravity_offset(Survey.from_items(stations), reference).method == "predicted"
+
+
 def test_one_common_station_is_unchecked():
     one, other = (Survey.from_items([GravityStation("A", g)]) for g in (979_001.0, 979_000.0))
     assert [finding.kind for finding in gravity_offset(one, other).findings] == ["offset_weak"]
