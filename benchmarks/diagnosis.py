@@ -59,7 +59,7 @@ class Simulation:
 
 
 def main():
-    trials = int(sys.argv[1]) if len(sys.argv) > 1 else 3000
+    trials = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
     for noise, label in ((1, "as the class expects"), (6.0 / (7 / 3), "6 mm/√km"), (0.5, "halved")):
         print(f"Noise {label}, {trials} trials each")
         simulation, aims = Simulation(noise, seed=1), noise == 1

@@ -1,1 +1,0 @@
-"""The network items that a campaign stores."""
