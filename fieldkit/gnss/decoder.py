@@ -138,17 +138,17 @@ class Decoder:
             self._dimensions = 0
 
     def _epoch(self) -> Epoch:
-        report = self._reports[min(self._reports)]
+        report = self._reports.get(0) or self._reports[min(self._reports)]
         if report.quality not in GRADES:
             return cast("Refusal", report.quality)
         if self._last_dimensions == 2:
             return "2d"
-        if denial := self._denials.pop(self._clock_s, None):
+        if self._denials and (denial := self._denials.pop(self._clock_s, None)):
             return denial
         height_m = self._ellipsoidal_height_m(report)
         if height_m is None:
             return "no_separation"
-        return Fix(
+        values = (
             self._time_s,
             report.quality,
             report.latitude,
@@ -159,6 +159,7 @@ class Decoder:
             report.base,
             report.correction_age_s,
         )
+        return tuple.__new__(Fix, values)  # Fix(...) would slow a day's log by a twentieth.
 
     def _ellipsoidal_height_m(self, first: Report) -> float | None:
         if first.separation_m:

@@ -5,11 +5,12 @@ attributes turn an empty latitude into 0, pass a bad number on as text and read 
 day first. A malformed field raises ValueError, and a short sentence IndexError.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import lru_cache
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any
 
 import pynmea2
 from pynmea2.types.proprietary.tnl import TNLGGK
@@ -48,12 +49,14 @@ _MODES: dict[str, Quality] = {
 }
 """GNS has a letter for each constellation. The first of these that it holds decides."""
 
-_HEIGHT_LIMIT_M = 20_000
-SEPARATION_LIMIT_M = 120
+_NORTH, _EAST = {"N": 1.0, "S": -1.0}, {"E": 1.0, "W": -1.0}
+_HEIGHT_LIMIT_M = 20_000.0
+SEPARATION_LIMIT_M = 120.0
 """The geoid is nowhere further than this from the ellipsoid."""
 
 
-class Report(NamedTuple):
+@dataclass(slots=True)
+class Report:
     """What one GGA, GNS or GGK says of the antenna."""
 
     quality: Quality
@@ -75,7 +78,8 @@ def _layout(sentence: Any, names: str) -> Callable[[list[str]], tuple[str, ...]]
 
 
 _PLACE = "lat lat_dir lon lon_dir num_sats"
-_GGA = _layout(pynmea2.GGA, f"gps_qual altitude altitude_units geo_sep geo_sep_units {_PLACE}")
+_GGA = _layout(pynmea2.GGA, "gps_qual altitude altitude_units geo_sep geo_sep_units")
+_GGA_PLACE = _layout(pynmea2.GGA, _PLACE)
 _GNS = _layout(pynmea2.GNS, f"mode_indicator altitude geo_sep {_PLACE}")
 _GGK = _layout(TNLGGK, f"quality height meters {_PLACE}")
 _GST = _layout(pynmea2.GST, "timestamp std_dev_altitude")
@@ -85,11 +89,11 @@ _RMC_MODE = pynmea2.RMC.name_to_idx["mode_indicator"] + 1
 
 
 def gga(fields: list[str]) -> Report:
-    code, altitude, unit, separation, separation_unit, *place = _GGA(fields)
+    code, altitude, unit, separation, separation_unit = _GGA(fields)
     if (altitude and unit != "M") or (separation and separation_unit not in ("M", "")):
         raise ValueError(unit)
     quality = _GGA_QUALITY.get(int(code or 0), "none")
-    return _report(quality, place, altitude, separation, fields[13:15])
+    return _report(quality, _GGA_PLACE(fields), altitude, separation, fields[13:15])
 
 
 def gns(fields: list[str]) -> Report | None:
@@ -107,7 +111,7 @@ def ggk(fields: list[str]) -> Report:
     if height and (height[:3] not in ("EHT", "GHT") or unit != "M"):
         raise ValueError(height)
     report = _report(_GGK_QUALITY.get(int(code or 0), "none"), place, height[3:], "", [])
-    return report._replace(ellipsoidal=height.startswith("EHT"))
+    return replace(report, ellipsoidal=height.startswith("EHT"))
 
 
 def ggk_midnight_s(fields: list[str]) -> int | None:
@@ -137,17 +141,24 @@ def zda(fields: list[str]) -> tuple[str, int | None]:
     return clock, _midnight_s(f"{day:0>2}{month:0>2}{year[-2:]}") if year else None
 
 
-@lru_cache(maxsize=8)
 def seconds_of_day(clock: str) -> float:
     """From ``hhmmss.ss``.
 
     >>> seconds_of_day("010203.5")
     3723.5
     """
-    hours, minutes, seconds = int(clock[:2]), int(clock[2:4]), float(clock[4:])
-    if not (0 <= hours < 24 and 0 <= minutes < 60 and 0 <= seconds < 61):
+    seconds = float(clock[4:])
+    if not 0 <= seconds < 61:
         raise ValueError(clock)
-    return hours * 3600 + minutes * 60 + seconds
+    return _minute_s(clock[:4]) + seconds
+
+
+@lru_cache(maxsize=8)
+def _minute_s(clock: str) -> int:
+    hours, minutes = int(clock[:2]), int(clock[2:])
+    if not (0 <= hours < 24 and 0 <= minutes < 60):
+        raise ValueError(clock)
+    return hours * 3600 + minutes * 60
 
 
 @lru_cache(maxsize=8)
@@ -160,7 +171,7 @@ def _midnight_s(day_first: str) -> int | None:
 
 
 def _report(
-    quality: Quality, place: list[str], altitude: str, separation: str, corrections: list[str]
+    quality: Quality, place: Sequence[str], altitude: str, separation: str, corrections: list[str]
 ) -> Report:
     if quality not in GRADES:
         return Report(quality)
@@ -177,8 +188,8 @@ def _report(
     age, base = corrections if len(corrections) == 2 else ("", "")
     return Report(
         quality,
-        _degrees(latitude, north, "N", "S", 90),
-        _degrees(longitude, east, "E", "W", 180),
+        _degrees(latitude, north, _NORTH, 90.0),
+        _degrees(longitude, east, _EAST, 180.0),
         altitude_m,
         separation_m,
         satellites,
@@ -187,10 +198,10 @@ def _report(
     )
 
 
-def _degrees(text: str, letter: str, positive: str, negative: str, limit: int) -> float:
+def _degrees(text: str, letter: str, signs: dict[str, float], limit: float) -> float:
     """From ``dddmm.mmmm`` and its hemisphere."""
-    whole, minutes = divmod(float(text), 100)
-    degrees = whole + minutes / 60
-    if not (minutes < 60 and 0 <= degrees <= limit and letter in (positive, negative)):
+    whole, minutes = divmod(float(text), 100.0)
+    degrees = whole + minutes / 60.0
+    if not (minutes < 60.0 and 0.0 <= degrees <= limit and letter in signs):
         raise ValueError(text)
-    return degrees if letter == positive else -degrees
+    return degrees * signs[letter]
