@@ -30,7 +30,7 @@ class Area:
     def around(cls, marks: MarkSet, surface: Surface) -> "Area":
         latitude, longitude, height_m = marks.coordinates
         hull = convex_hull(marks.plane_m)
-        margin_m = np.clip(_MARGIN_SHARE * diameter_m(marks.plane_m), *_MARGIN_LIMITS_M)
+        margin_m = np.clip(_MARGIN_SHARE * diameter_m(marks.plane_m[hull]), *_MARGIN_LIMITS_M)
         if surface == "shift":
             margin_m = max(margin_m, _SHIFT_MARGIN_M)
         slack_m = max(0.1 * np.ptp(height_m), 0.25 if surface in HEIGHT_DEPENDENT else 2.0)

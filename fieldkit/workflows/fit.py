@@ -35,7 +35,7 @@ class FitOptions:
     exclude: tuple[str, ...] = ()
     """Section ids to leave out of the adjustment."""
     geoid: Geoid = EGM2008
-    name: str = "model"
+    name: str = "ΔN"
     datum: str | None = None
     frame: str | None = None
     """Like ``datum``, the survey's setting by default."""

@@ -9,6 +9,7 @@ from typing import Any
 from fieldkit.core.i18n import N_, _
 from fieldkit.core.results import Block, Finding, Table, listed
 from fieldkit.core.text import fixed
+from fieldkit.geoid.collocation import MOST_COLLOCATED
 from fieldkit.geoid.fitting import Fit, NextMark
 from fieldkit.geoid.marks import Role
 from fieldkit.geoid.model import HeightModel
@@ -183,6 +184,9 @@ class FitResult:
                 "check the antenna heights and the base."
             )
             notes.append(message.format(size=fixed(typical_m, 2, sign=True)))
+        if len(self.ranking.chosen.marks) > MOST_COLLOCATED:
+            message = _("Collocation was not tried: it takes {count} fit marks at most.")
+            notes.append(message.format(count=MOST_COLLOCATED))
         if self.unpaired:
             message = _("Positions with no height in the datum, not used: {names}.")
             notes.append(message.format(names=listed(self.unpaired)))
