@@ -1,5 +1,6 @@
 """The ``fieldkit`` command: picks the language, runs one command, presents its failure."""
 
+import gc
 import io
 import os
 import sys
@@ -83,6 +84,8 @@ def stated_language(arguments: Sequence[str]) -> str | None:
 
 
 def main() -> None:
+    # Surveys are millions of small objects with few cycles; collecting as usual costs a quarter.
+    gc.set_threshold(100_000, 50, 100)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A redirected stream on Windows would use a code page without Δ or √.

@@ -1,7 +1,6 @@
 """Results on stdout, progress on stderr."""
 
 import contextlib
-import json
 import shutil
 import sys
 from collections.abc import Iterator
@@ -13,8 +12,10 @@ from fieldkit.core.results import Progress, Result, to_json
 def show(result: Result, *, as_json: bool) -> None:
     """Print a result. Findings come last, where they stay in view."""
     if as_json:
-        sys.stdout.write(json.dumps(to_json(result), allow_nan=False))
-        sys.stdout.write("\n")
+        import orjson
+
+        flags = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE
+        sys.stdout.write(orjson.dumps(to_json(result), option=flags).decode())
         return
     width = min(shutil.get_terminal_size().columns, 100) - 1
     sys.stdout.writelines(f"{line}\n" for line in block_lines(result.view(), width))

@@ -66,7 +66,7 @@ def _translations(code: str) -> gettext.NullTranslations:
     if code == "en":
         return gettext.NullTranslations()
     sources = [path.read_bytes() for path in sorted((CATALOGUES / code).glob("*.po"))]
-    cached = cache_dir() / f"{code}-{zlib.crc32(b''.join(sources)):08x}.mo"
+    cached = cache_dir() / f"{code}_{zlib.crc32(b''.join(sources)):08x}.mo"
     with contextlib.suppress(OSError, ValueError, struct.error), cached.open("rb") as stream:
         return gettext.GNUTranslations(stream)
     compiled = _compile(code, sources)
@@ -82,6 +82,7 @@ def _compile(code: str, sources: list[bytes]) -> bytes:
     from babel.messages import Catalog, mofile, pofile
 
     merged = Catalog(locale=code, fuzzy=False)
+    merged.mime_headers = [("Plural-Forms", "nplurals=2; plural=(n != 1);")]
     for source in sources:
         for message in pofile.read_po(io.BytesIO(source), locale=code):
             if message.id:

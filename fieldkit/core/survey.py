@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import groupby
 from pathlib import Path
 from typing import Protocol, TypeVar, cast
 
@@ -37,8 +39,15 @@ class Contents:
     notes: Sequence[str] = ()
     """How the file was read, shown before an import is confirmed."""
 
-    def of(self, kind: type[T]) -> list[T]:
-        return cast("list[T]", [item for item in self.items if type(item) is kind])
+    def of(self, kind: type[T]) -> Sequence[T]:
+        return cast("Sequence[T]", self._by_kind.get(kind, ()))
+
+    @cached_property
+    def _by_kind(self) -> dict[type[Item], list[Item]]:
+        grouped: dict[type[Item], list[Item]] = {}
+        for kind, items in groupby(self.items, type):
+            grouped.setdefault(kind, []).extend(items)
+        return grouped
 
 
 class Survey:

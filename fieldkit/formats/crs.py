@@ -1,9 +1,14 @@
 """Coordinate systems, through pyproj. Heights are never changed by a conversion."""
 
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS, Transformer
+from pyproj.aoi import AreaOfInterest
+from pyproj.crs import BoundCRS
 from pyproj.exceptions import ProjError
+from pyproj.transformer import TransformerGroup
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
@@ -34,15 +39,17 @@ def to_geographic(
     crs: str, east: ArrayLike, north: ArrayLike, *, native_datum: bool = False
 ) -> tuple[Floats, Floats]:
     """Latitudes and longitudes on WGS84, or on the system's own datum."""
-    source = parse_crs(crs)
-    target = source.geodetic_crs if native_datum else None
-    longitude, latitude = _transform(source, target or CRS(_WGS84), east, north)
+    system = parse_crs(crs)
+    longitude, latitude = _applied(_projection(system), east, north, "INVERSE")
+    if not native_datum:
+        longitude, latitude = _applied(datum_shift(crs, latitude, longitude), longitude, latitude)
     return latitude, longitude
 
 
 def from_geographic(crs: str, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
     """Eastings and northings, in that order whatever the system's own, from WGS84."""
-    east, north = _transform(CRS(_WGS84), parse_crs(crs), longitude, latitude)
+    native = _applied(datum_shift(crs, latitude, longitude), longitude, latitude, "INVERSE")
+    east, north = _applied(_projection(parse_crs(crs)), *native)
     if not (np.isfinite(east).all() and np.isfinite(north).all()):
         raise FieldkitError(
             _("Some points lie outside this coordinate system"),
@@ -50,6 +57,36 @@ def from_geographic(crs: str, latitude: ArrayLike, longitude: ArrayLike) -> tupl
             remedy=_("Choose the zone that holds them."),
         )
     return east, north
+
+
+def datum_shift(crs: str, latitude: ArrayLike, longitude: ArrayLike) -> Transformer:
+    """The one operation to WGS84 that suits the middle of these points.
+
+    Left alone, PROJ picks one for each point, which bends a survey that crosses the border
+    between two operations' areas: by 35 m for PSAD56 at 26° S.
+    """
+    system, area = parse_crs(crs), None
+    north, east = np.atleast_1d(latitude, longitude)
+    if (finite := np.isfinite(north) & np.isfinite(east)).any():
+        y, x = float(np.median(north[finite])), (float(np.median(east[finite])) + 180) % 360 - 180
+        area = AreaOfInterest(x, y, x, y) if abs(y) <= 90 else None
+    source = system.geodetic_crs
+    if system.is_bound:  # It states its own shift, as +towgs84 does.
+        source = BoundCRS(source, system.target_crs, system.coordinate_operation)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Better operations may need grids that are not here.
+        try:
+            found = TransformerGroup(source, _WGS84, always_xy=True, area_of_interest=area)
+        except (ProjError, IndexError):
+            found = None
+    if found is None or not found.transformers:
+        raise FieldkitError(
+            _("No conversion is known from {source} to {target}").format(
+                source=system.name, target="WGS84"
+            ),
+            remedy=_("Name a geographic or projected system, such as EPSG:32721."),
+        )
+    return found.transformers[0]
 
 
 def within_area(crs: str, latitude: Floats, longitude: Floats) -> NDArray[np.bool_]:
@@ -69,15 +106,14 @@ def within_area(crs: str, latitude: Floats, longitude: Floats) -> NDArray[np.boo
     )
 
 
-def _transform(source: CRS, target: CRS, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
-    try:
-        transformer = Transformer.from_crs(source, target, always_xy=True)
-    except ProjError as error:
-        raise FieldkitError(
-            _("No conversion is known from {source} to {target}").format(
-                source=source.name, target=target.name
-            ),
-            remedy=_("Name a geographic or projected system, such as EPSG:32721."),
-        ) from error
-    first, second = transformer.transform(np.asarray(x, float), np.asarray(y, float))
+def _projection(system: CRS) -> Transformer:
+    return Transformer.from_crs(system.geodetic_crs, system, always_xy=True)
+
+
+def _applied(
+    transformer: Transformer, x: ArrayLike, y: ArrayLike, direction: str = "FORWARD"
+) -> tuple[Floats, Floats]:
+    first, second = transformer.transform(
+        np.asarray(x, float), np.asarray(y, float), direction=direction
+    )
     return np.asarray(first), np.asarray(second)

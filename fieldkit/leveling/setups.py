@@ -1,6 +1,7 @@
 """One instrument setup and its check. All comparisons are on whole micrometres."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Literal
@@ -141,12 +142,14 @@ def _digit_swaps(setup: Setup, verdict: Verdict, limit_um: int) -> Iterator[str]
                     yield f"{staff_text(value)} → {staff_text(value + change)}"
 
 
-def staff_text(value_um: float | None, *, sign: bool = False) -> str:
-    """Micrometres as metres, to the millimetre or as much finer as the value goes."""
-    if value_um is None:
-        return fixed(None, 0)
-    places = next((n for n in (3, 4) if value_um % 10 ** (6 - n) == 0), 5)
-    return fixed(value_um / 1e6, places, sign=sign)
+def staff_places(values_um: Iterable[int]) -> int:
+    """The decimals of a metre that show these readings: 3, or as many more as they need."""
+    step = math.gcd(*values_um)
+    return next((places for places in (3, 4) if step % 10 ** (6 - places) == 0), 5)
+
+
+def staff_text(value_um: int, places: int | None = None) -> str:
+    return fixed(value_um / 1e6, places or staff_places([value_um]))
 
 
 def millimetre_text(value_um: float | None, *, sign: bool = False) -> str:

@@ -21,7 +21,14 @@ from fieldkit.leveling.items import (
     Wires,
 )
 from fieldkit.leveling.peg_test import collimation
-from fieldkit.leveling.setups import SIDES, Setup, Verdict, millimetre_text, staff_text
+from fieldkit.leveling.setups import (
+    SIDES,
+    Setup,
+    Verdict,
+    millimetre_text,
+    staff_places,
+    staff_text,
+)
 
 BOOK_KINDS: tuple[type[Item], ...] = (
     *(Line, Reading, SightLength, Wires),
@@ -58,8 +65,7 @@ def line_title(line: BookLine) -> str:
 def line_tables(line: BookLine) -> Iterator[Table]:
     if not line.setups:
         return
-    pairs = zip(line.setups, line.verdicts, strict=True)
-    rows = [row for setup, verdict in pairs for row in setup_rows(setup, verdict)]
+    rows = [row for row, _verdict in setup_rows(line.setups, line.verdicts)]
     yield Table(line_title(line), setup_headers(), rows, SETUP_ALIGN)
     shots = [
         (shot.name, str(shot.setup), staff_text(shot.value_um), run.start, fixed(dh, 4, sign=True))
@@ -79,13 +85,21 @@ def setup_headers() -> tuple[str, ...]:
     return ("#", back, fore, back, fore, "mm", _("Δh (m)"), "m", "", _("Mark"))
 
 
-def setup_rows(setup: Setup, verdict: Verdict) -> list[list[str]]:
+def setup_rows(
+    setups: Sequence[Setup], verdicts: Sequence[Verdict]
+) -> list[tuple[list[str], Verdict]]:
+    places = staff_places(value for setup in setups for value in setup.readings.values())
+    pairs = zip(setups, verdicts, strict=True)
+    return [(row, verdict) for setup, verdict in pairs for row in _rows(setup, verdict, places)]
+
+
+def _rows(setup: Setup, verdict: Verdict, places: int) -> list[list[str]]:
     """Two series a row; the result stands on the last."""
     last_series = max((series for series, _side in setup.readings), default=1)
     rows = []
     for first in range(1, last_series + 1, 2):
         values = [setup.readings.get((n, side)) for n in (first, first + 1) for side in SIDES]
-        cells = ["" if value is None else staff_text(value) for value in values]
+        cells = ["" if value is None else staff_text(value, places) for value in values]
         rows.append([str(setup.number) if first == 1 else "", *cells, *[""] * 5])
     difference, length = verdict.difference_um, setup.length_mm
     rows[-1][5:] = (
@@ -105,7 +119,7 @@ def peg_table(tests: Sequence[PegTest]) -> Table:
             test.instrument,
             fixed(result.arcsec, 0, sign=True),
             fixed(result.slope * 10_000, 1, sign=True),
-            staff_text(round(result.level_far_um, -2)),
+            fixed(result.level_far_um / 1e6, 4),
             _("✓ ok") if result.ok else _("✗ adjust"),
         )
         for test, result in zip(tests, map(collimation, tests), strict=True)

@@ -94,6 +94,8 @@ def _with_own_ids(given: list[Section]) -> tuple[list[Section], list[Finding]]:
 
     No run keeps a contested id, so an exclusion can never pass to another run after a sync.
     """
+    if len({section.id for section in given} - {""}) == len(given):
+        return given, []
     ids = [section.id or f"{section.start}-{section.end}" for section in given]
     uses, copies = Counter(ids), Counter[str]()
     named, clashes = [], []

@@ -45,7 +45,7 @@ def _is_geographic(crs: str) -> bool:
 def _converted(
     sheet: Sheet, crs: str, east: list[float | None], north: list[float | None]
 ) -> Coordinates:
-    from fieldkit.formats.crs import parse_crs, to_geographic, within_area
+    from fieldkit.formats.crs import datum_shift, parse_crs, to_geographic, within_area
 
     system = parse_crs(crs)
     rows = [row for row, value in enumerate(east) if value is not None]
@@ -65,6 +65,12 @@ def _converted(
             if swapped
             else _("Check the zone in --crs, and the decimal points."),
             f"{x[at]:.12g}, {y[at]:.12g}",
+        )
+    if not sheet.options.native_datum and rows:
+        sheet.notes.append(
+            _("Coordinates converted to WGS84 by: {operation}.").format(
+                operation=datum_shift(crs, latitude, longitude).description
+            )
         )
     ellipsoid = system.ellipsoid
     if (

@@ -42,7 +42,7 @@ def read(path: Path, options: ReadOptions) -> Contents:
             sheet = Sheet(path, grid, header, options)
             items += _BUILDERS[header.kind](sheet)
             findings += sheet.findings
-            notes += _notes(grid, header, sheet)
+            notes += [*_notes(grid, header, sheet), *sheet.notes]
         elif any(map(any, grid.rows)):
             message = _("{file}: the sheet {sheet} holds no table we know and was left out.")
             text = message.format(file=path, sheet=grid.sheet)

@@ -43,6 +43,7 @@ class Sheet:
         self.place = f"{path} [{grid.sheet}]" if grid.sheet else str(path)
         self.options = options
         self.findings: list[Finding] = []
+        self.notes: list[str] = []
         self._separator = grid.separator
         self.header_line = grid.lines[header.row] if header.row >= 0 else None
         try:
@@ -92,7 +93,7 @@ class Sheet:
         """Free text, without the apostrophe that keeps spreadsheets from running it."""
         if field not in self:
             return self.cells(field)
-        return [_unguarded(cell) for cell in self.cells(field)]
+        return [self._text(cell) for cell in self.cells(field)]
 
     def names(self, field: str, *, required: bool = True) -> list[str]:
         cells = self.cells(field, required=required)
@@ -103,7 +104,7 @@ class Sheet:
                 self._check_name(row, cell)
         if text.isascii() and "'" not in text and self._separator:
             return cells
-        return [_unguarded(cell) for cell in cells]
+        return [self._text(cell) for cell in cells]
 
     def numbers(self, field: str, *, required: bool = False) -> list[float | None]:
         """A column in its inner unit, within the field's range; None for an empty cell."""
@@ -195,6 +196,10 @@ class Sheet:
                 self.columns["sigma"].header,
             )
         return values
+
+    def _text(self, cell: str) -> str:
+        text = unicodedata.normalize("NFC", str(cell))
+        return unguarded(text) if self._separator else text
 
     def _each(self, field: str, parse: Callable[[str], float]) -> list[float | None]:
         values: list[float | None] = []
@@ -305,7 +310,3 @@ def _is_decoration(row: list[str], width: int, spaced: bool) -> bool:
 
 def _stripped(cells: tuple[str, ...]) -> list[str]:
     return [cell.strip() if type(cell) is str else cell for cell in cells]
-
-
-def _unguarded(cell: str) -> str:
-    return unguarded(unicodedata.normalize("NFC", str(cell)))

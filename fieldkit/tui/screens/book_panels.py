@@ -42,15 +42,11 @@ def recent(notebook: Notebook | None, height: int) -> list[Content]:
     if notebook is None or not notebook.book.setups or height < 2:
         return []
     book = notebook.book
-    rows = [
-        (row, BAD if verdict.status == "failed" else "")
-        for setup, verdict in zip(book.setups[-height:], book.verdicts[-height:], strict=True)
-        for row in setup_rows(setup, verdict)
-    ][1 - height :]
+    rows = setup_rows(book.setups[-height:], book.verdicts[-height:])[1 - height :]
     header, _rule, *lines = table_lines(
         Table("", setup_headers(), [r for r, _s in rows], SETUP_ALIGN)
     )
-    styles = (style for _row, style in rows)
+    styles = (BAD if verdict.status == "failed" else "" for _row, verdict in rows)
     return [styled(header, "underline"), *map(styled, lines, styles)]
 
 
