@@ -1,6 +1,6 @@
 """The whole chain on real South African stations, with no elevation grid and no GNSS marks.
 
-Nothing here measures the geoid's accuracy. EGM2008 was made from these same stations, so
+Nothing here measures the geoid's accuracy. EGM2008 probably holds these same stations, so
 agreeing with it shows consistency; two disjoint halves show how much the sampling matters.
 """
 
@@ -29,7 +29,7 @@ def main():
     )
     covered = np.isfinite(whole.residual_mgal)
     spreads = whole.spreads()
-    report("Stations used", whole.stations)
+    print(f"Stations used: {whole.stations}")
     report("A station predicted from the rest: RMS", whole.loo_rms_mgal, "mGal")
     report("Gridded gravity minus EGM2008: mean", spreads["residual_mgal"].mean, "mGal")
     report("  standard deviation", spreads["residual_mgal"].std, "mGal")

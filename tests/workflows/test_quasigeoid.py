@@ -172,7 +172,7 @@ def test_refusals_come_before_the_long_work(cli, plain, flags, complaint, tmp_pa
     assert "Computing" not in outcome.err
 
 
-def test_real_south_african_stations_nearly_give_back_egm2008_which_used_them(public):
+def test_real_south_african_stations_nearly_give_back_egm2008(public):
     survey = load([public / "gravity" / "south-africa-stations.csv"])
     result = regional_geoid(survey, area=Area(-27, -25, 27, 29), recipe=Recipe(4, cap_deg=1))
     spreads = result.spreads()
