@@ -44,20 +44,20 @@ def solve_stations(
     Terms are admitted in order, each only if the observations give it within its
     ``largest_sigma`` alongside those before it. Every station needs some weight.
     """
-    total = np.bincount(station, weight)
+    total = sums(station, weight, int(station.max()) + 1)
     rows = np.arange(len(station))
     averaging: Sparse = sparse.csr_array((weight / total[station], (station, rows)))
-    mean_shared, mean_observed = averaging @ shared, averaging @ observed
+    mean_shared, mean_observed = averaging @ shared, np.asarray(averaging @ observed)
     whole = _gram(shared, weight)
     least_pivot = np.maximum(largest_sigma**-2.0, _ROUND_OFF * whole.diagonal())
     determined, cofactor = _partial_inverse(whole - _gram(mean_shared, total), least_pivot)
-    terms = cofactor @ (shared.T @ (weight * (observed - mean_observed[station])))
+    terms = cofactor @ np.asarray(shared.T @ (weight * (observed - mean_observed[station])))
     gravity = mean_observed - mean_shared @ terms
 
     # An adjusted observation is its station's mean plus (shared − mean_shared) · terms.
-    coupling = mean_shared @ cofactor
+    coupling, own = np.asarray(mean_shared @ cofactor), np.asarray(shared @ cofactor)
     gravity_variance = 1 / total + _row_products(mean_shared, coupling, np.arange(len(total)))
-    adjusted_variance = gravity_variance[station] + _row_products(shared, shared @ cofactor, rows)
+    adjusted_variance = gravity_variance[station] + _row_products(shared, own, rows)
     adjusted_variance -= 2 * _row_products(shared, coupling, station)
     return StationSolution(
         gravity=gravity,
@@ -86,7 +86,7 @@ def _partial_inverse(normal: Floats, least_pivot: Floats) -> tuple[Flags, Floats
 
 
 def _gram(rows: Sparse, weight: Floats) -> Floats:
-    return np.asarray((rows.T @ (sparse.diags_array(weight) @ rows)).toarray())
+    return sparse.csr_array(rows.T @ (sparse.diags_array(weight) @ rows)).toarray()
 
 
 def _row_products(left: Sparse, right: Floats, right_rows: Indices) -> Floats:

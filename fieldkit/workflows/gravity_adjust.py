@@ -8,7 +8,7 @@ import numpy as np
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Control, GravityReading, GravityStation
+from fieldkit.core.items import GravityReading, GravityStation
 from fieldkit.core.results import Finding, Progress, listed, silent
 from fieldkit.core.survey import Survey
 from fieldkit.formats.csv_out import write_csv
@@ -21,6 +21,7 @@ from fieldkit.workflows.gravity_adjust_findings import (
     tide_findings,
 )
 from fieldkit.workflows.gravity_adjust_result import GravityAdjustResult
+from fieldkit.workflows.known import known_heights
 
 HIGHEST_DRIFT_DEGREE = 3
 
@@ -79,7 +80,7 @@ def write_stations(path: Path, result: GravityAdjustResult, survey: Survey) -> N
     heighted: list[GravityReading | GravityStation]
     heighted = [*survey.of(GravityReading), *survey.of(GravityStation)]
     heights = {item.name: item.height_m for item in heighted if item.height_m is not None}
-    heights |= {item.name: item.value for item in survey.of(Control) if not item.geopotential}
+    heights |= {name: known.height_m for name, known in known_heights(survey).items()}
     write_csv(
         path,
         ("name", "g_mgal", "sigma_mgal", "latitude", "longitude", "height_m"),

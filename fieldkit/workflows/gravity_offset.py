@@ -102,7 +102,7 @@ def gravity_offset(
 
 
 def _common(survey: Survey, reference: Survey) -> list[Comparison]:
-    """Surveys often number their stations alike, so names count only if most of their places agree."""
+    """Surveys often number their stations alike, so names count only if most places agree."""
     references = reference.of(GravityStation)
     place = {station.name: at for at, station in enumerate(references)}
     comparisons = []

@@ -8,14 +8,12 @@ import numpy as np
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Control, GravityStation, Position
+from fieldkit.core.items import GravityStation
 from fieldkit.core.results import Block, Finding, Progress, Table, listed, silent
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed
-from fieldkit.geoid.egm2008 import geoid_height
-from fieldkit.gravity.normal import GAMMA_45_MGAL, MGAL, gravity_from_bouguer_mgal
-from fieldkit.workflows.gravity_stations import StationField, station_field
-from fieldkit.workflows.known import known_heights
+from fieldkit.gravity.normal import gravity_from_bouguer_mgal
+from fieldkit.workflows.gravity_stations import StationField, mark_heights, station_field
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +44,6 @@ class PredictedGravity:
 class GravityPredictResult:
     points: Sequence[PredictedGravity]
     stations: StationField
-    notes: Sequence[str]
     findings: tuple[Finding, ...]
 
     def as_json(self) -> dict[str, Any]:
@@ -62,7 +59,7 @@ class GravityPredictResult:
             for point in self.points
         ]
         table = Table(_("Predicted gravity"), headers, rows, "lrrrl")
-        return [table, *self.stations.summary(), *self.notes, *self._comparison()]
+        return [table, *self.stations.summary(), *self._comparison()]
 
     def _comparison(self) -> Iterator[str]:
         pairs = [(p.difference_mgal, p.sigma_mgal) for p in self.points]
@@ -81,7 +78,7 @@ def predict_gravity(
     stations: Survey, points: Survey, progress: Progress = silent
 ) -> GravityPredictResult:
     """Predict at each point that has a position and a height. Its own gravity is not used."""
-    targets, notes = _targets(points, progress)
+    targets = _targets(points, progress)
     usable = [t for t in targets if None not in (t.latitude, t.longitude, t.height_m)]
     if not usable:
         raise FieldkitError(
@@ -111,23 +108,13 @@ def predict_gravity(
         *known.findings,
         *_point_findings(targets, predicted),
     )
-    return GravityPredictResult(predicted, known, notes, findings)
+    return GravityPredictResult(predicted, known, findings)
 
 
-def _targets(points: Survey, progress: Progress) -> tuple[list[_Target], list[str]]:
-    """A point's height is its own, else its mark's, else that of GNSS over EGM2008."""
+def _targets(points: Survey, progress: Progress) -> list[_Target]:
+    """A point's height and position are its own, or else its mark's."""
     marks, own = points.marks(), points.of(GravityStation)
-    numbers = (item for item in points.of(Control) if item.geopotential)
-    heights = {item.name: item.value / (GAMMA_45_MGAL * MGAL) for item in numbers}
-    heights |= {name: known.height_m for name, known in known_heights(points).items()}
-    heights |= {item.name: item.height_m for item in own if item.height_m is not None}
-    notes = []
-    if by_gnss := [item for item in points.of(Position) if item.name not in heights]:
-        by_gnss.sort(key=lambda position: position.is_survey_grade)
-        latitude, longitude = np.array([(p.latitude, p.longitude) for p in by_gnss]).T
-        geoid = geoid_height(latitude, longitude, progress).tolist()
-        heights |= {p.name: p.ellipsoidal_height_m - n for p, n in zip(by_gnss, geoid, strict=True)}
-        notes.append(_("Ellipsoidal heights were turned into heights with EGM2008."))
+    heights = mark_heights(points, progress)
     targets = []
     for item in own:
         place = marks[item.name] if item.latitude is None else item
@@ -140,7 +127,7 @@ def _targets(points: Survey, progress: Progress) -> tuple[list[_Target], list[st
         if name not in named
     ]
     targets += [_Target(name, None, None, heights[name]) for name in heights if name not in marks]
-    return targets, notes
+    return targets
 
 
 def _point_findings(

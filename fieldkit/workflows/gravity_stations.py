@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 
 from fieldkit.core.i18n import _, ngettext
-from fieldkit.core.items import Control, GravityStation, Mark
+from fieldkit.core.items import Control, GravityStation, Mark, Position
 from fieldkit.core.results import Finding, Progress, listed, silent
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed
 from fieldkit.geoid.arrays import Floats
+from fieldkit.geoid.egm2008 import geoid_height
 from fieldkit.gravity.covariance import TYPICAL
-from fieldkit.gravity.normal import BOUGUER_GRADIENT, bouguer_anomaly_mgal
+from fieldkit.gravity.normal import BOUGUER_GRADIENT, GAMMA_45_MGAL, MGAL, bouguer_anomaly_mgal
 from fieldkit.gravity.prediction import AnomalyField
+from fieldkit.workflows.known import known_heights
 
 UNSTATED_SIGMA_MGAL = 0.1
 
@@ -114,7 +116,7 @@ def placed_stations(
     """The stations with a position and a height, and the names of the others.
 
     What a station lacks comes from the mark of its name: the position from anything that states
-    one, and the height from ``heights_m`` or else from the control.
+    one, and the height from ``heights_m``, by default :func:`mark_heights`.
     """
     stations = list(survey.of(GravityStation))
     lacking = [at for at, station in enumerate(stations) if not _is_placed(station)]
@@ -122,7 +124,7 @@ def placed_stations(
         return stations, []
     marks = survey.marks()
     if heights_m is None:
-        heights_m = {item.name: item.value for item in survey.of(Control) if not item.geopotential}
+        heights_m = mark_heights(survey)
     for at in lacking:
         station, mark = stations[at], marks[stations[at].name]
         if station.latitude is None or station.longitude is None:
@@ -132,6 +134,22 @@ def placed_stations(
         stations[at] = station
     unplaced = [stations[at].name for at in lacking if not _is_placed(stations[at])]
     return [station for station in stations if _is_placed(station)], unplaced
+
+
+def mark_heights(survey: Survey, progress: Progress = silent) -> dict[str, float]:
+    """Heights good enough for gravity, which changes by 0.2 mGal in a metre.
+
+    Best first: control and leveling, a benchmark's C, and GNSS less EGM2008.
+    """
+    numbers = (item for item in survey.of(Control) if item.geopotential)
+    heights = {item.name: item.value / (GAMMA_45_MGAL * MGAL) for item in numbers}
+    heights |= {name: known.height_m for name, known in known_heights(survey).items()}
+    if by_gnss := [item for item in survey.of(Position) if item.name not in heights]:
+        by_gnss.sort(key=lambda position: position.is_survey_grade)
+        latitude, longitude = np.array([(p.latitude, p.longitude) for p in by_gnss]).T
+        geoid = geoid_height(latitude, longitude, progress).tolist()
+        heights |= {p.name: p.ellipsoidal_height_m - n for p, n in zip(by_gnss, geoid, strict=True)}
+    return heights
 
 
 def station_arrays(stations: Sequence[GravityStation]) -> tuple[Floats, ...]:

@@ -63,6 +63,14 @@ def test_points_with_only_an_ellipsoidal_height(cli, write):
     assert len(points) == 22 and points[0]["g_mgal"] == pytest.approx(979621.6, abs=0.05)
 
 
+def test_stations_take_their_place_and_leveled_height_from_their_marks(cli, write):
+    sources = [DOLORES / f"{name}.csv" for name in ("gravity", "gnss", "sections", "control")]
+    point = write("point.csv", f"{HEADER}\nAbove M1,-33.519036245,-58.225499784,104.466\n")
+    document = cli("gravity", "predict", *sources, "--at", point, "--json").json
+    assert document["stations"] == 20
+    assert document["points"][0]["g_mgal"] == pytest.approx(979621.6 - 19.67, abs=0.3)
+
+
 def test_nothing_to_predict_from_or_at(cli, stations):
     bare = DOLORES / "gravity.csv"
     assert "No gravity station has" in cli("gravity", "predict", bare, "--at", stations).err
