@@ -5,10 +5,9 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS, Transformer
-from pyproj.aoi import AreaOfInterest
 from pyproj.crs import BoundCRS
 from pyproj.exceptions import ProjError
-from pyproj.transformer import TransformerGroup
+from pyproj.transformer import AreaOfInterest, TransformerGroup
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
@@ -42,7 +41,9 @@ def to_geographic(
     system = parse_crs(crs)
     longitude, latitude = _applied(_projection(system), east, north, "INVERSE")
     if not native_datum:
-        longitude, latitude = _applied(datum_shift(crs, latitude, longitude), longitude, latitude)
+        # The system's own angles may be grads, or count from another meridian.
+        roughly = _applied(datum_shift(crs, [], []), longitude, latitude)[::-1]
+        longitude, latitude = _applied(datum_shift(crs, *roughly), longitude, latitude)
     return latitude, longitude
 
 
