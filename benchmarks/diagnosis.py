@@ -13,7 +13,7 @@ from benchmarks.harness import report
 from fieldkit.core.home import shipped
 from fieldkit.core.items import Control, Section
 from fieldkit.core.survey import Survey
-from fieldkit.workflows.adjust import AdjustOptions, adjust
+from fieldkit.workflows.network.adjust import AdjustOptions, adjust
 from fieldkit.workflows.sources import load
 
 ACCUSATIONS = {"suspect_section", "control_conflict"}

@@ -15,8 +15,8 @@ from fieldkit.core.items import GravityStation
 from fieldkit.core.survey import Survey
 from fieldkit.gravity.global_model import egm2008_gravity_mgal
 from fieldkit.gravity.normal import gravity_from_bouguer_mgal
-from fieldkit.workflows.gravity_adjust import adjust_gravity
-from fieldkit.workflows.gravity_predict import predict_gravity
+from fieldkit.workflows.gravity.adjust import adjust_gravity
+from fieldkit.workflows.gravity.predict import predict_gravity
 from fieldkit.workflows.sources import load
 from tests.gravity.simulation import Campaign, rough_anomaly
 from tests.support import PUBLIC

@@ -10,8 +10,8 @@ from pyproj import Transformer
 
 from benchmarks.harness import FIELDKIT, best_time, process, report
 from fieldkit.geoid.fitting import fit_model
-from fieldkit.workflows.export_grid import export_grid
-from fieldkit.workflows.models import load_model
+from fieldkit.workflows.deliverables.export_grid import export_grid
+from fieldkit.workflows.geoid.models import load_model
 from tests.geoid.synthetic import Town, dolores_marks
 
 POINTS = 1_000_000

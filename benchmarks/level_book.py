@@ -11,7 +11,7 @@ from fieldkit.campaign.campaign import Campaign
 from fieldkit.core.items import Control
 from fieldkit.leveling.items import Arrival, Reading
 from fieldkit.leveling.setups import SIDES
-from fieldkit.workflows.notebook import Notebook
+from fieldkit.workflows.leveling.notebook import Notebook
 from tests.terminal import Terminal, app_on, reading_um
 
 SETUPS = 5000

@@ -22,9 +22,9 @@ from fieldkit.gravity.normal import (
 )
 from fieldkit.gravity.quasigeoid import egm2008_on
 from fieldkit.gravity.stokes import Kernel, height_anomalies_m
-from fieldkit.workflows.elevations import Relief
-from fieldkit.workflows.quasigeoid import regional_geoid
-from fieldkit.workflows.quasigeoid_result import Recipe
+from fieldkit.workflows.gravity.elevations import Relief
+from fieldkit.workflows.gravity.quasigeoid import regional_geoid
+from fieldkit.workflows.gravity.quasigeoid_result import Recipe
 from tests.gravity.landscapes import hills, mountain_errors_m
 
 STEP = 2.5 / 60

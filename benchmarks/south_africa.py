@@ -10,7 +10,7 @@ from benchmarks.harness import report
 from fieldkit.core.items import GravityStation
 from fieldkit.core.survey import Survey
 from fieldkit.gravity.gridding import Area
-from fieldkit.workflows.quasigeoid import regional_geoid
+from fieldkit.workflows.gravity.quasigeoid import regional_geoid
 from fieldkit.workflows.sources import load
 from tests.support import PUBLIC
 

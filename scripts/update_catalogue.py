@@ -36,7 +36,7 @@ def translations():
 
 
 def main():
-    known, catalogue = translations(), Catalog(locale="es")
+    known, catalogue = translations(), Catalog()
     for id_, files in source_messages().items():
         empty = "" if isinstance(id_, str) else ("", "")
         catalogue.add(id_, known.get(id_, empty), [(file, None) for file in sorted(files)])

@@ -11,7 +11,7 @@ import time
 from fieldkit.campaign.campaign import Campaign
 from fieldkit.leveling.items import Reading
 from fieldkit.leveling.setups import slot_text
-from fieldkit.workflows.notebook import Notebook
+from fieldkit.workflows.leveling.notebook import Notebook
 
 _ESCAPES = re.compile(r"\x1b\[[0-9;?<>=$ ]*[a-zA-Z]")
 

@@ -40,12 +40,12 @@ def command(
     geopotential: GeopotentialOptions | None,
     **choices: Any,
 ) -> Result:
-    from fieldkit.workflows.adjust import AdjustOptions, adjust
+    from fieldkit.workflows.network.adjust import AdjustOptions, adjust
     from fieldkit.workflows.sources import load
 
     survey = load(sources, options)
     if geopotential is None:
         return adjust(survey, AdjustOptions(**choices))
-    from fieldkit.workflows.geopotential import adjust_geopotential
+    from fieldkit.workflows.gravity.geopotential import adjust_geopotential
 
     return adjust_geopotential(survey, geopotential, AdjustOptions(**choices))

@@ -44,8 +44,8 @@ def command(
     model: str | None,
     options: ReadOptions,
 ) -> Result:
-    from fieldkit.workflows.compare import compare
-    from fieldkit.workflows.models import load_model
+    from fieldkit.workflows.geoid.compare import compare
+    from fieldkit.workflows.geoid.models import load_model
     from fieldkit.workflows.sources import load
 
     if not others:

@@ -13,8 +13,8 @@ from fieldkit.core.i18n import N_
 from fieldkit.core.results import Result
 
 if TYPE_CHECKING:
-    from fieldkit.workflows.dossier import DossierOptions
-    from fieldkit.workflows.export import What
+    from fieldkit.workflows.deliverables.dossier import DossierOptions
+    from fieldkit.workflows.deliverables.export import What
 
 
 @adjusts
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 def command(
     sources: tuple[Path, ...], output: Path, what: "What | None", options: "DossierOptions"
 ) -> Result:
-    from fieldkit.workflows.export import export
+    from fieldkit.workflows.deliverables.export import export
     from fieldkit.workflows.sources import load
 
     paths = [_or_shipped_model(source) for source in sources]

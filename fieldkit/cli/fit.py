@@ -81,8 +81,8 @@ def command(
     options: ReadOptions,
     **flags: Any,
 ) -> Result:
-    from fieldkit.workflows.fit import FitOptions, fit
-    from fieldkit.workflows.models import load_geoid, save_model
+    from fieldkit.workflows.geoid.fit import FitOptions, fit
+    from fieldkit.workflows.geoid.models import load_geoid, save_model
     from fieldkit.workflows.sources import load
 
     if flags["surface"] == "auto":

@@ -36,8 +36,8 @@ def command(
 ) -> Result:
     from fieldkit.core.items import Mark
     from fieldkit.core.survey import Survey
-    from fieldkit.workflows.geoid import geoid_heights
-    from fieldkit.workflows.models import load_geoid
+    from fieldkit.workflows.geoid.heights import geoid_heights
+    from fieldkit.workflows.geoid.models import load_geoid
     from fieldkit.workflows.sources import load
 
     if file is not None and lat is None and lon is None:

@@ -39,7 +39,7 @@ from fieldkit.formats.options import ReadOptions
 )
 @reads
 def predict(stations: tuple[Path, ...], points: tuple[Path, ...], options: ReadOptions) -> Result:
-    from fieldkit.workflows.gravity_predict import predict_gravity
+    from fieldkit.workflows.gravity.predict import predict_gravity
     from fieldkit.workflows.sources import load
 
     with progress_bar() as progress:
@@ -85,8 +85,8 @@ def adjust(
     output: Path | None,
     options: ReadOptions,
 ) -> Result:
-    from fieldkit.workflows.elevations import check_outputs
-    from fieldkit.workflows.gravity_adjust import adjust_gravity, write_stations
+    from fieldkit.workflows.gravity.adjust import adjust_gravity, write_stations
+    from fieldkit.workflows.gravity.elevations import check_outputs
     from fieldkit.workflows.sources import load
 
     check_outputs([(output, ".csv")], sources)
@@ -119,7 +119,7 @@ def adjust(
 )
 @reads
 def offset(sources: tuple[Path, ...], references: tuple[Path, ...], options: ReadOptions) -> Result:
-    from fieldkit.workflows.gravity_offset import gravity_offset
+    from fieldkit.workflows.gravity.offset import gravity_offset
     from fieldkit.workflows.sources import load
 
     with progress_bar() as progress:

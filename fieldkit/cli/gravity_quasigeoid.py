@@ -82,10 +82,10 @@ def command(
     options: ReadOptions,
 ) -> Result:
     from fieldkit.gravity.gridding import Area
-    from fieldkit.workflows.elevations import check_outputs, load_relief
-    from fieldkit.workflows.quasigeoid import regional_geoid
-    from fieldkit.workflows.quasigeoid_files import write_products
-    from fieldkit.workflows.quasigeoid_result import Recipe
+    from fieldkit.workflows.gravity.elevations import check_outputs, load_relief
+    from fieldkit.workflows.gravity.quasigeoid import regional_geoid
+    from fieldkit.workflows.gravity.quasigeoid_files import write_products
+    from fieldkit.workflows.gravity.quasigeoid_result import Recipe
     from fieldkit.workflows.sources import load
 
     grid = ".tif .tiff .gtx"

@@ -94,9 +94,14 @@ def command(
     options: ReadOptions,
 ) -> Result:
     from fieldkit.gravity.gridding import Area
-    from fieldkit.workflows.elevations import check_outputs, load_relief
+    from fieldkit.workflows.gravity.elevations import check_outputs, load_relief
+    from fieldkit.workflows.gravity.terrain import (
+        TerrainGridResult,
+        TerrainResult,
+        terrain,
+        terrain_grid,
+    )
     from fieldkit.workflows.sources import load
-    from fieldkit.workflows.terrain import TerrainGridResult, TerrainResult, terrain, terrain_grid
 
     if not dems:
         raise click.UsageError(_("Give the elevation grid with --dem."))

@@ -41,7 +41,7 @@ def command(
     to_crs: str | None,
     options: ReadOptions,
 ) -> Result:
-    from fieldkit.workflows.height import height
+    from fieldkit.workflows.gnss.height import height
 
     with progress_bar() as progress:
         result = height(file, model, options, epochs=epochs, geoid=geoid, progress=progress)

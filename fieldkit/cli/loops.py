@@ -34,7 +34,7 @@ def command(
     exclude: tuple[str, ...],
     options: ReadOptions,
 ) -> Result:
-    from fieldkit.workflows.loops import loops
+    from fieldkit.workflows.network.loops import loops
     from fieldkit.workflows.sources import load
 
     return loops(load(sources, options), tolerance_class=tolerance_class, exclude=exclude)

@@ -7,6 +7,6 @@ from fieldkit.core.results import Result
 
 @result_command("ports", N_("List the serial and Bluetooth ports, to find a receiver's."))
 def command() -> Result:
-    from fieldkit.workflows.ports import ports
+    from fieldkit.workflows.gnss.ports import ports
 
     return ports()

@@ -24,7 +24,7 @@ from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
 
 if TYPE_CHECKING:
-    from fieldkit.workflows.dossier import DossierOptions
+    from fieldkit.workflows.deliverables.dossier import DossierOptions
 
 _FLAGS: tuple[Decorator, ...] = (
     click.option("-o", "--output", required=True, type=PATH, help=N_("The file to write.")),
@@ -53,8 +53,8 @@ def dossier_options(function: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(function)
     def with_options(options: ReadOptions, **flags: Any) -> Any:
-        from fieldkit.workflows.adjust import AdjustOptions
-        from fieldkit.workflows.dossier import DossierOptions
+        from fieldkit.workflows.deliverables.dossier import DossierOptions
+        from fieldkit.workflows.network.adjust import AdjustOptions
 
         asked = AdjustOptions(**{name: flags.pop(name) for name in _ADJUST_FLAGS})
         stated = {name: flags.pop(name) for name in ("model", "geopotential", "to_crs", "title")}
@@ -71,7 +71,7 @@ def dossier_options(function: Callable[..., Any]) -> Callable[..., Any]:
 @sources_argument
 @dossier_options
 def command(sources: tuple[Path, ...], output: Path, options: "DossierOptions") -> Result:
-    from fieldkit.workflows.report import report
+    from fieldkit.workflows.deliverables.report import report
     from fieldkit.workflows.sources import load
 
     with progress_bar() as progress:

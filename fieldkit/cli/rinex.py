@@ -56,8 +56,8 @@ from fieldkit.gnss.geometry import Geodetic, parse_earth_centred, parse_geodetic
 def command(
     model: str | None, base_position: Geodetic | None, base_xyz: Geodetic | None, **job: Any
 ) -> Result:
-    from fieldkit.workflows.models import load_model
-    from fieldkit.workflows.rinex import RinexJob, rinex
+    from fieldkit.workflows.geoid.models import load_model
+    from fieldkit.workflows.gnss.rinex import RinexJob, rinex
 
     if base_position and base_xyz:
         raise FieldkitError(

@@ -12,7 +12,7 @@ from fieldkit.formats.options import ReadOptions
 @sources_argument
 @reads
 def command(sources: tuple[Path, ...], options: ReadOptions) -> Result:
-    from fieldkit.workflows.sections import sections
+    from fieldkit.workflows.leveling.sections import sections
     from fieldkit.workflows.sources import load
 
     return sections(load(sources, options))

@@ -50,7 +50,7 @@ def command(
     position_tolerance: float,
     options: ReadOptions,
 ) -> Result:
-    from fieldkit.workflows.traverse import load_in_own_datum, traverse
+    from fieldkit.workflows.leveling.traverse import load_in_own_datum, traverse
 
     tolerances = Tolerances(angle_tolerance, height_tolerance, position_tolerance)
     return traverse(load_in_own_datum(sources, options), options.crs, tolerances)

@@ -65,11 +65,11 @@ def N_(message: str) -> str:
 def _translations(code: str) -> gettext.NullTranslations:
     if code == "en":
         return gettext.NullTranslations()
-    sources = [path.read_bytes() for path in sorted((CATALOGUES / code).glob("*.po"))]
-    cached = cache_dir() / f"{code}_{zlib.crc32(b''.join(sources)):08x}.mo"
+    source = (CATALOGUES / f"{code}.po").read_bytes()
+    cached = cache_dir() / f"{code}-{zlib.crc32(source):08x}.mo"
     with contextlib.suppress(OSError, ValueError, struct.error), cached.open("rb") as stream:
         return gettext.GNUTranslations(stream)
-    compiled = _compile(code, sources)
+    compiled = _compile(source)
     with contextlib.suppress(OSError):
         cached.parent.mkdir(parents=True, exist_ok=True)
         partial = cached.with_suffix(f".{os.getpid()}")
@@ -78,15 +78,9 @@ def _translations(code: str) -> gettext.NullTranslations:
     return gettext.GNUTranslations(io.BytesIO(compiled))
 
 
-def _compile(code: str, sources: list[bytes]) -> bytes:
-    from babel.messages import Catalog, mofile, pofile
+def _compile(source: bytes) -> bytes:
+    from babel.messages import mofile, pofile
 
-    merged = Catalog(locale=code, fuzzy=False)
-    merged.mime_headers = [("Plural-Forms", "nplurals=2; plural=(n != 1);")]
-    for source in sources:
-        for message in pofile.read_po(io.BytesIO(source), locale=code):
-            if message.id:
-                merged[message.id] = message
     compiled = io.BytesIO()
-    mofile.write_mo(compiled, merged)
+    mofile.write_mo(compiled, pofile.read_po(io.BytesIO(source)))
     return compiled.getvalue()

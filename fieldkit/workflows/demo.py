@@ -10,7 +10,7 @@ from fieldkit.core.i18n import _
 from fieldkit.core.results import Block, Finding, Result, to_json
 from fieldkit.formats.options import ReadOptions
 from fieldkit.workflows.imports import import_files
-from fieldkit.workflows.notebook import Notebook
+from fieldkit.workflows.leveling.notebook import Notebook
 from fieldkit.workflows.sources import load
 
 RECEIVER = shipped("samples", "dolores", "synthetic-receiver.nmea")
@@ -58,9 +58,9 @@ def make_campaign(folder: Path) -> Path:
 
 
 def results(path: Path) -> DemoResult:
-    from fieldkit.workflows.adjust import adjust
-    from fieldkit.workflows.fit import fit
-    from fieldkit.workflows.height import height
+    from fieldkit.workflows.geoid.fit import fit
+    from fieldkit.workflows.gnss.height import height
+    from fieldkit.workflows.network.adjust import adjust
 
     survey = load([path])
     heights = height(RECEIVER, "dolores", ReadOptions(antenna_m=ANTENNA_M))

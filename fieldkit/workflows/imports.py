@@ -19,7 +19,7 @@ from fieldkit.core.survey import Contents, Survey
 from fieldkit.formats.detect import detect, read_as
 from fieldkit.formats.options import ReadOptions
 from fieldkit.leveling.items import Line
-from fieldkit.workflows.sections import gather_sections
+from fieldkit.workflows.leveling.sections import gather_sections
 from fieldkit.workflows.sources import check_same_places
 from fieldkit.workflows.tally import tally
 

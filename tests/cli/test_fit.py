@@ -7,7 +7,7 @@ import pytest
 from fieldkit.formats.grids.files import write_geoid_grid
 from fieldkit.geoid import egm2008
 from fieldkit.geoid.grid import Grid
-from fieldkit.workflows.models import load_model
+from fieldkit.workflows.geoid.models import load_model
 from tests.geoid import exact
 from tests.support import DOLORES, rows
 

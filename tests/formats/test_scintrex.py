@@ -4,7 +4,7 @@ import pytest
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.items import GravityReading
-from fieldkit.workflows.gravity_adjust import adjust_gravity
+from fieldkit.workflows.gravity.adjust import adjust_gravity
 from fieldkit.workflows.sources import load
 
 # Synthetic files in the instruments' layouts.

@@ -4,7 +4,7 @@ from fieldkit.campaign.campaign import Campaign
 from fieldkit.workflows.imports import import_files
 from tests.support import DOLORES, SAMPLES, rows
 from tests.tui.driver import running
-from tests.workflows.deliverables import PUBLISHED, TOWN, Document, hostile_campaign
+from tests.workflows.deliverables.support import PUBLISHED, TOWN, Document, hostile_campaign
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from fieldkit.gnss import receiver
 from fieldkit.gnss.items import Recording, Shift
 from fieldkit.tui.screens import gnss_forms
 from fieldkit.tui.widgets.big_text import big_text
-from fieldkit.workflows.models import load_model
+from fieldkit.workflows.geoid.models import load_model
 from tests.gnss import synthetic_rinex
 from tests.gnss.synthetic import M21, Loopback, gga, stop
 from tests.support import DOLORES

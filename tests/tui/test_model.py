@@ -2,7 +2,7 @@ import pytest
 
 from fieldkit.campaign.campaign import Campaign
 from fieldkit.core.items import Control, FitRole, Position, Setting
-from fieldkit.workflows.models import current_model, load_model
+from fieldkit.workflows.geoid.models import current_model, load_model
 from tests.support import DOLORES, ROOT
 from tests.tui.driver import running
 

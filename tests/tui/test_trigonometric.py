@@ -5,7 +5,7 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import set_language
 from fieldkit.core.items import Control, Sight
 from fieldkit.tui.screens.trigonometric import parse_typed_angle, typed_angle
-from fieldkit.workflows.known import known_heights
+from fieldkit.workflows.network.known import known_heights
 from tests.tui.driver import running
 
 FORWARD = "1A\n1,45\nB\n4\n93-09-00,42\n\n12991,527\n\n"

@@ -21,8 +21,8 @@ from fieldkit.tui.screens.book_menu import BookMenu
 from fieldkit.tui.themes import BAD, STRONG, WARN
 from fieldkit.tui.widgets.form import Completion, complete_name
 from fieldkit.tui.widgets.painted import Painted, editing, hints, styled
-from fieldkit.workflows.notebook import Notebook
-from fieldkit.workflows.surroundings import Heights, closed_loop, lookalikes, mark_names
+from fieldkit.workflows.leveling.notebook import Notebook
+from fieldkit.workflows.leveling.surroundings import Heights, closed_loop, lookalikes, mark_names
 
 Answers = Sequence[tuple[str, Callable[[], object]]]
 

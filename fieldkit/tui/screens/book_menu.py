@@ -24,9 +24,9 @@ from fieldkit.leveling.keypad import sure_reading
 from fieldkit.tui.screens.mark_forms import describe_form, eccentric_form
 from fieldkit.tui.widgets.dialogs import Choice, Dialog, Notice
 from fieldkit.tui.widgets.form import Field, Form, complete_name, number_between
-from fieldkit.workflows.book import corrections_table, line_tables, line_title
-from fieldkit.workflows.notebook import Notebook
-from fieldkit.workflows.surroundings import mark_names
+from fieldkit.workflows.leveling.book import corrections_table, line_tables, line_title
+from fieldkit.workflows.leveling.notebook import Notebook
+from fieldkit.workflows.leveling.surroundings import mark_names
 
 if TYPE_CHECKING:
     from fieldkit.tui.screens.book import BookScreen

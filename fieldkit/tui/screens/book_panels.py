@@ -13,9 +13,9 @@ from fieldkit.network.loops import Loop
 from fieldkit.tui.themes import BAD, GOOD, STRONG, WARN
 from fieldkit.tui.widgets.big_text import big_text
 from fieldkit.tui.widgets.painted import styled
-from fieldkit.workflows.book import SETUP_ALIGN, setup_headers, setup_rows
-from fieldkit.workflows.notebook import Notebook
-from fieldkit.workflows.surroundings import Heights
+from fieldkit.workflows.leveling.book import SETUP_ALIGN, setup_headers, setup_rows
+from fieldkit.workflows.leveling.notebook import Notebook
+from fieldkit.workflows.leveling.surroundings import Heights
 
 
 def running(notebook: Notebook | None, heights: Heights, method: str) -> list[Content]:

@@ -127,9 +127,9 @@ class DeliverScreen(BaseScreen):
         begun_in = language()
 
         def job(progress: Progress) -> Result:
-            from fieldkit.workflows.dossier import DossierOptions
-            from fieldkit.workflows.export import export
-            from fieldkit.workflows.report import report
+            from fieldkit.workflows.deliverables.dossier import DossierOptions
+            from fieldkit.workflows.deliverables.export import export
+            from fieldkit.workflows.deliverables.report import report
 
             asked = GeopotentialOptions((kind,)) if kind else None
             options = DossierOptions(geopotential=asked, to_crs=crs)

@@ -30,10 +30,10 @@ from fieldkit.tui.screens.gnss_records import records_dialog, shift_dialog
 from fieldkit.tui.themes import BAD, GOOD, WARN
 from fieldkit.tui.widgets.dialogs import Choice
 from fieldkit.tui.widgets.painted import Painted, styled
-from fieldkit.workflows import occupations
-from fieldkit.workflows.height_chain import PointHeight, point_heights
-from fieldkit.workflows.height_checks import KnownMark, KnownMarks, check, places_of
-from fieldkit.workflows.models import current_model
+from fieldkit.workflows.geoid.models import current_model
+from fieldkit.workflows.gnss import occupations
+from fieldkit.workflows.gnss.height_chain import PointHeight, point_heights
+from fieldkit.workflows.gnss.height_checks import KnownMark, KnownMarks, check, places_of
 
 _TICK_S = 0.2
 _ROWS_FOR_LARGE_TYPE = 16

@@ -24,7 +24,7 @@ from fieldkit.tui.widgets.form import (
     complete_path,
     number_between,
 )
-from fieldkit.workflows.height_checks import KnownMark
+from fieldkit.workflows.gnss.height_checks import KnownMark
 
 _CHECK_IN_S = 10
 

@@ -16,8 +16,8 @@ from fieldkit.gnss.stakeout import way_to
 from fieldkit.tui.themes import BAD, GOOD, INVERSE, STRONG, WARN
 from fieldkit.tui.widgets.big_text import big_text
 from fieldkit.tui.widgets.painted import styled
-from fieldkit.workflows.height_chain import PointHeight
-from fieldkit.workflows.height_checks import Check
+from fieldkit.workflows.gnss.height_chain import PointHeight
+from fieldkit.workflows.gnss.height_checks import Check
 
 _BAR_CELLS = 30
 _SPARKS = "▁▂▃▄▅▆▇█"

@@ -23,9 +23,9 @@ from fieldkit.tui.widgets.form import (
     number_between,
     parse_path,
 )
-from fieldkit.workflows import occupations
-from fieldkit.workflows.height import HeightResult, heights_of
-from fieldkit.workflows.models import current_model
+from fieldkit.workflows.geoid.models import current_model
+from fieldkit.workflows.gnss import occupations
+from fieldkit.workflows.gnss.height import HeightResult, heights_of
 
 Options = list[tuple[str, Callable[[], object]]]
 

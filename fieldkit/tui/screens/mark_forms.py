@@ -9,8 +9,8 @@ from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Mark, Section
 from fieldkit.core.text import parse_latitude, parse_longitude
 from fieldkit.tui.widgets.form import Field, Form, as_typed, complete_name, number_between
-from fieldkit.workflows.notebook import now
-from fieldkit.workflows.surroundings import lookalikes, mark_names
+from fieldkit.workflows.leveling.notebook import now
+from fieldkit.workflows.leveling.surroundings import lookalikes, mark_names
 
 
 def name_field(campaign: Campaign, key: str, label: str, value: str = "") -> Field:

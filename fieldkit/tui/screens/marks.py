@@ -14,7 +14,7 @@ from fieldkit.tui.screen import Action, BaseScreen
 from fieldkit.tui.screens.mark_forms import control_form, describe_form, eccentric_form
 from fieldkit.tui.widgets.form import Field, Form
 from fieldkit.tui.widgets.lists import Picker
-from fieldkit.workflows.surroundings import mark_names
+from fieldkit.workflows.leveling.surroundings import mark_names
 
 
 class MarksScreen(BaseScreen):

@@ -26,7 +26,7 @@ from fieldkit.tui.widgets.painted import Painted
 
 if TYPE_CHECKING:
     from fieldkit.geoid.marks import Role
-    from fieldkit.workflows.fit_result import FitResult
+    from fieldkit.workflows.geoid.fit_result import FitResult
 
 _NEXT_ROLE: dict[str, "Role"] = {"fit": "check", "check": "off", "off": "fit"}
 
@@ -122,7 +122,7 @@ class ModelScreen(BaseScreen):
         self.app.push_screen(Notice(_("Details"), result.view(), result.findings))
 
     def _show_current(self) -> None:
-        from fieldkit.workflows.model_view import model_blocks
+        from fieldkit.workflows.geoid.model_view import model_blocks
 
         if self._state.current:
             self.app.push_screen(Notice(_("Current model"), model_blocks(self._state.current)))
@@ -162,7 +162,7 @@ class ModelScreen(BaseScreen):
 
     def _ask_to_make_current(self) -> None:
         from fieldkit.formats.model import as_item
-        from fieldkit.workflows.model_view import summary_lines
+        from fieldkit.workflows.geoid.model_view import summary_lines
 
         result = self._result()
 
@@ -186,7 +186,7 @@ class ModelScreen(BaseScreen):
         )
 
     def _offer_file(self, result: "FitResult", path: Path) -> None:
-        from fieldkit.workflows.models import save_model
+        from fieldkit.workflows.geoid.models import save_model
 
         def save() -> None:
             save_model(result.model, path)
@@ -202,8 +202,8 @@ class ModelScreen(BaseScreen):
 
 def _fitted(survey: Survey, asked: dict[str, Any], progress: Progress) -> panels.State:
     """The campaign's current model, and a new fit or why there is none."""
-    from fieldkit.workflows.fit import FitOptions, fit
-    from fieldkit.workflows.models import current_model, load_geoid
+    from fieldkit.workflows.geoid.fit import FitOptions, fit
+    from fieldkit.workflows.geoid.models import current_model, load_geoid
 
     current = None
     try:

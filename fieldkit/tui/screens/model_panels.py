@@ -16,7 +16,7 @@ from fieldkit.tui.widgets.painted import styled
 if TYPE_CHECKING:
     from fieldkit.geoid.marks import Role
     from fieldkit.geoid.model import HeightModel
-    from fieldkit.workflows.fit_result import FitResult
+    from fieldkit.workflows.geoid.fit_result import FitResult
 
 LIST_WIDTH = 38
 
@@ -40,7 +40,7 @@ def status(state: State, width: int) -> list[Content]:
         if not state.problem:
             return [styled(_("Fitting…"))]
         return [styled(state.problem, WARN), _standing(state)]
-    from fieldkit.workflows.model_view import surface_name
+    from fieldkit.workflows.geoid.model_view import surface_name
 
     model = result.model
     headline = styled(
@@ -68,7 +68,7 @@ def _standing(state: State) -> Content:
 
 
 def _candidates(result: "FitResult", width: int) -> list[Content]:
-    from fieldkit.workflows.model_view import millimetres, surface_name
+    from fieldkit.workflows.geoid.model_view import millimetres, surface_name
 
     lines = [styled(_("Leave-one-out RMS (mm):"))]
     for trial in result.ranking.trials:
@@ -84,7 +84,7 @@ def _candidates(result: "FitResult", width: int) -> list[Content]:
 
 
 def candidate_labels(result: "FitResult") -> list[str]:
-    from fieldkit.workflows.model_view import millimetres, surface_name
+    from fieldkit.workflows.geoid.model_view import millimetres, surface_name
 
     return [
         f"{millimetres(t.rms_m):>7}  {surface_name(t.surface, t.signal is not None):<32}"
@@ -95,7 +95,7 @@ def candidate_labels(result: "FitResult") -> list[str]:
 
 def mark_list(result: "FitResult") -> tuple[Table, list[str]]:
     """The table of marks, and a style for each row."""
-    from fieldkit.workflows.model_view import ROLE_NAMES
+    from fieldkit.workflows.geoid.model_view import ROLE_NAMES
 
     rows = [
         (_short(p.name), _(ROLE_NAMES[p.role]), _residual(p.residual_m) + " !"[p.outlier])
@@ -106,7 +106,7 @@ def mark_list(result: "FitResult") -> tuple[Table, list[str]]:
 
 
 def role_list(roles: Mapping[str, "Role"]) -> Table:
-    from fieldkit.workflows.model_view import ROLE_NAMES
+    from fieldkit.workflows.geoid.model_view import ROLE_NAMES
 
     rows = [(_short(name), _(ROLE_NAMES[role])) for name, role in roles.items()]
     return Table("", (_("Mark"), _("Role")), rows, "ll")

@@ -22,7 +22,7 @@ from fieldkit.tui.widgets.lists import Pager, Picker
 from fieldkit.tui.widgets.painted import Painted, styled
 
 if TYPE_CHECKING:
-    from fieldkit.workflows.network_overview import NetworkOverview
+    from fieldkit.workflows.network.overview import NetworkOverview
 
 _PAGES = {
     "map": N_("Map"),
@@ -153,7 +153,7 @@ class NetworkScreen(BaseScreen):
 
 
 def _overview(survey: Survey) -> "NetworkOverview":
-    from fieldkit.workflows.network_overview import network_overview
+    from fieldkit.workflows.network.overview import network_overview
 
     return network_overview(survey)
 

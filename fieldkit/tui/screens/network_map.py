@@ -11,7 +11,7 @@ from fieldkit.tui.widgets.char_map import MapLine, MapPoint, char_map, planar
 from fieldkit.tui.widgets.painted import Painted, styled
 
 if TYPE_CHECKING:
-    from fieldkit.workflows.network_overview import NetworkOverview
+    from fieldkit.workflows.network.overview import NetworkOverview
 
 STATES = {
     "sound": ("", "", ""),

@@ -18,8 +18,8 @@ from fieldkit.tui.screen import Action, BaseScreen
 from fieldkit.tui.themes import BAD, GOOD
 from fieldkit.tui.widgets.form import Field, Form, number_between
 from fieldkit.tui.widgets.lists import Pager
-from fieldkit.workflows.book import peg_table
-from fieldkit.workflows.notebook import now
+from fieldkit.workflows.leveling.book import peg_table
+from fieldkit.workflows.leveling.notebook import now
 
 _LEAST_DIFFERENCE_MM = 10_000
 

@@ -24,8 +24,8 @@ from fieldkit.tui.widgets.form import (
     parse_path,
 )
 from fieldkit.tui.widgets.lists import Pager
-from fieldkit.workflows.models import current_model
-from fieldkit.workflows.rinex import RinexJob, RinexResult, rinex
+from fieldkit.workflows.geoid.models import current_model
+from fieldkit.workflows.gnss.rinex import RinexJob, RinexResult, rinex
 
 
 class RinexScreen(BaseScreen):

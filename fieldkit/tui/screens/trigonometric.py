@@ -22,7 +22,7 @@ from fieldkit.tui.widgets.dialogs import Notice
 from fieldkit.tui.widgets.form import Field, Form, as_typed, complete_name
 from fieldkit.tui.widgets.lists import Picker
 from fieldkit.tui.widgets.painted import Painted, styled
-from fieldkit.workflows.sections import gather_sections
+from fieldkit.workflows.leveling.sections import gather_sections
 
 _DECIMAL_UNITS = {"d": 1.0, "°": 1.0, "g": 0.9}
 
@@ -203,7 +203,7 @@ class TrigonometricScreen(BaseScreen):
         survey = self.campaign.survey()
 
         def compute(progress: Progress) -> Result:
-            from fieldkit.workflows.traverse import traverse
+            from fieldkit.workflows.leveling.traverse import traverse
 
             return traverse(survey)
 

@@ -1,0 +1,91 @@
+"""A height model as a GTX or GeoTIFF grid, so that QGIS, QField and receivers give its heights."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import _
+from fieldkit.core.results import Block, Finding, Progress, silent
+from fieldkit.core.text import fixed
+from fieldkit.formats.grids.files import check_grid_ending, write_geoid_grid
+from fieldkit.geoid.grid import Grid
+from fieldkit.geoid.gridded import gridded
+from fieldkit.geoid.model import HeightModel
+from fieldkit.workflows.geoid.model_view import millimetres, surface_name
+
+_PROMISED_M = 0.001
+
+
+@dataclass(frozen=True)
+class GridExport:
+    path: Path
+    model: HeightModel
+    grid: Grid
+    error_m: float
+    """The most that interpolating in the grid was found to differ from the model."""
+    findings: Sequence[Finding]
+
+    def as_json(self) -> dict[str, Any]:
+        rows, columns = self.grid.values.shape
+        return {"file": str(self.path), "rows": rows, "columns": columns, "error_m": self.error_m}
+
+    def view(self) -> list[Block]:
+        rows, columns = self.grid.values.shape
+        area = self.model.area
+        return [
+            _(
+                "{file} holds N − ΔN of the model {name} on {rows} × {columns} nodes, true to "
+                "{error} mm. Use it as a geoid: H = h − grid."
+            ).format(
+                file=self.path,
+                name=self.model.name,
+                rows=rows,
+                columns=columns,
+                error=millimetres(self.error_m, 2),
+            ),
+            _(
+                "It is empty outside the model's area. It cannot carry the sigmas, nor warn of an "
+                "h outside {low} to {high} m."
+            ).format(low=fixed(area.lowest_m, 1), high=fixed(area.highest_m, 1)),
+        ]
+
+
+def export_grid(model: HeightModel, path: Path, progress: Progress = silent) -> GridExport:
+    """The ending picks the format: ``.gtx``, or ``.tif`` for PROJ's GeoTIFF."""
+    check_grid_ending(path)
+    if model.depends_on_height:
+        raise _depends_on_height(model)
+    grid, error_m = gridded(model, progress)
+    stated = (model.name, model.geoid.name, model.datum, model.frame)
+    write_geoid_grid(
+        path, grid, f"N - dN, fieldkit height model: {', '.join(filter(None, stated))}"
+    )
+    findings = []
+    if error_m > _PROMISED_M:
+        message = _("The area is so large that the grid departs from the model by up to {size} mm.")
+        findings.append(
+            Finding("coarse_grid", message.format(size=millimetres(error_m)), (), error_m)
+        )
+    return GridExport(path, model, grid, error_m, findings)
+
+
+def _depends_on_height(model: HeightModel) -> FieldkitError:
+    from fieldkit.geoid.ranking import best_flat, rank
+
+    best = best_flat(rank(model.predictor.marks, None, collocation=False))
+    return FieldkitError(
+        _(
+            "The model ({surface}) depends on the height, and a grid holds only one value for "
+            "each place"
+        ).format(surface=surface_name(model.surface, model.signal is not None)),
+        remedy=_(
+            "The best that a grid can hold is {flags}, with a leave-one-out RMS of {error} mm "
+            "against {own} mm. Fit that, and export it."
+        ).format(
+            flags=f"--surface {best.surface}" + " --collocation" * (best.signal is not None),
+            error=millimetres(best.rms_m),
+            own=millimetres(model.loo_rms_m),
+        ),
+    )

@@ -1,0 +1,252 @@
+"""The survey report: one HTML file, findings first, with a chapter for all that the data allow."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+from fieldkit.campaign.describe import local_time
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.files import write_text
+from fieldkit.core.i18n import _
+from fieldkit.core.items import Exclusion, Position
+from fieldkit.core.results import Block, Finding, Progress, Table, listed, silent
+from fieldkit.core.survey import Survey
+from fieldkit.core.text import fixed, natural_order
+from fieldkit.formats.crs import parse_crs
+from fieldkit.leveling.items import Line
+from fieldkit.report.blocks import Chapter, PageBlock
+from fieldkit.report.maps import contour_map, network_map
+from fieldkit.report.page import Page, render_page
+from fieldkit.report.symbols import LineStyle, MapLine, MapPoint
+from fieldkit.workflows.deliverables.delivered import Delivered
+from fieldkit.workflows.deliverables.dossier import (
+    Dossier,
+    DossierOptions,
+    check_output,
+    compile_dossier,
+    source_paths,
+)
+from fieldkit.workflows.deliverables.dossier_fields import leveling_sigma, model_fields
+from fieldkit.workflows.deliverables.dossier_marks import MarkRecords
+from fieldkit.workflows.deliverables.report_sheets import Sheets, map_point
+from fieldkit.workflows.geoid.model_view import model_blocks
+from fieldkit.workflows.leveling.book import book_view
+from fieldkit.workflows.network.adjust_result import AdjustResult
+from fieldkit.workflows.network.text import excluded_blocks
+
+_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
+_GRAVEST = (
+    *("suspect_section", "control_conflict", "sync_conflict", "no_control", "frame_offset"),
+    *("setup_failed", "run_failed", "traverse_failed", "stored_result_differs", "line_broken"),
+)
+"""These come first: they say that a height is wrong or missing."""
+_FLAGS_A_MARK = ("control_conflict", "outlier", "check_failed", "heights_differ")
+
+
+def report(
+    survey: Survey, path: Path, options: DossierOptions | None = None, progress: Progress = silent
+) -> Delivered:
+    """Compute all that the survey allows and write it, in the current language."""
+    options = options or DossierOptions()
+    check_output(path, [*source_paths(survey), options.model])
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise FieldkitError(
+            _("A report is an HTML file"),
+            file=path,
+            remedy=_("End its name in .html. For a PDF, print it from a browser."),
+        )
+    dossier = compile_dossier(survey, options, progress)
+    marks = MarkRecords(dossier)
+    if not (marks or dossier.model or dossier.gravimeter or dossier.findings or survey.of(Line)):
+        raise FieldkitError(
+            _("There is nothing to report yet"),
+            remedy=_("Level, occupy or import something first."),
+        )
+    crs = options.to_crs or _fitting_utm(marks)
+    if crs:
+        marks.project(crs)
+    findings = sorted([*dossier.findings, *marks.findings], key=lambda f: f.kind not in _GRAVEST)
+    progress(_("Drawing the report"), 0)
+    chapters = [chapter for chapter in _chapters(dossier, marks, findings) if chapter.blocks]
+    page = Page(
+        _("Survey report"),
+        dossier.title,
+        findings,
+        chapters,
+        facts=[(label, value) for label, value in _facts(dossier, marks, crs) if value],
+        figures=list(_figures(dossier, marks)),
+        signatures=(_("Surveyed by"), _("Checked by"), _("Place and date")),
+    )
+    write_text(path, render_page(page))
+    return Delivered(path, [chapter.title for chapter in chapters], findings, crs=crs)
+
+
+def _fitting_utm(marks: MarkRecords) -> str | None:
+    crs = marks.local_utm()
+    return None if crs is None or marks.beyond(crs) else crs
+
+
+def _facts(dossier: Dossier, marks: MarkRecords, crs: str | None) -> Iterator[tuple[str, str]]:
+    settings, model = dossier.survey.settings, dossier.model
+    times = [s.time for s in dossier.sections] + [p.time for p in dossier.survey.of(Position)]
+    days = sorted({local_time(time)[:10] for time in times if _ISO_DAY.match(time)})
+    yield _("Issued"), date.today().isoformat()
+    yield _("Observed on"), " – ".join(dict.fromkeys(days[:1] + days[-1:]))
+    yield _("Crews"), listed(sorted({s.crew for s in dossier.sections} - {""}))
+    yield _("Instruments"), listed(sorted({s.instrument for s in dossier.sections} - {""}))
+    yield _("Sources"), listed((path.name for path in source_paths(dossier.survey)), 30)
+    yield _("Vertical datum"), settings.datum or (model.datum if model else "")
+    yield _("Benchmarks"), listed(name for name, mark in marks.items() if mark.source == "control")
+    yield _("Reference frame"), settings.frame or (model.frame if model else "")
+    yield _("Eastings and northings"), parse_crs(crs).name if crs and marks.placed else ""
+    if model:
+        name = _("fitted for this report") if dossier.fit else model.name
+        yield _("Height model"), f"{model.geoid.name} + ΔN ({name})"
+
+
+def _figures(dossier: Dossier, marks: MarkRecords) -> Iterator[tuple[str, str]]:
+    if marks:
+        yield _("Marks"), str(len(marks))
+    if adjusted := dossier.adjusted:
+        used = adjusted.network.sections
+        yield _("Sections"), str(len(used))
+        if all(section.length_m for section in used):
+            length_km = sum(section.length_m or 0 for section in used) / 1000
+            yield _("Total length"), f"{fixed(length_km, 1 if length_km < 1000 else 0)} km"
+        if adjusted.loops and (closures := adjusted.loops.loops):
+            passed = sum(loop.ok for loop in closures)
+            yield _("Closures within tolerance"), f"{passed} / {len(closures)}"
+        if per_km := adjusted.mm_per_root_km(adjusted.adjustment.test):
+            yield _("Sigma of 1 km, a posteriori"), f"{fixed(per_km, 1)} mm"
+    if dossier.model and dossier.model.loo_rms_m is not None:
+        yield _("Model error, leave-one-out"), f"{fixed(dossier.model.loo_rms_m * 1000, 0)} mm"
+
+
+def _chapters(
+    dossier: Dossier, marks: MarkRecords, findings: Sequence[Finding]
+) -> Iterator[Chapter]:
+    flagged = {name for f in findings if f.kind in _FLAGS_A_MARK for name in f.items}
+    points = [
+        replace(point, style="flagged")
+        if point.name in flagged and point.style == "mark"
+        else point
+        for point in map(map_point, marks.values())
+    ]
+    figure = network_map(_("Marks and sections"), points, _map_lines(dossier))
+    yield Chapter(_("Network map"), [figure] if figure else [])
+    yield from _network_chapters(dossier)
+    if dossier.traverse:
+        note = _(
+            "The mark sheets give WGS84 coordinates, and the heights of the network adjustment."
+        )
+        yield Chapter(_("Traverse"), [*dossier.traverse.view(), note])
+    if dossier.gravimeter:
+        yield Chapter(_("Gravimeter network"), dossier.gravimeter.view())
+    yield Chapter(_("Contour maps"), list(_contour_maps(dossier, marks, points)))
+    yield Chapter(_("Height model and its validation"), _model_blocks(dossier))
+    yield Chapter(_("GNSS heights"), _gnss_blocks(dossier))
+    yield Chapter(_("Level book"), book_view(dossier.survey))
+    yield Chapter(_("Mark sheets"), list(Sheets(dossier, marks, findings)), new_page=True)
+
+
+def _map_lines(dossier: Dossier) -> list[MapLine]:
+    kinds: dict[str, LineStyle] = {"loop_failed": "failed", "suspect_section": "suspect"}
+    styles: dict[str, LineStyle] = {
+        section: style
+        for kind, style in kinds.items()
+        for finding in dossier.findings
+        if finding.kind == kind
+        for section in finding.items
+    }
+    styles |= {exclusion.section: "excluded" for exclusion in dossier.survey.of(Exclusion)}
+    return [MapLine(s.start, s.end, styles.get(s.id, "section")) for s in dossier.sections]
+
+
+def _network_chapters(dossier: Dossier) -> Iterator[Chapter]:
+    if (adjusted := dossier.adjusted) is None:
+        return
+    gravity = dossier.geopotential
+    if adjusted.loops:
+        yield Chapter(_("Loops"), [_rejoined(block) for block in adjusted.loops.loop_blocks()])
+    heights = [*adjusted.height_blocks(), *(gravity.height_blocks() if gravity else ())]
+    yield Chapter(_("Adjusted heights"), [*adjusted.summary_blocks(), *map(_by_name, heights)])
+    yield Chapter(
+        _("Sections and residuals"),
+        [
+            *(_with_observed(block, adjusted) for block in adjusted.section_blocks()),
+            *excluded_blocks(adjusted.prepared.excluded),
+            *adjusted.releveling_blocks(),
+        ],
+    )
+    if gravity:
+        yield Chapter(_("Gravity and its corrections"), gravity.gravity_blocks())
+
+
+def _by_name(block: Block) -> Block:
+    if isinstance(block, str):
+        return block
+    return replace(block, rows=sorted(block.rows, key=lambda row: natural_order(row[0])))
+
+
+def _with_observed(block: Block, adjusted: AdjustResult) -> Block:
+    """The table of residuals with the observations, for which a page has room."""
+    if isinstance(block, str):
+        return block
+    observed = {
+        section.id: (fixed(section.value, 4, sign=True), fixed(section.length_m, 0))
+        for section in adjusted.network.sections
+    }
+    added = (_("ΔC (m²/s²)") if adjusted.geopotential else _("Δh (m)"), _("Length (m)"))
+    return Table(
+        block.title,
+        [*block.headers[:3], *added, *block.headers[3:]],
+        [[*row[:3], *observed[row[0]], *row[3:]] for row in block.rows],
+        f"{block.align[:3]}rr{block.align[3:]}",
+    )
+
+
+def _rejoined(block: Block) -> Block:
+    """A table whose first column was wrapped for a terminal, with a row for each entry again."""
+    if isinstance(block, str):
+        return block
+    rows: list[list[str]] = []
+    for first, *rest in block.rows:
+        if any(rest):
+            rows.append([first, *rest])
+        else:
+            rows[-1][0] += f" {first.strip()}" if first.startswith(" ") else f": {first}"
+    return Table(block.title, block.headers, rows, block.align)
+
+
+def _contour_maps(
+    dossier: Dossier, marks: MarkRecords, points: Sequence[MapPoint]
+) -> Iterator[PageBlock]:
+    if leveled := leveling_sigma(marks):
+        yield contour_map(leveled.field, points, leveled.caption)
+    if model := dossier.model:
+        control = [
+            MapPoint(m.name, m.latitude, m.longitude, "check" if m.role == "check" else "mark")
+            for m in model.marks
+            if m.role != "off"
+        ]
+        for field, caption in model_fields(model):
+            yield contour_map(field, control, caption)
+
+
+def _model_blocks(dossier: Dossier) -> Sequence[Block]:
+    if dossier.fit:
+        return [
+            _("The sources hold no model, so this one was fitted to them."),
+            *dossier.fit.view(),
+        ]
+    return model_blocks(dossier.model) if dossier.model else ()
+
+
+def _gnss_blocks(dossier: Dossier) -> Sequence[Block]:
+    if dossier.heights:
+        return replace(dossier.heights, notes=()).view()
+    if dossier.survey.of(Position):
+        return [_("There is no height model, so the GNSS positions give no official heights.")]
+    return ()

@@ -1,0 +1,1 @@
+"""Geoid heights, fitting and comparing, and height models by name."""

@@ -1,0 +1,186 @@
+"""Two sets of heights or positions, compared mark by mark."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.special import stdtrit
+
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import _
+from fieldkit.core.items import Position
+from fieldkit.core.results import Finding, Progress, listed, silent
+from fieldkit.core.survey import Survey
+from fieldkit.geoid.arrays import Floats
+from fieldkit.geoid.model import HeightModel
+from fieldkit.gnss.geometry import offset_m
+from fieldkit.workflows.geoid.compare_result import Comparison, Difference, Kind, Statistics
+from fieldkit.workflows.geoid.model_view import millimetres
+from fieldkit.workflows.geoid.models import current_model
+from fieldkit.workflows.geoid.paired_marks import leveled_heights, near_names
+from fieldkit.workflows.gnss.height_chain import point_heights, unofficial_findings
+from fieldkit.workflows.gnss.occupied_marks import SAME_PLACE_M, occupied_marks
+
+By = Literal["positions", "heights"]
+
+_LEAST_M = 0.005
+"""An offset or an outlier smaller than this is not worth a finding."""
+_FALSE_ALARM = 0.02
+
+
+@dataclass(frozen=True, slots=True)
+class _Side:
+    kind: Kind
+    values_m: dict[str, float]
+    positions: dict[str, Position]
+    findings: Sequence[Finding]
+
+
+def compare(
+    first: Survey,
+    second: Survey | None = None,
+    *,
+    by: By | None = None,
+    model: HeightModel | None = None,
+    progress: Progress = silent,
+) -> Comparison:
+    """Second minus first. With no second, one survey's GNSS heights minus its leveled ones.
+
+    Two sets that both have positions are compared by those, unless ``by`` or a ``model`` asks
+    for heights. A set's heights are its leveled ones or, if it has none, those of its positions.
+    """
+    if second and by is None and model is None and first.of(Position) and second.of(Position):
+        by = "positions"
+    model = model or current_model(first) or (current_model(second) if second else None)
+    if by == "positions":
+        if second is None:
+            raise FieldkitError(
+                _("Positions are compared between two sets"), remedy=_("Name both.")
+            )
+        sides = [_positions(first), _positions(second)]
+    elif second is None:
+        sides = [_leveled(first), _through(model, _positions(first), progress)]
+    else:
+        sides = [_heights(survey, model, progress) for survey in (first, second)]
+    one, other = sides
+    only_first = [name for name in one.values_m if name not in other.values_m]
+    only_second = [name for name in other.values_m if name not in one.values_m]
+    unpaired = list(near_names(only_second, only_first))
+    points = [_difference(name, one, other) for name in one.values_m if name in other.values_m]
+    findings = list(dict.fromkeys([*one.findings, *other.findings, *unpaired]))
+    if not points:
+        raise _nothing_shared(one, other, findings)
+    findings += [*_height_findings(points, (one.kind, other.kind)), *_moved(points)]
+    fitted = {mark.name for mark in model.marks if mark.role == "fit"} if model else set()
+    uses_model = "model" in (one.kind, other.kind)
+    return Comparison(
+        kinds=(one.kind, other.kind),
+        points=points,
+        only_first=only_first,
+        only_second=only_second,
+        in_model=[point.name for point in points if uses_model and point.name in fitted],
+        findings=findings,
+    )
+
+
+def _positions(survey: Survey) -> _Side:
+    occupied, findings = occupied_marks(survey.of(Position))
+    positions = {name: mark.position for name, mark in occupied.items()}
+    heights_m = {name: position.ellipsoidal_height_m for name, position in positions.items()}
+    return _Side("ellipsoidal", heights_m, positions, [*survey.findings, *findings])
+
+
+def _leveled(survey: Survey) -> _Side:
+    known, findings = leveled_heights(survey)
+    return _Side("leveled", {name: h.height_m for name, h in known.items()}, {}, findings)
+
+
+def _heights(survey: Survey, model: HeightModel | None, progress: Progress) -> _Side:
+    leveled = _leveled(survey)
+    if leveled.values_m or not survey.of(Position):
+        return leveled
+    return _through(model, _positions(survey), progress)
+
+
+def _through(model: HeightModel | None, side: _Side, progress: Progress) -> _Side:
+    points = point_heights(list(side.positions.values()), model, progress)
+    heights_m = {p.position.name: p.height_m for p in points if p.height_m is not None}
+    findings = [*side.findings, *(unofficial_findings(points) if model else ())]
+    return _Side("model" if model else "geoid", heights_m, side.positions, findings)
+
+
+def _difference(name: str, one: _Side, other: _Side) -> Difference:
+    first_m, second_m = one.values_m[name], other.values_m[name]
+    if name not in one.positions or name not in other.positions:
+        return Difference(name, first_m, second_m, second_m - first_m, None, None)
+    east_m, north_m = offset_m(one.positions[name], other.positions[name])
+    return Difference(name, first_m, second_m, second_m - first_m, east_m, north_m)
+
+
+def _height_findings(points: Sequence[Difference], kinds: tuple[Kind, Kind]) -> Iterator[Finding]:
+    """Outliers, taken out one by one, and then an offset common to the rest."""
+    differences_m = np.array([point.difference_m for point in points])
+    kept = np.argsort(abs(differences_m - np.median(differences_m)), kind="stable")
+    count = _agreeing_count(differences_m[kept])
+    rest = Statistics.of(differences_m[kept[:count]])
+    for at in kept[count:][::-1]:
+        name, size_m = points[at].name, float(differences_m[at] - rest.mean_m)
+        message = _("The difference at {name} departs from the others by {size} mm.")
+        text = message.format(name=name, size=millimetres(size_m, 0, sign=True))
+        yield Finding("outlier", text, (name,), size_m)
+    # Heights above the bare geoid differ from the datum's by ΔN, as they should.
+    if rest.std_m is not None and kinds.count("geoid") != 1:
+        reach_m = -stdtrit(count - 1, _FALSE_ALARM / 2) * rest.std_m / count**0.5
+        if abs(rest.mean_m) > max(reach_m, _LEAST_M):
+            message = _(
+                "The second set differs from the first by {size} mm on average, which is more than "
+                "chance. Check that both use one base, frame and datum."
+            )
+            text = message.format(size=millimetres(rest.mean_m, 0, sign=True))
+            yield Finding("offset", text, (), rest.mean_m)
+
+
+def _moved(points: Sequence[Difference]) -> Iterator[Finding]:
+    """Marks whose two positions differ sideways, beyond the shift that all of them share."""
+    shifts = {p.name: (p.east_m, p.north_m) for p in points if p.east_m is not None}
+    if not shifts:
+        return
+    shifts_m = np.array(list(shifts.values()), float)
+    common_m = np.median(shifts_m, axis=0) if len(shifts) >= 3 else 0.0
+    sizes_m = np.linalg.norm(shifts_m - common_m, axis=1)
+    limit_m = max(5 * float(np.median(sizes_m)), 0.1) if len(shifts) >= 3 else SAME_PLACE_M
+    for name, size_m in zip(shifts, sizes_m.tolist(), strict=True):
+        if size_m > limit_m:
+            message = _("The two positions of {name} are {size} mm apart. Is it the same mark?")
+            yield Finding(
+                "moved", message.format(name=name, size=millimetres(size_m, 0)), (name,), size_m
+            )
+
+
+def _agreeing_count(ordered_m: Floats) -> int:
+    """How many values, nearest the median first, stay once the farthest outliers are cut off.
+
+    Each is tested against those before it, so outliers do not hide each other (as in Rosner's
+    generalised test). A quarter of the values at most can go.
+    """
+    total = ordered_m.size
+    counts = np.arange(max(total - max(total // 4, 1), 3), total)
+    centred_m = ordered_m - ordered_m[0]
+    means_m = centred_m.cumsum()[counts - 1] / counts
+    squares = (centred_m**2).cumsum()[counts - 1] - counts * means_m**2
+    sigmas_m = np.sqrt(np.maximum(squares, 0) / (counts - 1) * (1 + 1 / counts))
+    critical = -stdtrit(counts - 1, _FALSE_ALARM / 4 / (counts + 1))
+    apart = abs(centred_m[counts] - means_m) > np.maximum(critical * sigmas_m, _LEAST_M)
+    return int(counts[apart][0]) if apart.any() else total
+
+
+def _nothing_shared(one: _Side, other: _Side, findings: Sequence[Finding]) -> FieldkitError:
+    telling = ("not_survey_grade", "unpaired", "no_control")
+    remedy = _("The first has {first}; the second has {second}.").format(
+        first=listed(one.values_m, 5) or _("none"), second=listed(other.values_m, 5) or _("none")
+    )
+    return FieldkitError(
+        _("No mark has a value in both sets"),
+        remedy=next((finding.message for finding in findings if finding.kind in telling), remedy),
+    )

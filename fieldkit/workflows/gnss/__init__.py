@@ -1,0 +1,1 @@
+"""Heights from receivers, logs and RINEX."""

@@ -1,0 +1,1 @@
+"""Geopotential numbers, gravity, terrain and the regional geoid."""

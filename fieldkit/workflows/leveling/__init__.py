@@ -1,0 +1,1 @@
+"""Level books, sections and traverses."""

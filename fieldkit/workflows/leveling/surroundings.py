@@ -1,0 +1,65 @@
+"""What the network already knows around the line being walked."""
+
+from dataclasses import dataclass, field
+
+from fieldkit.core.items import Control, Exclusion, Section
+from fieldkit.core.survey import Survey
+from fieldkit.core.text import name_key
+from fieldkit.leveling.book import BookLine
+from fieldkit.leveling.items import Arrival, Line
+from fieldkit.leveling.tolerance import tolerance_class
+from fieldkit.network.loops import Loop, closing_loop
+from fieldkit.workflows.leveling.sections import gather_sections
+
+
+def mark_names(survey: Survey) -> set[str]:
+    """Every name that a mark already has, leveled or only planned."""
+    return {
+        *survey.marks(),
+        *(control.name for control in survey.of(Control)),
+        *(line.start for line in survey.of(Line)),
+        *(arrival.name for arrival in survey.of(Arrival)),
+        *(name for section in survey.of(Section) for name in (section.start, section.end)),
+    }
+
+
+def lookalikes(name: str, names: set[str]) -> list[str]:
+    """The marks that a new name probably means; none if the name is already in use."""
+    key = name_key(name)
+    return [] if name in names else sorted(other for other in names if name_key(other) == key)
+
+
+def closed_loop(survey: Survey, section_id: str) -> Loop | None:
+    """The shortest loop, or path between benchmarks, that a section completes."""
+    excluded = {exclusion.section for exclusion in survey.of(Exclusion)}
+    sections = [s for s in gather_sections(survey).sections if s.id not in excluded]
+    tolerance = tolerance_class(survey.settings.tolerance_class)
+    for section in sections:
+        if section.id == section_id:
+            return closing_loop(sections, survey.of(Control), section, tolerance)
+    return None
+
+
+@dataclass(frozen=True)
+class Heights:
+    known_m: dict[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, survey: Survey) -> "Heights":
+        if not survey.of(Control):
+            return cls()
+        from fieldkit.workflows.network.known import known_heights
+
+        return cls({name: known.height_m for name, known in known_heights(survey).items()})
+
+    def provisional_m(self, book: BookLine) -> float | None:
+        """The height of the last accepted fore staff, carried from the last known mark."""
+        height = self.known_m.get(book.line.start)
+        for setup, verdict in zip(book.setups, book.verdicts, strict=True):
+            if verdict.rise_um is not None:
+                height = None if height is None else height + verdict.rise_um / 1e6
+            elif setup.arrival or setup is not book.setups[-1]:
+                height = None
+            if setup.arrival and setup is not book.setups[-1]:
+                height = self.known_m.get(setup.arrival.name, height)
+        return height

@@ -1,0 +1,1 @@
+"""Loops, the adjustment and its diagnosis."""

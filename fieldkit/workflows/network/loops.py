@@ -1,0 +1,116 @@
+"""The shortest independent loops, and the paths between benchmarks, against their tolerance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from fieldkit.core.i18n import _
+from fieldkit.core.items import Control
+from fieldkit.core.results import Block, Finding, Table
+from fieldkit.core.survey import Survey
+from fieldkit.core.text import fixed
+from fieldkit.leveling.tolerance import ToleranceClass
+from fieldkit.network.closures import MAX_SHORTEST_LOOPS, Closures, find_closures
+from fieldkit.network.loops import Loop
+from fieldkit.workflows.leveling.sections import gather_sections
+from fieldkit.workflows.network.findings import loop_finding
+from fieldkit.workflows.network.preparation import Excluded, Prepared, prepare
+from fieldkit.workflows.network.text import class_line, excluded_blocks, excluded_json
+
+_SECTIONS_WIDTH = 30
+
+
+@dataclass(frozen=True)
+class LoopsResult:
+    loops: tuple[Loop, ...]
+    """Closed loops and then paths, each shortest first."""
+    shortest: bool
+    """False where the network is so large that the loops are only near-shortest."""
+    tolerance: ToleranceClass
+    geopotential: bool
+    excluded: tuple[Excluded, ...]
+    findings: tuple[Finding, ...] = ()
+
+    @classmethod
+    def of(
+        cls, prepared: Prepared, closures: Closures, findings: Sequence[Finding] = ()
+    ) -> "LoopsResult":
+        network = prepared.network
+        return cls(
+            closures.loops,
+            closures.shortest,
+            network.tolerance,
+            network.geopotential,
+            prepared.excluded,
+            tuple(findings),
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "loops": [
+                {
+                    "sections": list(loop.sections),
+                    "marks": list(loop.marks),
+                    "closed": loop.closed,
+                    "length_m": loop.length_m,
+                    "misclosure_m": loop.misclosure_m,
+                    "tolerance_m": loop.tolerance_m,
+                    "ok": loop.ok,
+                }
+                for loop in self.loops
+            ],
+            "class": self.tolerance.name,
+            "shortest": self.shortest,
+            "excluded": excluded_json(self.excluded),
+        }
+
+    def view(self) -> list[Block]:
+        return [*self.loop_blocks(), *excluded_blocks(self.excluded)]
+
+    def loop_blocks(self) -> list[Block]:
+        blocks: list[Block] = [class_line(self.tolerance)]
+        if self.geopotential:
+            blocks.append(_("Geopotential misclosures are divided by normal gravity at 45°."))
+        if not self.shortest:
+            note = _("Above {count} loops they are near-shortest, and still independent.")
+            blocks.append(note.format(count=MAX_SHORTEST_LOOPS))
+        if not self.loops:
+            blocks.append(_("No loop closes yet, and no path joins two benchmarks."))
+        headers = _("Sections"), _("Length m"), _("Miss mm"), _("Limit mm"), _("Result")
+        for title, closed in ((_("Loops"), True), (_("Paths between benchmarks"), False)):
+            if rows := [row for loop in self.loops if loop.closed == closed for row in _rows(loop)]:
+                blocks.append(Table(title, headers, rows, "lrrrl"))
+        return blocks
+
+
+def loops(
+    survey: Survey, *, tolerance_class: str | None = None, exclude: Sequence[str] = ()
+) -> LoopsResult:
+    """The class defaults to the survey's own. Excluded sections are in no loop."""
+    gathered = gather_sections(survey, tolerance_class)
+    prepared = prepare(
+        survey, gathered.sections, survey.of(Control), exclude=exclude, class_name=tolerance_class
+    )
+    closures = find_closures(prepared.network)
+    findings = [*gathered.findings, *prepared.findings]
+    findings += [loop_finding(loop) for loop in closures.loops if not loop.ok]
+    return LoopsResult.of(prepared, closures, findings)
+
+
+def _rows(loop: Loop) -> list[tuple[str, ...]]:
+    """A long list of sections continues on rows of its own."""
+    lines = [] if loop.closed else [f"{loop.marks[0]} → {loop.marks[-1]}"]
+    lines.append(loop.sections[0])
+    for section in loop.sections[1:]:
+        lines[-1] += ","
+        if len(lines[-1]) + len(section) + 2 > _SECTIONS_WIDTH:
+            lines.append(f"  {section}")
+        else:
+            lines[-1] += f" {section}"
+    figures = (
+        fixed(loop.length_m, 0),
+        fixed(loop.misclosure_m * 1000, 1, sign=True),
+        fixed(loop.tolerance_m * 1000, 1),
+        f"✓ {_('passes')}" if loop.ok else f"✗ {_('FAILS')}",
+    )
+    return [(lines[0], *figures), *((line, "", "", "", "") for line in lines[1:])]
