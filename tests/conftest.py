@@ -18,22 +18,6 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _scratch_cache(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("FIELDKIT_CACHE", str(tmp_path_factory.mktemp("cache")))
-        patch.setenv("FIELDKIT_HOME", str(tmp_path_factory.mktemp("home")))
-        patch.setenv("FIELDKIT_LANG", "en")
-        yield
-
-
-@pytest.fixture(autouse=True)
-def _own_laptop(tmp_path_factory, monkeypatch):
-    monkeypatch.setenv("FIELDKIT_HOME", str(tmp_path_factory.mktemp("laptop")))
-    yield
-    set_language("en")
-
-
 @pytest.fixture
 def cli(capsys):
     """Run a command line in this process."""

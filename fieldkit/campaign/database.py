@@ -77,7 +77,7 @@ class Database:
             rows = self._connection.execute("SELECT * FROM records").fetchall()
         records = [Record._make(row[:-1]) for row in rows]
         try:
-            intact = all(r.checksum() == row[-1] for r, row in zip(records, rows, strict=True))
+            intact = list(map(Record.checksum, records)) == [row[-1] for row in rows]
         except TypeError:
             intact = False
         if not intact:

@@ -8,6 +8,7 @@ import click
 from fieldkit.cli.command import reads, result_command, sources_argument
 from fieldkit.cli.gravity_options import geopotential_options
 from fieldkit.cli.loops import class_option, exclude_option
+from fieldkit.cli.output import progress_bar
 from fieldkit.core.i18n import N_
 from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
@@ -48,4 +49,5 @@ def command(
         return adjust(survey, AdjustOptions(**choices))
     from fieldkit.workflows.gravity.geopotential import adjust_geopotential
 
-    return adjust_geopotential(survey, geopotential, AdjustOptions(**choices))
+    with progress_bar() as progress:
+        return adjust_geopotential(survey, geopotential, AdjustOptions(**choices), progress)

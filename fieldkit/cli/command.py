@@ -33,6 +33,11 @@ class Command(click.Command):
                 parameter.help = _(parameter.help or "")
         click.Command.format_help(shown, ctx, formatter)
 
+    def get_help_option(self, ctx: click.Context) -> click.Option | None:
+        if option := super().get_help_option(ctx):  # Click keeps it in its first language.
+            option.help = _("Show this message and exit.")
+        return option
+
     def get_short_help_str(self, limit: int = 45) -> str:
         return _(self.help or "").split(". ")[0].rstrip(".") + "."
 

@@ -15,6 +15,7 @@ from fieldkit.cli.command import (
     sources_argument,
 )
 from fieldkit.cli.output import progress_bar
+from fieldkit.core.files import check_output
 from fieldkit.core.i18n import N_
 from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
@@ -86,10 +87,10 @@ def adjust(
     options: ReadOptions,
 ) -> Result:
     from fieldkit.workflows.gravity.adjust import adjust_gravity, write_stations
-    from fieldkit.workflows.gravity.elevations import check_outputs
     from fieldkit.workflows.sources import load
 
-    check_outputs([(output, ".csv")], sources)
+    if output:
+        check_output(output, sources, ".csv")
     survey = load(sources, options)
     with progress_bar() as progress:
         result = adjust_gravity(

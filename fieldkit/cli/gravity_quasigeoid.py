@@ -7,6 +7,7 @@ import click
 from fieldkit.cli.command import NUMBER, PATH, reads, result_command, sources_argument
 from fieldkit.cli.gravity_terrain import Limits, area_option, dem_option, sea_option
 from fieldkit.cli.output import progress_bar
+from fieldkit.core.files import check_output
 from fieldkit.core.i18n import N_
 from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
@@ -82,14 +83,18 @@ def command(
     options: ReadOptions,
 ) -> Result:
     from fieldkit.gravity.gridding import Area
-    from fieldkit.workflows.gravity.elevations import check_outputs, load_relief
+    from fieldkit.workflows.gravity.elevations import load_relief
     from fieldkit.workflows.gravity.quasigeoid import regional_geoid
     from fieldkit.workflows.gravity.quasigeoid_files import write_products
     from fieldkit.workflows.gravity.quasigeoid_result import Recipe
     from fieldkit.workflows.sources import load
 
     grid = ".tif .tiff .gtx"
-    check_outputs([(output, grid), (quasigeoid, grid), (report, ".html .htm")], [*sources, *dems])
+    taken = [*sources, *dems]
+    for path, endings in ((output, grid), (quasigeoid, grid), (report, ".html .htm")):
+        if path:
+            check_output(path, taken, endings)
+            taken.append(path)
     recipe = Recipe.of(spacing, degree, kernel_degree, cap, gap)
     survey = load(sources, options)
     with progress_bar() as progress:

@@ -8,6 +8,7 @@ import click
 from fieldkit.cli.command import NUMBER, PATH, Parsed, reads, result_command
 from fieldkit.cli.output import progress_bar
 from fieldkit.core.errors import FieldkitError
+from fieldkit.core.files import check_output
 from fieldkit.core.i18n import N_, _
 from fieldkit.core.results import Result
 from fieldkit.core.text import parse_latitude, parse_longitude
@@ -94,7 +95,7 @@ def command(
     options: ReadOptions,
 ) -> Result:
     from fieldkit.gravity.gridding import Area
-    from fieldkit.workflows.gravity.elevations import check_outputs, load_relief
+    from fieldkit.workflows.gravity.elevations import load_relief
     from fieldkit.workflows.gravity.terrain import (
         TerrainGridResult,
         TerrainResult,
@@ -107,7 +108,8 @@ def command(
         raise click.UsageError(_("Give the elevation grid with --dem."))
     if stations and (area or spacing is not None):
         raise click.UsageError(_("--area and --spacing describe a grid: leave out the stations."))
-    check_outputs([(output, ".csv" if stations else ".tif .tiff .gtx")], [*stations, *dems])
+    if output:
+        check_output(output, [*stations, *dems], ".csv" if stations else ".tif .tiff .gtx")
     survey = load(stations, options)
     result: TerrainResult | TerrainGridResult
     with progress_bar() as progress:

@@ -9,12 +9,12 @@ from importlib import import_module
 
 import click
 
-from fieldkit import __version__
 from fieldkit.cli.command import Command, language_option
 from fieldkit.cli.translate import translate_click
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import LANGUAGES, N_, _, set_language, system_language
 from fieldkit.core.text import printable
+from fieldkit.core.version import VERSION
 
 COMMANDS = (
     *("demo", "open", "import", "sync", "sections", "loops", "adjust", "fit", "height"),
@@ -44,7 +44,7 @@ class _LazyGroup(Command, click.Group):
     context_settings={"help_option_names": ["-h", "--help"]},
     help=N_("Leveling, GNSS and official heights, offline. With no command, opens the app."),
 )
-@click.version_option(__version__, message="fieldkit %(version)s", help=N_("Show the version."))
+@click.version_option(VERSION, message="fieldkit %(version)s", help=N_("Show the version."))
 @language_option
 @click.pass_context
 def cli(ctx: click.Context) -> int:

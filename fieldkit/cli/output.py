@@ -4,24 +4,38 @@ import contextlib
 import shutil
 import sys
 from collections.abc import Iterator
+from typing import Any
 
-from fieldkit.core.layout import block_lines, finding_lines
+from fieldkit.core.layout import result_lines
 from fieldkit.core.results import Progress, Result, to_json
+
+_SLICE = 5000
 
 
 def show(result: Result, *, as_json: bool) -> None:
-    """Print a result. Findings come last, where they stay in view."""
     if as_json:
-        import orjson
-
-        flags = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE
-        sys.stdout.write(orjson.dumps(to_json(result), option=flags).decode())
+        sys.stdout.writelines(_json_pieces(to_json(result)))
         return
     width = min(shutil.get_terminal_size().columns, 100) - 1
-    sys.stdout.writelines(f"{line}\n" for line in block_lines(result.view(), width))
-    if result.findings:
-        sys.stdout.write("\n")
-        sys.stdout.writelines(f"{line}\n" for line in finding_lines(result.findings, width))
+    sys.stdout.writelines(f"{line}\n" for line in result_lines(result, width))
+
+
+def _json_pieces(document: dict[str, Any]) -> Iterator[str]:
+    """Long lists go out in slices, so that a million marks are never held as one text."""
+    import orjson
+
+    def text(value: object) -> str:
+        return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+
+    for place, (key, value) in enumerate(document.items()):
+        yield f"{',' if place else '{'}{text(key)}:"
+        if isinstance(value, list) and len(value) > _SLICE:
+            for start in range(0, len(value), _SLICE):
+                yield ("," if start else "[") + text(value[start : start + _SLICE])[1:-1]
+            yield "]"
+        else:
+            yield text(value)
+    yield "}\n"
 
 
 @contextlib.contextmanager

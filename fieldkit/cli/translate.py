@@ -14,7 +14,6 @@ CLICK_MESSAGES = (
     N_("Missing option"),
     N_("required"),
     N_("default: {default}"),
-    N_("Show this message and exit."),
     N_("Try '{command} {option}' for help."),
     N_("Invalid value: {message}"),
     N_("Invalid value for {param_hint}: {message}"),

@@ -3,7 +3,8 @@
 import contextlib
 import errno
 import os
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from fieldkit.core.errors import FieldkitError
@@ -59,6 +60,33 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     if size > limit:
         raise too_large(path, limit)
     return read_head(path, size)
+
+
+def check_output(
+    path: Path, inputs: Iterable[str | os.PathLike[str] | None], endings: str = ""
+) -> None:
+    """Refuse, before long work, an output that is an input or could not be written after it."""
+    if endings and path.suffix.lower() not in endings.split():
+        remedy = _("End the name in one of: {endings}.").format(endings=endings)
+        raise FieldkitError(_("This ending does not suit the result"), file=path, remedy=remedy)
+    for source in map(Path, filter(None, inputs)):
+        linked = source.is_file() and path.is_file() and path.samefile(source)
+        if linked or source.resolve() == path.resolve():
+            raise FieldkitError(
+                _("This is already an input or another output, and would be overwritten"),
+                file=path,
+                remedy=_("Choose another name for the output."),
+            )
+    try:
+        if path.is_file() and read_head(path, len(SQLITE_MAGIC)) == SQLITE_MAGIC:
+            raise FieldkitError(
+                _("This is a campaign, and would be overwritten"),
+                file=path,
+                remedy=_("Choose another name for the output."),
+            )
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise os_error(error, path) from error
 
 
 @contextlib.contextmanager

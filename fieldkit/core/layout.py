@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from fieldkit.core.i18n import _
-from fieldkit.core.results import Block, Finding, Table
+from fieldkit.core.results import Block, Finding, Result, Table
 from fieldkit.core.text import printable
 
 
@@ -41,6 +41,14 @@ def finding_lines(findings: Sequence[Finding], width: int) -> Iterator[str]:
         yield _("Findings ({count})").format(count=len(findings))
     for finding in findings:
         yield from _wrapped(finding.message, width, "! ")
+
+
+def result_lines(result: Result, width: int) -> Iterator[str]:
+    """A whole result. Findings come last, where they stay in view."""
+    yield from block_lines(result.view(), width)
+    if result.findings:
+        yield ""
+        yield from finding_lines(result.findings, width)
 
 
 def _wrapped(text: str, width: int, bullet: str = "") -> Iterator[str]:

@@ -9,10 +9,9 @@ from pyproj.crs import BoundCRS
 from pyproj.exceptions import ProjError
 from pyproj.transformer import AreaOfInterest, TransformerGroup
 
+from fieldkit.core.arrays import Floats
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-
-Floats = NDArray[np.float64]
 
 _WGS84 = "EPSG:4326"
 _AREA_MARGIN_DEG = 3.0

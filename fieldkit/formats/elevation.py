@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from scipy.ndimage import map_coordinates
 
+from fieldkit.core.arrays import wrapped
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import os_error, read_bytes, read_head
 from fieldkit.core.i18n import _
@@ -19,7 +20,6 @@ from fieldkit.formats.crs import from_geographic, to_geographic
 from fieldkit.formats.grids import geotiff
 from fieldkit.formats.grids.errors import damaged
 from fieldkit.formats.grids.files import checked_layout
-from fieldkit.geoid.arrays import wrapped
 from fieldkit.geoid.grid import Grid
 
 _ENDINGS = (".tif", ".tiff", ".hgt", ".hgt.zip", ".hgt.gz")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
+from fieldkit.core.earth import distance_m
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Grade
@@ -15,13 +16,7 @@ from fieldkit.core.text import fixed
 from fieldkit.formats.options import ReadOptions
 from fieldkit.formats.text import read_lines
 from fieldkit.gnss.fix import Fix
-from fieldkit.gnss.geometry import (
-    Geodetic,
-    checked_antenna,
-    distance_m,
-    geodetic,
-    is_on_the_ground,
-)
+from fieldkit.gnss.geometry import Geodetic, checked_antenna, geodetic, is_on_the_ground
 from fieldkit.gnss.gps_time import utc_s, week_time_s
 from fieldkit.gnss.points import Points, epoch_points, static_doubts, static_note, stop_points
 from fieldkit.gnss.solution import static_position

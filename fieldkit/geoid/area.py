@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fieldkit.geoid.arrays import Floats, wrapped
+from fieldkit.core.arrays import Floats, wrapped
 from fieldkit.geoid.frame import LocalFrame
 from fieldkit.geoid.marks import MarkSet
 from fieldkit.geoid.surfaces import HEIGHT_DEPENDENT, Surface

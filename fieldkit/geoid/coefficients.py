@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from fieldkit.core.arrays import Floats
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import read_bytes
 from fieldkit.core.i18n import _
-from fieldkit.geoid.arrays import Floats
 
 SHA256 = "ebed5b09e3da7aeae37ac49e7b8c803fda0a525462bba374f762d6345624d132"
 MAX_DEGREE = 2190

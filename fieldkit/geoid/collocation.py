@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fieldkit.core.arrays import Floats
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.geoid.arrays import Floats
 from fieldkit.geoid.marks import MarkSet
 from fieldkit.geoid.surfaces import Surface, basis, orthonormaliser, published_parameters
 

@@ -14,10 +14,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fieldkit.core.arrays import Floats, broadcast, check_on_earth
 from fieldkit.core.home import cache_dir
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Progress, silent
-from fieldkit.geoid.arrays import Floats, broadcast, check_on_earth
 from fieldkit.geoid.coefficients import SHA256
 from fieldkit.geoid.grid import SERIES_MARGIN, Grid
 from fieldkit.geoid.harmonics import row_spectra

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fieldkit.geoid.arrays import Floats
-from fieldkit.geoid.wgs84 import MEAN_RADIUS_M
+from fieldkit.core.arrays import Floats
+from fieldkit.core.earth import MEAN_RADIUS_M
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fieldkit.geoid.arrays import Floats, Indices, broadcast
+from fieldkit.core.arrays import Floats, Indices, broadcast
 
 SERIES_MARGIN = 8
 """The nodes that ``series`` interpolation needs beyond the place it is used."""

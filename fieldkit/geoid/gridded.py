@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from fieldkit.core.arrays import Floats, wrapped
+from fieldkit.core.earth import MEAN_RADIUS_M
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Progress, silent
-from fieldkit.geoid.arrays import Floats, wrapped
 from fieldkit.geoid.grid import Grid
 from fieldkit.geoid.model import HeightModel
-from fieldkit.geoid.wgs84 import MEAN_RADIUS_M
 
 TARGET_ERROR_M = 0.0004
 

@@ -18,10 +18,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fieldkit.core import earth
+from fieldkit.core.arrays import Floats, Indices, broadcast
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Progress, silent
 from fieldkit.geoid import wgs84
-from fieldkit.geoid.arrays import Floats, Indices, broadcast
 from fieldkit.geoid.coefficients import GM, HEIGHT_OFFSET_M, MAX_DEGREE, RADIUS_M, load_series
 
 Quantity = Literal["geoid", "height_anomaly", "gravity_anomaly"]
@@ -106,7 +107,7 @@ def _degree_sums(quantity: Quantity, latitude: Floats, height_m: Floats, band: B
     if quantity == "gravity_anomaly":
         unit = GM / radius_m**2 * 1e5
     else:
-        gravity = wgs84.normal_gravity_ms2(latitude) * (1 - 2 * height_m / wgs84.SEMIMAJOR_M)
+        gravity = wgs84.normal_gravity_ms2(latitude) * (1 - 2 * height_m / earth.SEMIMAJOR_M)
         unit = GM / radius_m / gravity
     sums = np.zeros((band[1] + 1, 4, latitude.size))
     # Past its turning point, order = degree·cos φ, a Legendre function dies away exponentially.
@@ -190,7 +191,7 @@ def _disturbing_block(orders: range, length: int) -> Floats:
     if orders.start == 0:
         block[0, 0, 0] = 0
         for degree in range(2, 21, 2):
-            rescale = wgs84.GM / GM * (wgs84.SEMIMAJOR_M / RADIUS_M) ** degree
+            rescale = wgs84.GM / GM * (earth.SEMIMAJOR_M / RADIUS_M) ** degree
             block[0, 0, degree] -= rescale * wgs84.normal_zonal(degree)
     return block
 

@@ -9,9 +9,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from fieldkit.core.arrays import Floats, wrapped
+from fieldkit.core.earth import MEAN_RADIUS_M
 from fieldkit.geoid.area import Area
-from fieldkit.geoid.arrays import Floats, wrapped
-from fieldkit.geoid.wgs84 import MEAN_RADIUS_M
 
 Fields = Floats
 """[4, point]: N, ΔN, the variance of ΔN, and the distance past the edge of the area.

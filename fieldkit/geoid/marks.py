@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from fieldkit.geoid.arrays import Flags, Floats
+from fieldkit.core.arrays import Flags, Floats
 from fieldkit.geoid.frame import LocalFrame
 from fieldkit.geoid.surfaces import Surface, basis
 

@@ -8,11 +8,11 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fieldkit.core.arrays import Flags, Floats, broadcast, check_on_earth
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Progress, silent
 from fieldkit.geoid.area import Area
-from fieldkit.geoid.arrays import Flags, Floats, broadcast, check_on_earth
 from fieldkit.geoid.collocation import Predictor, Signal
 from fieldkit.geoid.grid import Grid
 from fieldkit.geoid.lookup import Fields, interpolated

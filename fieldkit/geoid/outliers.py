@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from fieldkit.geoid.arrays import Flags, Floats
+from fieldkit.core.arrays import Flags, Floats
 from fieldkit.geoid.collocation import MOST_COLLOCATED
 from fieldkit.geoid.marks import MarkSet
 from fieldkit.geoid.surfaces import SURFACES, TERMS, Surface

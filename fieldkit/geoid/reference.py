@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fieldkit.core.arrays import Floats
 from fieldkit.core.results import Progress, silent
 from fieldkit.geoid import egm2008
-from fieldkit.geoid.arrays import Floats
 from fieldkit.geoid.coefficients import SHA256
 from fieldkit.geoid.grid import Grid
 

@@ -9,9 +9,9 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from fieldkit.geoid.arrays import Floats
+from fieldkit.core.arrays import Floats
+from fieldkit.core.earth import ECCENTRICITY2, FLATTENING, SEMIMAJOR_M
 from fieldkit.geoid.frame import LocalFrame
-from fieldkit.geoid.wgs84 import ECCENTRICITY2, FLATTENING, SEMIMAJOR_M
 
 Surface = Literal["shift", "plane", "4", "5", "6", "7"]
 SURFACES: tuple[Surface, ...] = get_args(Surface)

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fieldkit.core.arrays import Floats, Indices
 from fieldkit.geoid.area import diameter_m
-from fieldkit.geoid.arrays import Floats, Indices
 from fieldkit.geoid.collocation import MOST_COLLOCATED, Predictor, Signal, whitener
 from fieldkit.geoid.marks import MarkSet
 from fieldkit.geoid.surfaces import TERMS, Surface, orthonormaliser

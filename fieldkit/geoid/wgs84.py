@@ -1,14 +1,11 @@
-"""The WGS84 ellipsoid and its normal field, to which EGM2008 refers (NIMA TR8350.2)."""
+"""The normal field of WGS84, to which EGM2008 refers (NIMA TR8350.2)."""
 
 import numpy as np
 
-from fieldkit.geoid.arrays import Floats
+from fieldkit.core.arrays import Floats
+from fieldkit.core.earth import ECCENTRICITY2, SEMIMAJOR_M
 
-SEMIMAJOR_M = 6378137.0
-FLATTENING = 1 / 298.257223563
-ECCENTRICITY2 = FLATTENING * (2 - FLATTENING)
 GM = 3986004.418e8
-MEAN_RADIUS_M = 6371008.8
 
 _J2 = 1.08262982131e-3
 _EQUATOR_GRAVITY = 9.7803253359

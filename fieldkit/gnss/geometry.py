@@ -1,9 +1,9 @@
-"""Short distances on the WGS84 ellipsoid, and antenna heights."""
+"""Geodetic coordinates and antenna heights."""
 
 import math
 import re
 from functools import cache
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
@@ -12,42 +12,13 @@ from fieldkit.core.text import parse_latitude, parse_longitude, parse_number
 if TYPE_CHECKING:
     from pyproj import Transformer
 
-_SEMIMAJOR_M = 6_378_137.0
-_ECCENTRICITY_SQUARED = 6.694_379_990_14e-3
 _TALLEST_ANTENNA_M = 10
-
-
-class Place(Protocol):
-    @property
-    def latitude(self) -> float: ...
-
-    @property
-    def longitude(self) -> float: ...
 
 
 class Geodetic(NamedTuple):
     latitude: float
     longitude: float
     ellipsoidal_height_m: float
-
-
-def metres_per_degree(latitude: float) -> tuple[float, float]:
-    """Of longitude and of latitude, from the two radii of curvature."""
-    w_squared = 1 - _ECCENTRICITY_SQUARED * math.sin(math.radians(latitude)) ** 2
-    prime_vertical = math.radians(_SEMIMAJOR_M / math.sqrt(w_squared))
-    meridian = prime_vertical * (1 - _ECCENTRICITY_SQUARED) / w_squared
-    return prime_vertical * math.cos(math.radians(latitude)), meridian
-
-
-def offset_m(start: Place, end: Place) -> tuple[float, float]:
-    """East and north from one place to another, for places a few kilometres apart."""
-    east, north = metres_per_degree((start.latitude + end.latitude) / 2)
-    longitudes = (end.longitude - start.longitude + 180) % 360 - 180
-    return longitudes * east, (end.latitude - start.latitude) * north
-
-
-def distance_m(start: Place, end: Place) -> float:
-    return math.hypot(*offset_m(start, end))
 
 
 def is_on_the_ground(place: Geodetic) -> bool:

@@ -3,11 +3,12 @@
 import time
 from statistics import median
 
+from fieldkit.core.earth import distance_m
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.gnss.average import Average, average
 from fieldkit.gnss.fix import DAY_S, FIRST_DATED_S, GRADES, Fix
-from fieldkit.gnss.geometry import checked_antenna, distance_m
+from fieldkit.gnss.geometry import checked_antenna
 from fieldkit.gnss.receiver import Received
 from fieldkit.gnss.stops import SHORTEST_STOP_S, STEP_M
 from fieldkit.gnss.track import GRADE_OF_RANK, track_of

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from fieldkit.core.earth import distance_m
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
@@ -11,7 +12,6 @@ from fieldkit.core.results import Finding
 from fieldkit.core.text import fixed
 from fieldkit.gnss.average import Average
 from fieldkit.gnss.fix import DAY_S, GRADES, Fix, grade_name, time_text
-from fieldkit.gnss.geometry import distance_m
 from fieldkit.gnss.stops import stops
 from fieldkit.gnss.track import GRADE_OF_RANK, Track
 

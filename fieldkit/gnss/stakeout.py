@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pyproj import Geod
 
-from fieldkit.gnss.geometry import Place
+from fieldkit.core.earth import Place
 
 _WGS84 = Geod(ellps="WGS84")
 

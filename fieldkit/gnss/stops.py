@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from fieldkit.core.earth import distance_m, metres_per_degree
 from fieldkit.core.items import Grade
 from fieldkit.gnss.average import Average, average
 from fieldkit.gnss.fix import GRADES
-from fieldkit.gnss.geometry import distance_m, metres_per_degree
 from fieldkit.gnss.track import GRADE_OF_RANK, HEIGHT, LATITUDE, LONGITUDE, RANK, TIME, Track
 
 Rows = NDArray[np.int64]

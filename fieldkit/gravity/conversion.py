@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fieldkit.core.arrays import Flags, Floats
 from fieldkit.core.items import Control, Section
-from fieldkit.geoid.arrays import Flags, Floats
 from fieldkit.gravity import heights as formulas
 from fieldkit.gravity.heights import Sites
 from fieldkit.gravity.kinds import HEIGHT_KINDS, HeightKind

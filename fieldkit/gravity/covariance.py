@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fieldkit.geoid.arrays import Floats
+from fieldkit.core.arrays import Floats
 
 LEAST_NOISE_MGAL2 = 0.01**2
 """No station is trusted beyond this, which keeps coincident stations solvable."""

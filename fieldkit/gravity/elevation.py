@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import map_coordinates
 
-from fieldkit.geoid.arrays import Flags, Floats, wrapped
+from fieldkit.core.arrays import Flags, Floats, wrapped
+from fieldkit.core.earth import MEAN_RADIUS_M
 from fieldkit.geoid.grid import Grid
-from fieldkit.geoid.wgs84 import MEAN_RADIUS_M
 
 METRES_PER_DEGREE = math.radians(MEAN_RADIUS_M)
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from fieldkit.core.arrays import Floats, Indices
 from fieldkit.core.results import Progress, silent
-from fieldkit.geoid.arrays import Floats, Indices
 from fieldkit.geoid.harmonics import synthesise_points
 from fieldkit.gravity.normal import (
     bouguer_anomaly_mgal,

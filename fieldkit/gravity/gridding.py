@@ -8,9 +8,9 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt
 from scipy.spatial import KDTree
 
+from fieldkit.core.arrays import Floats
 from fieldkit.core.results import Progress, silent
 from fieldkit.geoid import wgs84
-from fieldkit.geoid.arrays import Floats
 from fieldkit.geoid.grid import Grid
 from fieldkit.gravity.normal import FREE_AIR_GRADIENT, normal_gravity_mgal
 from fieldkit.gravity.prediction import AnomalyField

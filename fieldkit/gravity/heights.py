@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fieldkit.geoid.arrays import Floats
+from fieldkit.core.arrays import Floats
 from fieldkit.gravity.kinds import HeightKind
 from fieldkit.gravity.normal import (
     FREE_AIR_GRADIENT,

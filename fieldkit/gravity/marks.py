@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
+from fieldkit.core.arrays import Flags, Floats, Indices
 from fieldkit.core.results import Progress, silent
-from fieldkit.geoid.arrays import Flags, Floats, Indices
 from fieldkit.gravity.covariance import TYPICAL
 from fieldkit.gravity.global_model import egm2008_gravity_mgal, egm2008_sigma_mgal
 from fieldkit.gravity.normal import (

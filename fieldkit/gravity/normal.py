@@ -4,7 +4,7 @@ import boule
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fieldkit.geoid.arrays import Floats
+from fieldkit.core.arrays import Floats
 
 MGAL = 1e-5
 """One milligal in m/s²."""
@@ -15,7 +15,6 @@ PLATE_GRADIENT = 0.1119
 BOUGUER_GRADIENT = FREE_AIR_GRADIENT - PLATE_GRADIENT
 
 _GRS80 = boule.GRS80
-MEAN_RADIUS_M = float(_GRS80.semiaxes_mean_radius)
 
 
 def normal_gravity_mgal(latitude: ArrayLike) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fieldkit.geoid.arrays import Flags, Floats, Indices
+from fieldkit.core.arrays import Flags, Floats, Indices
 
 _REJECT_SIGMAS = 4
 _FEWEST_FOR_SCATTER = 4

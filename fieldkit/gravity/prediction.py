@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
+from fieldkit.core.arrays import Flags, Floats, Indices
+from fieldkit.core.earth import MEAN_RADIUS_M
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Progress, silent
-from fieldkit.geoid.arrays import Flags, Floats, Indices
 from fieldkit.gravity.covariance import LEAST_NOISE_MGAL2, TYPICAL, fit_covariance
-from fieldkit.gravity.normal import MEAN_RADIUS_M
 
 NEIGHBOURS = 50
 FEWEST_TO_FIT = 10

@@ -18,9 +18,9 @@ import numpy as np
 from scipy import fft
 from scipy.special import exprel
 
+from fieldkit.core.arrays import Floats
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Progress, silent
-from fieldkit.geoid.arrays import Floats
 from fieldkit.geoid.coefficients import MAX_DEGREE
 from fieldkit.geoid.grid import Grid
 from fieldkit.geoid.harmonics import ALL_DEGREES, Band, Quantity, synthesise_rows

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from fieldkit.geoid.arrays import Flags, Floats, Indices
+from fieldkit.core.arrays import Flags, Floats, Indices
 from fieldkit.gravity.station_solver import Sparse, StationSolution, solve_stations
 from fieldkit.gravity.visits import TideMode, Visit
 

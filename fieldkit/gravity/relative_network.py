@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fieldkit.core.arrays import Flags, Floats, Indices
 from fieldkit.core.i18n import _
 from fieldkit.core.items import GravityStation
 from fieldkit.core.results import Progress, silent
-from fieldkit.geoid.arrays import Flags, Floats, Indices
 from fieldkit.gravity.relative_model import HELD_SIGMA_MGAL, Datum, Fit, RelativeModel
 from fieldkit.network.statistics import GlobalTest, critical_tau, global_test, taus
 

@@ -10,8 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy import linalg, sparse
 
-from fieldkit.geoid.arrays import Flags, Floats, Indices
-from fieldkit.network.arrays import sums
+from fieldkit.core.arrays import Flags, Floats, Indices, sums
 
 Sparse: TypeAlias = "sparse.csr_array[np.float64, tuple[int, int]]"
 

@@ -13,10 +13,10 @@ import numpy as np
 from numpy.polynomial.legendre import legval
 from scipy import fft
 
+from fieldkit.core.arrays import Floats
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Progress, silent
 from fieldkit.geoid import wgs84
-from fieldkit.geoid.arrays import Floats
 from fieldkit.geoid.grid import Grid
 from fieldkit.gravity.normal import normal_gravity_mgal
 

@@ -11,10 +11,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from fieldkit.core import earth
+from fieldkit.core.arrays import Flags, Floats
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Progress, silent
-from fieldkit.geoid import wgs84
-from fieldkit.geoid.arrays import Flags, Floats
 from fieldkit.gravity.elevation import Elevations
 from fieldkit.gravity.normal import PLATE_GRADIENT
 
@@ -125,9 +125,9 @@ class _Rings:
     def _around(self, distance_m: float) -> tuple[Floats, Floats]:
         """The ring's latitudes and longitudes, to the second order in distance."""
         phi = np.radians(self._latitude)
-        w2 = 1 - wgs84.ECCENTRICITY2 * np.sin(phi) ** 2
-        prime_m = wgs84.SEMIMAJOR_M / np.sqrt(w2)
-        north = distance_m * np.cos(self._azimuths) * (w2 / prime_m / (1 - wgs84.ECCENTRICITY2))
+        w2 = 1 - earth.ECCENTRICITY2 * np.sin(phi) ** 2
+        prime_m = earth.SEMIMAJOR_M / np.sqrt(w2)
+        north = distance_m * np.cos(self._azimuths) * (w2 / prime_m / (1 - earth.ECCENTRICITY2))
         east = distance_m * np.sin(self._azimuths) / prime_m
         tan = np.tan(phi)
         return (

@@ -7,7 +7,7 @@ The Earth is taken as elastic with one gravimetric factor. Ocean loading, which 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fieldkit.geoid.arrays import Floats
+from fieldkit.core.arrays import Floats
 from fieldkit.gravity.normal import MGAL
 
 GRAVIMETRIC_FACTOR = 1.16

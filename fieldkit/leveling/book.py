@@ -99,6 +99,13 @@ class BookLine:
                 yield Run(self.line, start, self.setups[first:last], self.verdicts[first:last])
                 start, first = setup.arrival.name if setup.arrival else "", last
 
+    def last_run(self) -> Run:
+        """The run being walked, or just closed; empty before the first reading."""
+        earlier = (self.setups[at] for at in range(len(self.setups) - 2, -1, -1))
+        arrival = next((setup.arrival for setup in earlier if setup.arrival), None)
+        start, first = (arrival.name, arrival.setup) if arrival else (self.line.start, 0)
+        return Run(self.line, start, self.setups[first:], self.verdicts[first:])
+
     def _verdict(self, setup: Setup) -> Verdict:
         return setup.verdict(self.limit_um, single=self.line.method == "single")
 

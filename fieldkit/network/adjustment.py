@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fieldkit.network.arrays import Floats, Indices, Mask, sums
+from fieldkit.core.arrays import Flags, Floats, Indices, sums
 from fieldkit.network.graph import Network
 from fieldkit.network.solver import Solver
 from fieldkit.network.statistics import (
@@ -44,7 +44,7 @@ class Adjustment:
     sigma: Floats
     inherited_sigma: Floats
     """At most this much more comes from the higher orders that were held fixed."""
-    fixed: Mask
+    fixed: Flags
     residual: Floats
     """Adjusted minus observed."""
     redundancy: Floats
@@ -142,7 +142,7 @@ def _add_stage(
     result: Adjustment,
     solver: Solver,
     heights: Floats,
-    chosen: Mask,
+    chosen: Flags,
     order: int | None,
     aposteriori: bool,
 ) -> Stage:

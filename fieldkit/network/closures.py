@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from fieldkit.network.arrays import Indices
+from fieldkit.core.arrays import Indices
 from fieldkit.network.cycles import Edge, joining_paths, short_cycles, shortest_cycles
 from fieldkit.network.graph import Network
 from fieldkit.network.loops import Loop, measure

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fieldkit.network.arrays import Floats, Indices
+from fieldkit.core.arrays import Floats, Indices
 from fieldkit.network.graph import Network
 from fieldkit.network.slips import SIGMAS, WrongName, misnamed_end, reversed_section, twin_marks
 from fieldkit.network.snooping import Blunder, Fit, most_blunders, snoop

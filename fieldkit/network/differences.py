@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from fieldkit.core.arrays import Flags, Floats, Indices, sums
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.network.arrays import Floats, Indices, Mask, sums
 from fieldkit.network.topology import members, pieces
 
 MAX_CORRELATED = 1500
@@ -30,7 +30,7 @@ class Differences:
     def __len__(self) -> int:
         return len(self.value)
 
-    def take(self, chosen: Mask) -> "Differences":
+    def take(self, chosen: Flags) -> "Differences":
         if chosen.all():
             return self
         both = chosen[self.pairs].all(axis=1)

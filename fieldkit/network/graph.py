@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from fieldkit.core.arrays import Flags, Floats, Indices, sums
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Correlation, Section
 from fieldkit.leveling.tolerance import ToleranceClass
-from fieldkit.network.arrays import Floats, Indices, Mask, sums
 from fieldkit.network.differences import Differences
 from fieldkit.network.solver import Solver
 from fieldkit.network.topology import first_of_each, pieces
@@ -83,7 +83,7 @@ class Network:
         return len(np.unique(self.piece[self.official.end])) < len(self.official)
 
     @property
-    def anchors(self) -> Mask:
+    def anchors(self) -> Flags:
         """The origin, and one mark of each piece with no benchmark."""
         return self.marked(first_of_each(self.piece)) & ~self.in_pieces_of(self.official.end)
 
@@ -93,12 +93,12 @@ class Network:
         official = self.official
         return sums(official.end, official.value * (official.variance == 0), self.origin + 1)
 
-    def marked(self, nodes: Indices) -> Mask:
+    def marked(self, nodes: Indices) -> Flags:
         mask = np.zeros(self.origin + 1, bool)
         mask[nodes] = True
         return mask
 
-    def in_pieces_of(self, nodes: Indices) -> Mask:
+    def in_pieces_of(self, nodes: Indices) -> Flags:
         return np.isin(self.piece, self.piece[nodes])
 
     def ids(self, edges: Indices) -> tuple[str, ...]:

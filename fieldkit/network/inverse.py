@@ -14,7 +14,7 @@ from scipy.linalg import lapack
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 
-from fieldkit.network.arrays import Floats, Indices
+from fieldkit.core.arrays import Floats, Indices
 
 _BLOCK_COLUMNS = 48
 """Smaller blocks are merged, zeros and all: arithmetic is cheaper than Python's overhead."""

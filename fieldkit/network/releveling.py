@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csgraph
 
+from fieldkit.core.arrays import Flags, Floats, Indices
+from fieldkit.core.earth import MEAN_RADIUS_M
 from fieldkit.core.items import Mark
 from fieldkit.core.results import Finding
-from fieldkit.network.arrays import Floats, Indices, Mask
 from fieldkit.network.diagnosis import Diagnosis
 from fieldkit.network.graph import Network
 from fieldkit.network.loops import Loop
@@ -18,7 +19,6 @@ from fieldkit.network.topology import adjacency, members, pieces
 MOST_LISTED = 20
 _LEAST_CHANCE = 0.1
 """A section is left out if it is under this share as likely as the likeliest for the same fault."""
-_EARTH_RADIUS_M = 6_371_000
 _MOST_COMPARED = 200
 
 
@@ -89,7 +89,7 @@ def _likely(chances: Floats) -> Floats:
 
 
 def new_ties(
-    network: Network, unchecked: Mask, has_height: Mask, marks: Mapping[str, Mark]
+    network: Network, unchecked: Flags, has_height: Flags, marks: Mapping[str, Mark]
 ) -> list[Tie]:
     """One tie for each piece with no heights, then for each spur's far end, longest spur first."""
     floating = ~has_height
@@ -106,7 +106,7 @@ def new_ties(
     return (ties + _spur_ties(network, unchecked, places))[:MOST_LISTED]
 
 
-def _spur_ties(network: Network, unchecked: Mask, places: Floats) -> list[Tie]:
+def _spur_ties(network: Network, unchecked: Flags, places: Floats) -> list[Tie]:
     """Without its unchecked sections the network falls into parts, which those join as a tree."""
     observed, official, nodes = network.observed, network.official, network.origin + 1
     part = pieces(
@@ -148,7 +148,7 @@ def _places(network: Network, marks: Mapping[str, Mark]) -> Floats:
     latitude, longitude = np.radians(angles).T
     across = np.cos(latitude)
     directions = across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)
-    places: Floats = _EARTH_RADIUS_M * np.column_stack(directions)
+    places: Floats = MEAN_RADIUS_M * np.column_stack(directions)
     return places
 
 

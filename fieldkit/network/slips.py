@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fieldkit.core.arrays import Floats, Indices
 from fieldkit.core.text import name_key
-from fieldkit.network.arrays import Floats, Indices
 from fieldkit.network.graph import Network
 from fieldkit.network.snooping import Blunder
 

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fieldkit.network.arrays import Floats, Indices
+from fieldkit.core.arrays import Floats, Indices
 from fieldkit.network.solver import Solver
 from fieldkit.network.statistics import (
     EXACT_FIT,

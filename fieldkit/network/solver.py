@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from fieldkit.network.arrays import Floats, Indices, Mask, sums
+from fieldkit.core.arrays import Flags, Floats, Indices, sums
 from fieldkit.network.differences import Differences
 from fieldkit.network.inverse import Factor
 from fieldkit.network.topology import bundles, chains, series_labels
@@ -44,7 +44,7 @@ class Solver:
     Nodes that no observation reaches are left as they are.
     """
 
-    def __init__(self, differences: Differences, held: Mask) -> None:
+    def __init__(self, differences: Differences, held: Flags) -> None:
         self.differences = differences
         self._count = count = len(held)
         ground = int(np.argmax(held))

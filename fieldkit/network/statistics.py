@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fieldkit.network.arrays import Floats
+from fieldkit.core.arrays import Floats
 
 SIGNIFICANCE = 0.05
 """The chance that a test fails on sound data, however many residuals it examines."""

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from fieldkit.network.arrays import Floats, Indices, Mask
+from fieldkit.core.arrays import Flags, Floats, Indices
 
 
 def adjacency(start: Indices, end: Indices, count: int) -> "sparse.csr_array[np.float64]":
@@ -25,7 +25,7 @@ def first_of_each(groups: Indices) -> Indices:
     return np.unique(groups, return_index=True)[1]
 
 
-def members(groups: Indices, chosen: Mask) -> list[Indices]:
+def members(groups: Indices, chosen: Flags) -> list[Indices]:
     """The positions of the chosen entries, group by group."""
     positions = np.flatnonzero(chosen)
     positions = positions[np.argsort(groups[positions], kind="stable")]
@@ -71,7 +71,7 @@ class Chains:
     """
 
     edge: Indices
-    forward: Mask
+    forward: Flags
     """Whether the step runs from its edge's start to its end."""
     reached: Indices
     """The node that the step arrives at."""
@@ -80,7 +80,7 @@ class Chains:
     """The first step of each chain."""
     start: Indices
     end: Indices
-    inner: Mask
+    inner: Flags
     """For each node, whether it lies within a chain."""
 
     def totals(self, values: Floats) -> Floats:
@@ -93,7 +93,7 @@ class Chains:
         return cumulative - (cumulative - values)[self.first][self.chain]
 
 
-def chains(start: Indices, end: Indices, keep: Mask) -> Chains:
+def chains(start: Indices, end: Indices, keep: Flags) -> Chains:
     """``keep`` marks nodes that must be junctions; every connected piece needs at least one."""
     count = len(start)
     tail, head = np.r_[start, end], np.r_[end, start]

@@ -8,7 +8,7 @@ import numpy as np
 from contourpy import ContourGenerator, contour_generator
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from fieldkit.core.arrays import Floats
 
 _MOST_BANDS = 12
 _NOISE = 1e-6

@@ -7,9 +7,11 @@ import numpy as np
 from markupsafe import Markup
 from numpy.typing import ArrayLike
 
+from fieldkit.core.arrays import Floats
+from fieldkit.core.earth import metres_per_degree
 from fieldkit.core.i18n import _
 from fieldkit.core.text import fixed
-from fieldkit.report.contours import Floats, round_step
+from fieldkit.report.contours import round_step
 from fieldkit.report.markup import path_data, tag
 
 WIDTH = 720.0
@@ -19,8 +21,6 @@ MARGIN = 18.0
 _PADDING_SHARE = 0.065
 """Of the greatest height: what a large map needs to clear its scale bar and north arrow."""
 _HEIGHTS = (300.0, 640.0)
-_WGS84_A_M = 6378137.0
-_WGS84_E2 = 0.00669437999014
 _SMALLEST_SPAN_M = 60.0
 _GRATICULE_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 18000, 36000)
 
@@ -49,10 +49,8 @@ class MapFrame(Frame):
     """An equirectangular map, true to scale at its middle latitude on the WGS84 ellipsoid."""
 
     def __init__(self, latitudes: Floats, longitudes: Floats, tallest: float = _HEIGHTS[1]) -> None:
-        middle = math.radians(float(latitudes.min() + latitudes.max()) / 2)
-        w2 = 1 - _WGS84_E2 * math.sin(middle) ** 2
-        self._north_m = math.radians(_WGS84_A_M * (1 - _WGS84_E2) / w2**1.5)
-        self._east_m = math.radians(_WGS84_A_M / w2**0.5) * max(math.cos(middle), 1e-3)
+        east_m, self._north_m = metres_per_degree(float(latitudes.min() + latitudes.max()) / 2)
+        self._east_m = max(east_m, self._north_m / 1000)
         radians = np.radians(longitudes)
         self._meridian = math.degrees(math.atan2(np.sin(radians).sum(), np.cos(radians).sum()))
         super().__init__(*self._metres(latitudes, longitudes), _SMALLEST_SPAN_M, tallest)

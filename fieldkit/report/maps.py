@@ -8,11 +8,12 @@ import numpy as np
 from markupsafe import Markup
 from numpy.typing import NDArray
 
+from fieldkit.core.arrays import Floats
 from fieldkit.core.i18n import _, ngettext
 from fieldkit.core.text import fixed
 from fieldkit.report import schematic
 from fieldkit.report.blocks import Figure
-from fieldkit.report.contours import Contours, Field, Floats
+from fieldkit.report.contours import Contours, Field
 from fieldkit.report.frame import MARGIN, WIDTH, Frame, MapFrame
 from fieldkit.report.markup import path_data, tag
 from fieldkit.report.symbols import (

@@ -7,10 +7,10 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
-from fieldkit import __version__
 from fieldkit.core.i18n import _, language
 from fieldkit.core.results import Finding
 from fieldkit.core.text import printable
+from fieldkit.core.version import VERSION
 from fieldkit.report.blocks import Chapter, Facts
 
 _HERE = Path(__file__).resolve().parent
@@ -55,7 +55,7 @@ def render_page(page: Page) -> str:
         findings_title=_("Findings"),
         no_findings=_("The checks that these data allow found nothing to act on."),
         contents_title=_("Contents"),
-        made_with=_("Computed with fieldkit {version}").format(version=__version__),
+        made_with=_("Computed with fieldkit {version}").format(version=VERSION),
     )
 
 

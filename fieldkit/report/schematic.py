@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from fieldkit.report.contours import Floats
+from fieldkit.core.arrays import Floats
 
 MOST_MARKS = 700
 """A diagram of more marks cannot be read, and its cost grows with their square."""

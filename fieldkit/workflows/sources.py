@@ -1,11 +1,12 @@
 """Load any mix of campaigns and plain files."""
 
-import math
 from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
 from fieldkit.campaign.campaign import Campaign
+from fieldkit.campaign.snapshot import Snapshot
+from fieldkit.core.earth import distance_m
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
@@ -14,13 +15,19 @@ from fieldkit.core.text import fixed
 from fieldkit.formats.detect import detect, read_as
 from fieldkit.formats.options import ReadOptions
 
-_KM_PER_DEGREE = 111.2
 _SAME_PLACE_KM = 50
 
 
 def load(paths: Iterable[str | PathLike[str]], options: ReadOptions | None = None) -> Survey:
     """Read each source by its content. Nothing is written."""
-    survey = Survey(read_source(Path(path), options or ReadOptions()) for path in paths)
+    options = options or ReadOptions()
+    survey = Survey(read_source(Path(path), options) for path in paths)
+    if options.antenna_m is not None and all(isinstance(s, Snapshot) for s in survey.sources):
+        raise FieldkitError(
+            _("A campaign's positions have their own antenna heights"),
+            file=survey.sources[0].path,
+            remedy=_("Leave out --antenna, so that the antenna is subtracted once."),
+        )
     check_same_places(survey.sources)
     return survey
 
@@ -31,9 +38,7 @@ def check_same_places(sources: Sequence[Source]) -> None:
     for source in sources if len(sources) > 1 else ():
         for position in source.of(Position):
             path, first = placed.setdefault(position.name, (source.path, position))
-            turn = (position.longitude - first.longitude + 180) % 360 - 180
-            east = turn * math.cos(math.radians(first.latitude))
-            apart_km = math.hypot(position.latitude - first.latitude, east) * _KM_PER_DEGREE
+            apart_km = distance_m(first, position) / 1000
             if path != source.path and apart_km > _SAME_PLACE_KM:
                 raise FieldkitError(
                     _("This mark lies {distance} km from where {other} puts it").format(

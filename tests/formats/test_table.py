@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from fieldkit.core.errors import FieldkitError
-from fieldkit.core.items import Control, GravityStation, Position, Section
+from fieldkit.core.items import Control, GravityReading, GravityStation, Position, Section
 from fieldkit.formats.options import ReadOptions
 from fieldkit.workflows.sources import load
 from tests.support import DOLORES, SAMPLES, rows
@@ -251,3 +251,18 @@ def test_fuzzed_tables_give_items_or_our_error(read, seed_text):
         except FieldkitError:
             refused += 1
     assert 0 < refused < 300
+
+
+def test_invisible_characters_do_not_make_another_mark(read):
+    assert read("name,height_m\nLa\xa0Paz\u200b,1.5\n", Control) == [Control("La Paz", 1.5)]
+
+
+def test_unnamed_rows_cannot_pass_for_numbered_marks(read):
+    assert read("lat,lon,height_m\n-33.5,-58.2,1.5\n", Control) == [Control("#2", 1.5)]
+
+
+def test_dates_are_day_first_only_where_the_file_shows_it(read):
+    table = "name,time,reading_mgal\nA,01/02/2024 9:45,3012.3\nB,{}/02/2024 10:45,3013.3\n"
+    assert read(table.format(13), GravityReading)[0].time == "2024-02-01T09:45:00+00:00"
+    with pytest.raises(FieldkitError, match="year first"):
+        read(table.format(12), GravityReading)

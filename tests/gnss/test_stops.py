@@ -5,9 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Geod
 
+from fieldkit.core.earth import distance_m
 from fieldkit.core.errors import FieldkitError
 from fieldkit.gnss.average import average
-from fieldkit.gnss.geometry import Geodetic, distance_m, vertical_antenna_m
+from fieldkit.gnss.geometry import Geodetic, vertical_antenna_m
 from fieldkit.gnss.points import stop_points
 from fieldkit.gnss.stakeout import way_to
 from fieldkit.gnss.track import track_of

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from fieldkit.core.arrays import Floats
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import read_bytes
 from fieldkit.core.i18n import _
 from fieldkit.core.text import parse_angle, parse_number
 from fieldkit.formats.grids.errors import damaged, unsupported
 from fieldkit.formats.text import decode_text
-from fieldkit.geoid.arrays import Floats
 from fieldkit.geoid.grid import Grid
 
 _ENTRY = re.compile(r"(?m)^([^:=\n]{1,40})[:=](.*)$")

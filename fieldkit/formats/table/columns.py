@@ -143,7 +143,7 @@ FIELDS: dict[str, Field] = {
         -500,
         9000,
     ),
-    "antenna": Field("antenna height|antena|altura antena", METRES, 0, 30),
+    "antenna": Field("antenna height|antena|altura antena", METRES, 0, 10),
     "dn": Field("delta n", METRES, -200, 200),
     "g": Field("gravity|gravedad|gravidade|g obs|gravedad observada", MILLIGALS, 974e3, 984e3),
     "terrain": Field("terrain correction|correccion topografica", MILLIGALS, -50, 500),

@@ -2,6 +2,7 @@
 
 import statistics
 
+from fieldkit.core.earth import SEMIMAJOR_M
 from fieldkit.core.i18n import _
 from fieldkit.core.text import parse_latitude, parse_longitude
 from fieldkit.formats.table.sheet import Sheet
@@ -76,7 +77,7 @@ def _converted(
     if (
         "ellipsoidal_height" in sheet
         and ellipsoid
-        and abs(ellipsoid.semi_major_metre - 6378137) > 1
+        and abs(ellipsoid.semi_major_metre - SEMIMAJOR_M) > 1
     ):
         message = _("{system} has its own ellipsoid, but heights are taken as above WGS84's.")
         sheet.report("other_ellipsoid", sheet.lines[0], message.format(system=system.name))

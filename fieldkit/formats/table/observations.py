@@ -8,7 +8,7 @@ from fieldkit.core.items import GravityReading, Item, Sight
 from fieldkit.formats.table.coordinates import coordinates
 from fieldkit.formats.table.sheet import Sheet
 
-_YEAR_FIRST = re.compile(r"(\d{4})[-/](\d\d)[-/](\d\d)[ T](\d\d?)(:\d\d.*)")
+_MOMENT = re.compile(r"(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})[ T](\d\d?)(:\d\d.*)")
 
 
 def sight_items(sheet: Sheet) -> list[Item]:
@@ -43,21 +43,27 @@ def gravimeter_items(sheet: Sheet) -> list[Item]:
 
 
 def _times(sheet: Sheet) -> list[str]:
-    """UTC. The year must come first, since 01/02/2024 is two different days."""
+    """UTC. 01/02/2024 is two different days, unless some row shows that the day comes first."""
+    texts = [
+        " ".join(pair).strip()
+        for pair in zip(sheet.cells("date"), sheet.cells("time"), strict=True)
+    ]
+    matches = [_MOMENT.fullmatch(text) for text in texts]
+    day_first = any(m and len(m[4]) == 4 and (m[2] == "." or int(m[1]) > 12) for m in matches)
     times = []
-    for row, parts in enumerate(zip(sheet.cells("date"), sheet.cells("time"), strict=True)):
-        text = " ".join(parts).strip()
-        match = _YEAR_FIRST.fullmatch(text)
+    for row, match in enumerate(matches):
         try:
-            iso = "{}-{}-{}T{:0>2}{}".format(*match.groups()) if match else ""
-            moment = datetime.fromisoformat(iso)
+            year, _mark, month, day, hour, rest = match.groups() if match else [""] * 6
+            if day_first and len(day) == 4:
+                year, day = day, year
+            moment = datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}T{hour:0>2}{rest}")
             moment = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
         except (ValueError, OverflowError):
             raise sheet.error(
                 row,
                 _("A reading needs its date and time, with the year first"),
                 _("Write it like 2024-02-01 13:45 for UTC, or 2024-02-01 10:45-03:00."),
-                text,
+                texts[row],
             ) from None
         times.append(moment.isoformat())
     return times

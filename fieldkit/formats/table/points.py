@@ -8,6 +8,7 @@ from fieldkit.core.items import Control, FitRole, Grade, GravityStation, Item, M
 from fieldkit.core.text import folded
 from fieldkit.formats.table.coordinates import Coordinates, coordinates
 from fieldkit.formats.table.sheet import Sheet
+from fieldkit.gnss.geometry import checked_antenna
 
 T = TypeVar("T")
 
@@ -23,7 +24,8 @@ _GRADES: dict[str, Grade] = {grade: grade for grade in get_args(Grade)}
 
 
 def point_items(sheet: Sheet) -> list[Item]:
-    names = sheet.names("name") if "name" in sheet else [str(n + 1) for n in range(len(sheet))]
+    # An unnamed row goes by its line, in a form that no mark of another file has.
+    names = sheet.names("name") if "name" in sheet else [f"#{line}" for line in sheet.lines]
     where = coordinates(sheet)
     if "g" in sheet:
         return [*_gravity(sheet, names, where)]
@@ -53,6 +55,7 @@ def _positions(
             _("The table has its own antenna heights, and --antenna gives another"),
             _("Leave out --antenna, so that the antenna is subtracted once."),
         )
+    checked_antenna(sheet.options.antenna_m)
     antennas = sheet.numbers("antenna", required=True)
     # Beside an official height, a sigma belongs to that.
     sigmas = [None] * len(sheet) if "height" in sheet else sheet.sigmas("sigma")

@@ -32,6 +32,7 @@ _MANGLED_NAME = re.compile(
     r"|\d\d?/\d\d?/(?:19|20)\d\d|(?:19|20)\d\d-\d\d-\d\d(?:[ T]00:00:00)?"
     r"|\d[.,]\d+E\+\d\d|#(?:N/[AD]|¡?(?:REF|VALUE|VALOR|DIV/0)!|¿?(?:NAME|NOMBRE)\?))$"
 )
+_LOOKALIKES = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff")
 _DECORATION = re.compile(r"[-=:+|\s]*|```\w*|#.*")
 _PLAIN_NUMBERS = re.compile(r"[-+0-9.\n]*")
 _TOTALS = ("total", "totales", "totals", "totais", "suma", "sum", "soma")
@@ -198,7 +199,7 @@ class Sheet:
         return values
 
     def _text(self, cell: str) -> str:
-        text = unicodedata.normalize("NFC", str(cell))
+        text = unicodedata.normalize("NFC", str(cell)).translate(_LOOKALIKES)
         return unguarded(text) if self._separator else text
 
     def _each(self, field: str, parse: Callable[[str], float]) -> list[float | None]:
@@ -309,4 +310,6 @@ def _is_decoration(row: list[str], width: int, spaced: bool) -> bool:
 
 
 def _stripped(cells: tuple[str, ...]) -> list[str]:
+    if not re.search(r"\s", "".join(cells)):
+        return list(cells)
     return [cell.strip() if type(cell) is str else cell for cell in cells]

@@ -17,7 +17,6 @@ from fieldkit.network.loops import Loop
 from fieldkit.tui.keys import Key, LineEditor
 from fieldkit.tui.screen import BaseScreen
 from fieldkit.tui.screens import book_panels
-from fieldkit.tui.screens.book_menu import BookMenu
 from fieldkit.tui.themes import BAD, STRONG, WARN
 from fieldkit.tui.widgets.form import Completion, complete_name
 from fieldkit.tui.widgets.painted import Painted, editing, hints, styled
@@ -79,9 +78,9 @@ class BookScreen(BaseScreen):
         self._loop = None
         if self.notebook is None:
             return
-        survey, runs = self.campaign.survey(), list(self.notebook.book.runs())
-        if runs and runs[-1].arrival:
-            self.work(lambda _p: closed_loop(survey, runs[-1].id), self._show_loop, "loop")
+        survey, run = self.campaign.survey(), self.notebook.book.last_run()
+        if run.arrival:
+            self.work(lambda _p: closed_loop(survey, run.id), self._show_loop, "loop")
         else:
             self.cancel("loop")
         self.work(lambda _p: Heights.of(survey), partial(setattr, self, "heights"), "heights")
@@ -95,6 +94,8 @@ class BookScreen(BaseScreen):
         if key.name == "enter":
             self._enter()
         elif key.name == "/" and (self._editor.selected or not self._editor.text):
+            from fieldkit.tui.screens.book_menu import BookMenu
+
             self.say("")
             BookMenu(self).open()
         elif key.name == "escape":

@@ -95,7 +95,7 @@ class BookMenu:
     def _side_shot(self, notebook: Notebook) -> None:
         def store(values: dict[str, Any]) -> None:
             notebook.side_shot(values["name"], values["reading"])
-            *_earlier, run = notebook.book.runs()
+            run = notebook.book.last_run()
             *_others, (shot, rise_m) = intermediate_rises(run)
             start_m = self._screen.heights.known_m.get(run.start)
             height_m = None if start_m is None or rise_m is None else start_m + rise_m

@@ -77,15 +77,9 @@ def remarks(notebook: Notebook | None, loop: Loop | None) -> list[Content]:
     return lines + [styled(f"! {warning}", WARN) for warning in _warnings(notebook)]
 
 
-def _last_run(notebook: Notebook) -> Run:
-    line = notebook.book.line
-    *_earlier, run = Run(line, line.start, (), ()), *notebook.book.runs()
-    return run
-
-
 def _accepted_part(notebook: Notebook) -> Run:
     """The current run without the setup being read."""
-    run = _last_run(notebook)
+    run = notebook.book.last_run()
     if run.setups and not run.arrival and not run.verdicts[-1].accepted:
         return Run(run.line, run.start, run.setups[:-1], run.verdicts[:-1])
     return run
@@ -129,7 +123,7 @@ def _loop_line(loop: Loop) -> Content:
 
 
 def _warnings(notebook: Notebook) -> list[str]:
-    book, settings, run = notebook.book, notebook.settings, _last_run(notebook)
+    book, settings, run = notebook.book, notebook.settings, notebook.book.last_run()
     setup, warnings = book.setups[-1], []
     if not_moved(setup, book.verdicts[-1]):
         warnings.append(_("The second series repeats the first. Was the instrument moved?"))
@@ -148,8 +142,8 @@ def _warnings(notebook: Notebook) -> list[str]:
             else _("Fore sights are {size} m longer in all. Lengthen the next back sights.")
         )
         warnings.append(text.format(size=fixed(abs(run.imbalance_m), 1)))
-    earlier = zip(book.setups, book.verdicts[: notebook.setup.number - 1], strict=False)
-    if blocked := [str(setup.number) for setup, verdict in earlier if not verdict.accepted]:
+    earlier = enumerate(book.verdicts[: notebook.setup.number - 1], 1)
+    if blocked := [str(number) for number, verdict in earlier if verdict.rise_um is None]:
         text = _("Not accepted, so its section is left out: setup {numbers}. See the / menu.")
         warnings.append(text.format(numbers=listed(blocked)))
     return warnings

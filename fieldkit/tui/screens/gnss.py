@@ -9,6 +9,7 @@ from textual.app import ComposeResult
 from textual.content import Content
 
 from fieldkit.campaign.laptop import remember
+from fieldkit.core.earth import Place
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import N_, _
 from fieldkit.core.text import fixed
@@ -16,7 +17,6 @@ from fieldkit.geoid.egm2008 import geoid_height
 from fieldkit.geoid.model import HeightModel
 from fieldkit.gnss.average import Average
 from fieldkit.gnss.fix import Fix
-from fieldkit.gnss.geometry import Place
 from fieldkit.gnss.items import Session, Shift
 from fieldkit.gnss.links import link_to
 from fieldkit.gnss.occupation import Occupation

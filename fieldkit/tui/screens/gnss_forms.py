@@ -8,10 +8,11 @@ from typing import Any
 from textual.app import App
 
 from fieldkit.campaign.laptop import this_laptop
+from fieldkit.core.earth import Place
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.text import name_key
-from fieldkit.gnss.geometry import Place, vertical_antenna_m
+from fieldkit.gnss.geometry import vertical_antenna_m
 from fieldkit.gnss.links import serial_ports
 from fieldkit.gnss.occupation import LONGEST_S, Occupation
 from fieldkit.tui.screens.gnss_panel import Target

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from textual.content import Content
 
+from fieldkit.core.earth import Place
 from fieldkit.core.i18n import _
 from fieldkit.core.text import fixed
 from fieldkit.gnss.fix import Fix, grade_name, refusal_error
-from fieldkit.gnss.geometry import Place
 from fieldkit.gnss.items import Shift
 from fieldkit.gnss.links import Replay
 from fieldkit.gnss.occupation import Occupation

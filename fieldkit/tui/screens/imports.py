@@ -109,7 +109,7 @@ def _option_fields() -> list[Field]:
         Field("decimal", _("Decimal mark (--decimal)"), choices=decimals),
         Field("encoding", _("Encoding (--encoding)"), optional=True),
         Field("sheet", _("Sheet (--sheet)"), optional=True),
-        Field("antenna_m", _("Antenna height (--antenna)"), "", number_between(0, 30), True),
+        Field("antenna_m", _("Antenna height (--antenna)"), "", number_between(0, 10), True),
         Field("separation_m", _("Separation (--separation)"), "", number_between(-120, 120), True),
         Field("marks", _("Numbers that are marks (--mark)"), parse=name_list, optional=True),
         Field("turning_points", _("Turning points (--turning-point)"), "", name_list, True),

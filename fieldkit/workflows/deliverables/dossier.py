@@ -1,6 +1,6 @@
 """Everything that a survey's sources allow to be computed, for a report or an export."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeVar
@@ -120,17 +120,6 @@ def network_dossier(survey: Survey, options: DossierOptions, progress: Progress)
 
 def source_paths(survey: Survey) -> list[Path]:
     return [source.path for source in survey.sources if source.path != Path()]
-
-
-def check_output(path: Path, sources: Iterable[Named | None]) -> None:
-    """Refuse to write over an input, under whatever name or link."""
-    for source in sources:
-        if source and Path(source).is_file() and path.is_file() and path.samefile(source):
-            raise FieldkitError(
-                _("This is one of the sources, and would be overwritten"),
-                file=path,
-                remedy=_("Choose another name for the output."),
-            )
 
 
 def _with_exclusions(survey: Survey, exclude: Sequence[str]) -> Survey:

@@ -8,9 +8,9 @@ from scipy import ndimage
 from scipy.interpolate import griddata
 from scipy.spatial import QhullError
 
+from fieldkit.core.arrays import Flags, Floats, wrapped
 from fieldkit.core.i18n import _
 from fieldkit.geoid.area import convex_hull
-from fieldkit.geoid.arrays import Flags, Floats, wrapped
 from fieldkit.geoid.model import HeightModel
 from fieldkit.report.contours import Field
 from fieldkit.workflows.deliverables.dossier_marks import MarkRecords

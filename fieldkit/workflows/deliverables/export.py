@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from fieldkit.core.errors import FieldkitError
+from fieldkit.core.files import check_output
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Correlation, Exclusion
 from fieldkit.core.results import Finding, Progress, Result, listed, silent
@@ -21,7 +22,6 @@ from fieldkit.workflows.deliverables.delivered import Delivered
 from fieldkit.workflows.deliverables.dossier import (
     Dossier,
     DossierOptions,
-    check_output,
     compile_dossier,
     network_dossier,
     source_paths,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from fieldkit.core.arrays import wrapped
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Finding, listed
@@ -10,7 +11,6 @@ from fieldkit.core.text import fixed
 from fieldkit.formats.export.data import ContourLine, Features, Link, Place
 from fieldkit.formats.export.geojson import write_geojson
 from fieldkit.formats.export.kml import write_kml
-from fieldkit.geoid.arrays import wrapped
 from fieldkit.report.contours import Contours, Field
 from fieldkit.workflows.deliverables.delivered import Delivered
 from fieldkit.workflows.deliverables.dossier import Dossier

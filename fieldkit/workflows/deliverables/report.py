@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fieldkit.campaign.describe import local_time
 from fieldkit.core.errors import FieldkitError
-from fieldkit.core.files import write_text
+from fieldkit.core.files import check_output, write_text
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Exclusion, Position
 from fieldkit.core.results import Block, Finding, Progress, Table, listed, silent
@@ -24,7 +24,6 @@ from fieldkit.workflows.deliverables.delivered import Delivered
 from fieldkit.workflows.deliverables.dossier import (
     Dossier,
     DossierOptions,
-    check_output,
     compile_dossier,
     source_paths,
 )

@@ -7,14 +7,14 @@ from typing import Literal
 import numpy as np
 from scipy.special import stdtrit
 
+from fieldkit.core.arrays import Floats
+from fieldkit.core.earth import offset_m
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
 from fieldkit.core.results import Finding, Progress, listed, silent
 from fieldkit.core.survey import Survey
-from fieldkit.geoid.arrays import Floats
 from fieldkit.geoid.model import HeightModel
-from fieldkit.gnss.geometry import offset_m
 from fieldkit.workflows.geoid.compare_result import Comparison, Difference, Kind, Statistics
 from fieldkit.workflows.geoid.model_view import millimetres
 from fieldkit.workflows.geoid.models import current_model

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from fieldkit.core.arrays import Floats
 from fieldkit.core.i18n import N_, _, language
 from fieldkit.core.results import Block, Table
 from fieldkit.core.text import fixed
-from fieldkit.geoid.arrays import Floats
 from fieldkit.geoid.datums import datum_offsets_m
 from fieldkit.geoid.marks import MarkSet, Role
 from fieldkit.geoid.model import HeightModel

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from fieldkit.core.errors import FieldkitError
-from fieldkit.core.files import write_text
+from fieldkit.core.files import check_output, write_text
 from fieldkit.core.home import shipped
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Finding, listed
@@ -44,14 +44,9 @@ def current_model(survey: Survey) -> HeightModel | None:
 
 
 def save_model(model: HeightModel, path: Path, sources: Sequence[Path] = ()) -> None:
-    """Write a model file. It never takes the place of a campaign or of the fit's ``sources``."""
-    held = detect(path) if path.is_file() and path.stat().st_size else "model"
-    if held == "campaign" or (held != "model" and any(map(path.samefile, sources))):
-        raise FieldkitError(
-            _("This file holds something other than a height model"),
-            file=path,
-            remedy=_("Choose another name, such as model.json."),
-        )
+    """Write a model file. It may take the place of an earlier one, even among ``sources``."""
+    if not (path.is_file() and path.stat().st_size and detect(path) == "model"):
+        check_output(path, sources)
     write_text(path, to_text(model))
 
 

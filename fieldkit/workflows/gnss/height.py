@@ -10,7 +10,7 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
 from fieldkit.core.results import Block, Finding, Progress, Table, listed, silent
-from fieldkit.core.survey import Contents, Source, Survey
+from fieldkit.core.survey import Contents, Survey
 from fieldkit.core.text import fixed
 from fieldkit.formats import nmea, pos
 from fieldkit.formats.detect import detect
@@ -18,13 +18,12 @@ from fieldkit.formats.options import ReadOptions
 from fieldkit.geoid.datums import datum_offset_m
 from fieldkit.geoid.model import HeightModel
 from fieldkit.geoid.reference import EGM2008, Geoid
-from fieldkit.gnss.geometry import checked_antenna
 from fieldkit.gnss.items import Recording
 from fieldkit.workflows.geoid.models import Named, current_model, load_geoid, load_model
 from fieldkit.workflows.gnss.height_chain import PointHeight, point_heights, unofficial_findings
 from fieldkit.workflows.gnss.height_checks import Check, check_findings, checks_of
 from fieldkit.workflows.projected import Projected
-from fieldkit.workflows.sources import read_source
+from fieldkit.workflows.sources import load
 
 _MOST_CHECKS_SHOWN = 50
 
@@ -155,7 +154,7 @@ def height(
     With no ``model``, a campaign's current one is used. ``epochs`` lists each fix of a log.
     """
     chosen = None if model is None else load_model(model, geoid)
-    survey = Survey([_read(Path(path), options or ReadOptions(), epochs)])
+    survey = _read(Path(path), options or ReadOptions(), epochs)
     if not survey.of(Position):
         raise FieldkitError(
             _("There is no position with an ellipsoidal height here"),
@@ -194,15 +193,7 @@ def _notes(survey: Survey) -> Iterator[str]:
         )
 
 
-def _read(path: Path, options: ReadOptions, epochs: bool) -> Source:
-    checked_antenna(options.antenna_m)
-    format_name = detect(path)
-    if read_log := {"nmea": nmea.read, "pos": pos.read}.get(format_name):
-        return read_log(path, options, epochs=epochs)
-    if format_name == "campaign" and options.antenna_m is not None:
-        raise FieldkitError(
-            _("A campaign's positions have their own antenna heights"),
-            file=path,
-            remedy=_("Leave out --antenna, so that the antenna is subtracted once."),
-        )
-    return read_source(path, options)
+def _read(path: Path, options: ReadOptions, epochs: bool) -> Survey:
+    if read_log := {"nmea": nmea.read, "pos": pos.read}.get(detect(path)):
+        return Survey([read_log(path, options, epochs=epochs)])
+    return load([path], options)

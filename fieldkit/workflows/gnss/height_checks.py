@@ -9,13 +9,14 @@ from statistics import fmean, median
 import numpy as np
 
 from fieldkit.campaign.snapshot import Snapshot
+from fieldkit.core.earth import Place, distance_m
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Position
 from fieldkit.core.results import Finding, listed
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed
 from fieldkit.geoid.model import HeightModel
-from fieldkit.gnss.geometry import Geodetic, Place, distance_m
+from fieldkit.gnss.geometry import Geodetic
 from fieldkit.gnss.items import Recording
 from fieldkit.workflows.gnss.height_chain import PointHeight
 

@@ -9,13 +9,14 @@ from fieldkit.campaign.campaign import Campaign
 from fieldkit.campaign.laptop import this_laptop
 from fieldkit.campaign.records import Record
 from fieldkit.campaign.snapshot import Entry, Snapshot
+from fieldkit.core.earth import Place, distance_m
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
 from fieldkit.core.text import fixed
 from fieldkit.geoid.model import HeightModel
 from fieldkit.gnss.fix import DAY_S, Fix
-from fieldkit.gnss.geometry import Place, checked_antenna, distance_m
+from fieldkit.gnss.geometry import checked_antenna
 from fieldkit.gnss.items import Recording, Session, Shift, packed
 from fieldkit.gnss.occupation import Occupation, dated_s
 from fieldkit.workflows.gnss.height_chain import point_heights

@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from fieldkit.core.earth import distance_m
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
 from fieldkit.core.results import Finding, listed
 from fieldkit.core.text import fixed
-from fieldkit.gnss.geometry import distance_m
 
 _AGREEMENT_M = 0.06
 """Two heights of one mark may differ by this, or by three sigmas of their difference."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from fieldkit.core.earth import distance_m
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Block, Finding, Progress, Table, silent
@@ -16,7 +17,7 @@ from fieldkit.formats.rinex_navigation import Navigation, read_navigation
 from fieldkit.geoid.model import HeightModel
 from fieldkit.gnss import engine
 from fieldkit.gnss.fix import Fix, time_text
-from fieldkit.gnss.geometry import Geodetic, distance_m
+from fieldkit.gnss.geometry import Geodetic
 from fieldkit.gnss.gps_time import utc_s
 from fieldkit.gnss.points import describe, static_doubts, static_note
 from fieldkit.gnss.solution import single_point_position, static_position

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fieldkit.core.earth import distance_m
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Finding, Progress
@@ -16,7 +17,7 @@ from fieldkit.formats.rinex import Observations
 from fieldkit.formats.rinex_navigation import Navigation
 from fieldkit.geoid.egm2008 import geoid_height
 from fieldkit.gnss.engine import ANTENNA_NAMES, UpEastNorth
-from fieldkit.gnss.geometry import Geodetic, checked_antenna, distance_m, is_on_the_ground
+from fieldkit.gnss.geometry import Geodetic, checked_antenna, is_on_the_ground
 
 _ORBIT_VALID_S = 2 * 3600 + 60
 _OLDEST_BASE_EPOCH_S = 30

@@ -1,6 +1,5 @@
 """What the commands that use elevation grids share: loading them, and laying out a grid."""
 
-import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from fieldkit.core.errors import FieldkitError
-from fieldkit.core.files import os_error
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Finding, Progress, silent
 from fieldkit.core.text import fixed
@@ -78,28 +76,6 @@ def require_between(flag: str, value: float, low: float, high: float) -> None:
             ),
             value=f"{value:g}",
         )
-
-
-def check_outputs(outputs: Sequence[tuple[Path | None, str]], inputs: Sequence[Path]) -> None:
-    """Refuse, before long work, what could not be written after it. Each has its endings."""
-    taken = {path.resolve() for path in inputs}
-    for path, endings in outputs:
-        if path is None:
-            continue
-        if path.suffix.lower() not in endings.split():
-            remedy = _("End the name in one of: {endings}.").format(endings=endings)
-            raise FieldkitError(_("This ending does not suit the result"), file=path, remedy=remedy)
-        if path.resolve() in taken:
-            raise FieldkitError(
-                _("This file is already an input or another output"),
-                file=path,
-                remedy=_("Choose another name."),
-            )
-        taken.add(path.resolve())
-        try:
-            tempfile.TemporaryFile(dir=path.parent).close()
-        except OSError as error:
-            raise os_error(error, path) from error
 
 
 def grid_json(grid: Grid) -> dict[str, float]:

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from fieldkit.core.arrays import Floats
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Section
 from fieldkit.core.results import Progress, listed, silent
 from fieldkit.core.survey import Survey
-from fieldkit.geoid.arrays import Floats
 from fieldkit.gravity.conversion import (
     ControlNumbers,
     Heights,

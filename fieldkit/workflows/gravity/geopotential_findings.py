@@ -5,9 +5,9 @@ from itertools import compress
 
 import numpy as np
 
+from fieldkit.core.arrays import Flags, Floats
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Finding, listed
-from fieldkit.geoid.arrays import Flags, Floats
 from fieldkit.gravity.conversion import ControlNumbers, Converted, Heights
 from fieldkit.gravity.heights import Sites, geopotential_number
 from fieldkit.gravity.kinds import HEIGHT_KINDS

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fieldkit.core.arrays import Floats
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import GravityStation, Mark
 from fieldkit.core.results import Finding, Progress, listed
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed
-from fieldkit.geoid.arrays import Floats
 from fieldkit.gravity.heights import Sites
 from fieldkit.gravity.marks import MarkGravity, Places, gravity_at_marks
 from fieldkit.network.adjustment import adjust_network

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fieldkit.core.arrays import Floats, or_none
 from fieldkit.core.i18n import N_, _
 from fieldkit.core.results import Block, Finding, Table, listed
 from fieldkit.core.text import fixed
-from fieldkit.geoid.arrays import Floats
 from fieldkit.gravity.conversion import (
     ControlNumbers,
     Converted,
@@ -136,8 +136,8 @@ class GeopotentialResult:
     def _mark_columns(self) -> dict[str, Sequence[object]]:
         columns: dict[str, Sequence[object]] = {}
         for one in self.heights:
-            columns[f"{one.kind.name}_m"] = _or_none(one.height_m)
-            columns[f"{one.kind.name}_sigma_m"] = _or_none(one.sigma_m)
+            columns[f"{one.kind.name}_m"] = or_none(one.height_m)
+            columns[f"{one.kind.name}_sigma_m"] = or_none(one.sigma_m)
         if gravity := self.marks.gravity:
             columns["g_mgal"] = gravity.g_mgal.tolist()
             columns["sigma_mgal"] = gravity.sigma_mgal.tolist()
@@ -147,12 +147,12 @@ class GeopotentialResult:
     def _section_columns(self) -> dict[str, Sequence[object]]:
         converted, observed = self.converted, self.adjusted.network.observed
         return {
-            "dh_m": _or_none(converted.dh_m),
+            "dh_m": or_none(converted.dh_m),
             "dc_m2s2": observed.value.tolist(),
             "sigma_m2s2": np.sqrt(observed.variance).tolist(),
-            "dynamic_correction_m": _or_none(self.corrections.dynamic),
-            "orthometric_correction_m": _or_none(self.corrections.orthometric),
-            "normal_correction_m": _or_none(self.corrections.normal),
+            "dynamic_correction_m": or_none(self.corrections.dynamic),
+            "orthometric_correction_m": or_none(self.corrections.orthometric),
+            "normal_correction_m": or_none(self.corrections.normal),
             "gravity_ok": [
                 None if math.isnan(dh_m) else not weak
                 for dh_m, weak in zip(converted.dh_m, converted.weak, strict=True)
@@ -255,7 +255,3 @@ def _loops_table(loops: Sequence[LoopBothWays]) -> Table:
     ]
     headers = _("Sections"), _("Leveled mm"), "ΔC m²/s²", "ΔC mm", _("Limit mm"), ""
     return Table(_("Misclosures as leveled and in geopotential"), headers, rows, "lrrrrl")
-
-
-def _or_none(values: Floats) -> list[float | None]:
-    return [None if math.isnan(value) else value for value in values.tolist()]

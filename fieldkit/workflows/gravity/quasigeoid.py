@@ -6,12 +6,12 @@ from itertools import compress
 
 import numpy as np
 
+from fieldkit.core.arrays import Flags, Floats, wrapped
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Finding, Progress, listed, silent
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed
-from fieldkit.geoid.arrays import Flags, Floats, wrapped
 from fieldkit.geoid.grid import Grid
 from fieldkit.gravity.elevation import METRES_PER_DEGREE, Elevations
 from fieldkit.gravity.gridding import Area, Coverage, refinement_mgal

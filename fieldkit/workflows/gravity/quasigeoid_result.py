@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from fieldkit.core.arrays import Floats
 from fieldkit.core.i18n import _, ngettext
 from fieldkit.core.results import Block, Finding, Table
 from fieldkit.core.text import fixed
-from fieldkit.geoid.arrays import Floats
 from fieldkit.geoid.coefficients import MAX_DEGREE
 from fieldkit.geoid.grid import Grid
 from fieldkit.workflows.gravity.elevations import grid_json, grid_text, require_between

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from fieldkit.core.arrays import Floats
 from fieldkit.core.i18n import _, ngettext
 from fieldkit.core.items import Control, GravityStation, Mark, Position
 from fieldkit.core.results import Finding, Progress, listed, silent
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed
-from fieldkit.geoid.arrays import Floats
 from fieldkit.geoid.egm2008 import geoid_height
 from fieldkit.gravity.covariance import TYPICAL
 from fieldkit.gravity.normal import BOUGUER_GRADIENT, GAMMA_45_MGAL, MGAL, bouguer_anomaly_mgal

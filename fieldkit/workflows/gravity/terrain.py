@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from fieldkit.core.arrays import Floats
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, GravityStation
@@ -17,7 +18,6 @@ from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed
 from fieldkit.formats.csv_out import write_csv
 from fieldkit.formats.grids.files import write_geoid_grid
-from fieldkit.geoid.arrays import Floats
 from fieldkit.geoid.grid import Grid
 from fieldkit.gravity.gridding import Area, nodes
 from fieldkit.gravity.terrain import COARSE, FINE, RADIUS_M, Corrections, terrain_corrections

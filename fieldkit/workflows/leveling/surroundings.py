@@ -9,7 +9,6 @@ from fieldkit.leveling.book import BookLine
 from fieldkit.leveling.items import Arrival, Line
 from fieldkit.leveling.tolerance import tolerance_class
 from fieldkit.network.loops import Loop, closing_loop
-from fieldkit.workflows.leveling.sections import gather_sections
 
 
 def mark_names(survey: Survey) -> set[str]:
@@ -31,6 +30,8 @@ def lookalikes(name: str, names: set[str]) -> list[str]:
 
 def closed_loop(survey: Survey, section_id: str) -> Loop | None:
     """The shortest loop, or path between benchmarks, that a section completes."""
+    from fieldkit.workflows.leveling.sections import gather_sections
+
     excluded = {exclusion.section for exclusion in survey.of(Exclusion)}
     sections = [s for s in gather_sections(survey).sections if s.id not in excluded]
     tolerance = tolerance_class(survey.settings.tolerance_class)
@@ -54,12 +55,14 @@ class Heights:
 
     def provisional_m(self, book: BookLine) -> float | None:
         """The height of the last accepted fore staff, carried from the last known mark."""
-        height = self.known_m.get(book.line.start)
-        for setup, verdict in zip(book.setups, book.verdicts, strict=True):
+        rise_m = 0.0
+        for setup, verdict in zip(reversed(book.setups), reversed(book.verdicts), strict=True):
+            is_last = setup is book.setups[-1]
+            if setup.arrival and not is_last and setup.arrival.name in self.known_m:
+                return self.known_m[setup.arrival.name] + rise_m
             if verdict.rise_um is not None:
-                height = None if height is None else height + verdict.rise_um / 1e6
-            elif setup.arrival or setup is not book.setups[-1]:
-                height = None
-            if setup.arrival and setup is not book.setups[-1]:
-                height = self.known_m.get(setup.arrival.name, height)
-        return height
+                rise_m += verdict.rise_um / 1e6
+            elif setup.arrival or not is_last:
+                return None
+        start_m = self.known_m.get(book.line.start)
+        return None if start_m is None else start_m + rise_m

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pyproj import CRS, Transformer
 
+from fieldkit.core.earth import SEMIMAJOR_M
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Sight
@@ -51,7 +52,7 @@ def load_in_own_datum(paths: Sequence[Path], options: ReadOptions) -> Survey:
     """Read tables without moving their coordinates to WGS84."""
     survey = load(paths, replace(options, native_datum=True))
     crs = parse_crs(options.crs or _WGS84)
-    if crs.ellipsoid and crs.ellipsoid.semi_major_metre != 6_378_137:
+    if crs.ellipsoid and crs.ellipsoid.semi_major_metre != SEMIMAJOR_M:
         for source in survey.sources:
             marks = Survey([source]).marks().values()
             if detect(source.path) != "table" and any(m.latitude is not None for m in marks):

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Section
 from fieldkit.core.results import Finding
+from fieldkit.core.settings import Settings
 from fieldkit.core.survey import Survey
 from fieldkit.network.adjustment import adjust_network
 from fieldkit.network.closures import find_closures
@@ -38,9 +40,15 @@ class AdjustOptions:
 def adjust(survey: Survey, options: AdjustOptions | None = None) -> AdjustResult:
     """Adjust all the survey's sections on its control, in metres or in m²/s² as they are given."""
     gathered = gather_sections(survey, options.tolerance_class if options else None)
-    return adjust_sections(
-        survey, gathered.sections, survey.of(Control), gathered.findings, options
-    )
+    findings = list(gathered.findings)
+    kind = survey.settings.height_kind
+    if kind != Settings().height_kind and not all(s.geopotential for s in gathered.sections):
+        message = _(
+            "The campaign's heights are {kind}, but these are leveled differences with no "
+            "correction for gravity. For heights of that kind, use adjust --heights {kind}."
+        )
+        findings.append(Finding("height_kind_mixed", message.format(kind=kind)))
+    return adjust_sections(survey, gathered.sections, survey.of(Control), findings, options)
 
 
 def adjust_sections(

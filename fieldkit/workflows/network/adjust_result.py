@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fieldkit.core.arrays import or_none
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Block, Finding, Table, listed
 from fieldkit.core.text import fixed
 from fieldkit.network.adjustment import Adjustment, Stage
-from fieldkit.network.arrays import Floats
 from fieldkit.network.graph import Network
 from fieldkit.network.releveling import Repeat, Tie
 from fieldkit.network.statistics import GlobalTest
@@ -197,8 +197,8 @@ class AdjustResult:
             (section.id for section in self.network.sections),
             result.residual.tolist(),
             result.redundancy.tolist(),
-            _or_none(np.abs(result.tau)),
-            _or_none(result.detectable),
+            or_none(np.abs(result.tau)),
+            or_none(result.detectable),
             strict=True,
         )
 
@@ -284,7 +284,3 @@ class AdjustResult:
         if value is None or self.geopotential:
             return fixed(value, 4, sign=sign)
         return fixed(value * 1000, 1, sign=sign)
-
-
-def _or_none(values: Floats) -> list[float | None]:
-    return [None if math.isnan(value) else value for value in values.tolist()]

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from fieldkit.core.arrays import Indices
 from fieldkit.core.i18n import _, ngettext
 from fieldkit.core.results import Finding, listed
 from fieldkit.core.text import fixed, name_key
 from fieldkit.network.adjustment import Adjustment
-from fieldkit.network.arrays import Indices
 from fieldkit.network.diagnosis import Diagnosis, Suspect
 from fieldkit.network.graph import Network
 from fieldkit.network.loops import Loop

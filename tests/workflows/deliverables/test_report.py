@@ -144,7 +144,8 @@ def test_nothing_is_written_over_a_source_or_when_there_is_nothing_to_say(cli, w
     Campaign.create(tmp_path / "new.fieldkit").close()
     for sources, output, words in (
         (source, source, "overwritten"),
-        (source, tmp_path / "new.fieldkit", "HTML"),
+        (source, tmp_path / "new.fieldkit", "is a campaign"),
+        (source, tmp_path / "r.pdf", "HTML"),
         (source, tmp_path / "absent" / "r.html", "no such file"),
         (tmp_path / "new.fieldkit", tmp_path / "r.html", "nothing to report"),
     ):

@@ -8,7 +8,7 @@ import pytest
 from benchmarks.diagnosis import Simulation
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import set_language
-from fieldkit.core.items import Control, Exclusion, Mark, Section
+from fieldkit.core.items import Control, Exclusion, Mark, Section, Setting
 from fieldkit.core.layout import block_lines
 from fieldkit.core.survey import Survey
 from fieldkit.workflows.network.adjust import AdjustOptions, adjust
@@ -232,3 +232,10 @@ def test_the_view_fits_80_columns(dolores, language):
     set_language(language)
     result = dolores(Section("E1", "1.22.028", "1.22.028-ecc", -1.308, 10))
     assert max(map(len, block_lines([*result.view(), *result.loops.view()], 79))) <= 79
+
+
+def test_leveled_differences_on_physical_control_are_not_mixed_silently():
+    items = [Section("1", "A", "B", 1.0, 100.0), Control("A", 10.0)]
+    for kind, told in (("leveled", False), ("helmert", True)):
+        result = adjust(Survey.from_items([*items, Setting("height_kind", kind)]))
+        assert ("height_kind_mixed" in {finding.kind for finding in result.findings}) == told

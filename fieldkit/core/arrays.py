@@ -1,4 +1,6 @@
-"""The array types of this package, and coordinates brought into them."""
+"""Array types, and the small operations on them that several subjects need."""
+
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -33,3 +35,13 @@ def wrapped(degrees: Floats) -> Floats:
     """Longitudes, or differences of them, from -180 to 180."""
     turns: Floats = np.rint(degrees / 360)
     return degrees - 360 * turns
+
+
+def sums(groups: Indices, values: Floats, count: int) -> Floats:
+    """The total of ``values`` in each of ``count`` groups."""
+    return np.bincount(groups, values, count).astype(np.float64, copy=False)
+
+
+def or_none(values: Floats) -> list[float | None]:
+    """For JSON, which has no NaN."""
+    return [None if math.isnan(value) else value for value in values.tolist()]

@@ -1,0 +1,196 @@
+"""The front end for scripts: the main commands as functions, and heights on arrays.
+
+Results are read by the same keys as ``--json``, so there is one contract to keep. Workflows
+are imported on use, which keeps ``import fieldkit`` free of numpy.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from fieldkit.core import results
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import _
+from fieldkit.core.layout import result_lines
+from fieldkit.formats.options import ReadOptions
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from fieldkit.core.arrays import Flags, Floats
+    from fieldkit.core.survey import Survey
+    from fieldkit.workflows.deliverables.dossier import DossierOptions
+
+File = str | PathLike[str]
+
+
+class Result(Mapping[str, Any]):
+    """What a command gives: its JSON by key, its ``findings``, and its text as ``str``."""
+
+    def __init__(self, computed: results.Result) -> None:
+        self._computed = computed
+
+    @property
+    def findings(self) -> tuple[results.Finding, ...]:
+        return tuple(self._computed.findings)
+
+    @cached_property
+    def _json(self) -> dict[str, Any]:
+        return results.to_json(self._computed)
+
+    def __getitem__(self, key: str) -> Any:
+        return self._json[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._json)
+
+    def __len__(self) -> int:
+        return len(self._json)
+
+    def __str__(self) -> str:
+        return "\n".join(result_lines(self._computed, 79))
+
+
+class Heights(NamedTuple):
+    """Arrays in metres, with H = h − N + ΔN. An ``extrapolated`` height is not official."""
+
+    height_m: "Floats"
+    sigma_m: "Floats"
+    geoid_m: "Floats"
+    dn_m: "Floats"
+    extrapolated: "Flags"
+
+
+class Model:
+    """A height model: a file, a campaign's current model, or a shipped name such as ``dolores``."""
+
+    def __init__(self, name: File) -> None:
+        from fieldkit.workflows.geoid.models import load_model
+
+        self._model = load_model(name)
+
+    def heights(
+        self, latitude: "ArrayLike", longitude: "ArrayLike", ellipsoidal_height_m: "ArrayLike"
+    ) -> Heights:
+        """From degrees and the marks' own ellipsoidal heights, with no antenna in them."""
+        found = self._model.predict(latitude, longitude, ellipsoidal_height_m)
+        return Heights(found.height_m, found.sigma_m, found.geoid_m, found.dn_m, found.extrapolated)
+
+
+def geoid_height(latitude: "ArrayLike", longitude: "ArrayLike") -> "Floats":
+    """EGM2008's N in metres, as an array, from degrees on WGS84."""
+    from fieldkit.geoid import egm2008
+
+    return egm2008.geoid_height(latitude, longitude)
+
+
+def sections(*sources: File) -> Result:
+    """Level books reduced to sections."""
+    from fieldkit.workflows.leveling import sections as workflow
+
+    return Result(workflow.sections(_load(sources)))
+
+
+def loops(*sources: File, tolerance_class: str | None = None, crs: str | None = None) -> Result:
+    """The shortest independent loops, and the paths between benchmarks."""
+    from fieldkit.workflows.network import loops as workflow
+
+    return Result(workflow.loops(_load(sources, crs), tolerance_class=tolerance_class))
+
+
+def adjust(
+    *sources: File, exclude: Iterable[str] = (), free: bool = False, crs: str | None = None
+) -> Result:
+    """Adjust a network and diagnose it, without the sections whose ids are in ``exclude``."""
+    from fieldkit.workflows.network import adjust as workflow
+
+    return Result(
+        workflow.adjust(_load(sources, crs), workflow.AdjustOptions(_names(exclude), free))
+    )
+
+
+def fit(
+    *sources: File,
+    surface: str | int = "auto",
+    collocation: bool = False,
+    check: Iterable[str] = (),
+    output: File | None = None,
+    crs: str | None = None,
+) -> Result:
+    """Fit a height model, testing it on the marks in ``check``, and write it to ``output``."""
+    from fieldkit.geoid.surfaces import SURFACES
+    from fieldkit.workflows.geoid import fit as workflow
+    from fieldkit.workflows.geoid.models import save_model
+
+    named = next((known for known in SURFACES if known == str(surface)), None)
+    if named is None and surface != "auto":
+        remedy = _("Use one of: {names}.").format(names=", ".join(("auto", *SURFACES)))
+        raise FieldkitError(_("There is no such surface"), value=surface, remedy=remedy)
+    options = workflow.FitOptions(named, collocation, check=_names(check))
+    options = replace(options, name=Path(output).stem) if output else options
+    fitted = workflow.fit(_load(sources, crs), options)
+    if output:
+        save_model(fitted.model, Path(output), [Path(source) for source in sources])
+    return Result(fitted)
+
+
+def height(
+    file: File, *, model: File | None = None, antenna_m: float | None = None, crs: str | None = None
+) -> Result:
+    """Heights from a coordinate table, an NMEA log, an RTKLIB solution or a campaign."""
+    from fieldkit.workflows.gnss import height as workflow
+
+    return Result(workflow.height(file, model, ReadOptions(crs=crs, antenna_m=antenna_m)))
+
+
+def import_files(
+    campaign: File, *files: File, antenna_m: float | None = None, crs: str | None = None
+) -> Result:
+    """Add files to a campaign, all or nothing. It is created if need be."""
+    from fieldkit.workflows import imports as workflow
+
+    return Result(workflow.import_files(campaign, files, ReadOptions(crs=crs, antenna_m=antenna_m)))
+
+
+def sync(campaign: File, *others: File, join: bool = False) -> Result:
+    """Sync with other copies of a campaign, or with folders."""
+    from fieldkit.workflows import sync as workflow
+
+    return Result(workflow.sync(campaign, others, join=join))
+
+
+def write_report(
+    *sources: File, output: File, model: File | None = None, crs: str | None = None
+) -> Result:
+    """Write the HTML report."""
+    from fieldkit.workflows.deliverables.report import report
+
+    return Result(report(_load(sources, crs), Path(output), _delivery(model, crs)))
+
+
+def export(
+    *sources: File, output: File, model: File | None = None, crs: str | None = None
+) -> Result:
+    """Write the format that the ending of ``output`` names."""
+    from fieldkit.workflows.deliverables import export as workflow
+
+    return Result(workflow.export(_load(sources, crs), Path(output), None, _delivery(model, crs)))
+
+
+def _load(sources: Iterable[File], crs: str | None = None) -> "Survey":
+    from fieldkit.workflows.sources import load
+
+    return load(sources, ReadOptions(crs=crs))
+
+
+def _delivery(model: File | None, crs: str | None) -> "DossierOptions":
+    from fieldkit.workflows.deliverables.dossier import DossierOptions
+
+    return DossierOptions(model, read=ReadOptions(crs=crs))
+
+
+def _names(names: Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
