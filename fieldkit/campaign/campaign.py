@@ -172,7 +172,8 @@ class Stamp:
 @contextlib.contextmanager
 def writer_lock(path: Path) -> Iterator[None]:
     """Hold the campaign against other writers. The system frees it if we are killed."""
-    lock = FileLock(f"{path.resolve()}.lock", timeout=0, thread_local=False)
+    real = path.resolve()
+    lock = FileLock(real.with_name(f".{real.name}.lock"), timeout=0, thread_local=False)
     try:
         lock.acquire()
     except Timeout as error:

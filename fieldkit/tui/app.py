@@ -52,6 +52,7 @@ class FieldkitApp(App[None]):
         while isinstance(self.screen, Dialog):
             self.pop_screen()
         if isinstance(self.screen, BaseScreen):
+            self.screen.say("")  # It has been seen, and would be stale on coming back.
             self.switch_screen(name)
         else:
             self.push_screen(name)

@@ -101,4 +101,4 @@ def test_every_screen_has_help_in_both_languages_and_survives_odd_names(leveled_
         english = crew.text
         crew.press("escape", "f9", "f1")
         assert crew.text != english
-        assert "Esc Cerrar" in crew.text
+        assert "Intro Cerrar" in crew.text

@@ -71,8 +71,10 @@ def headline(notebook: Notebook | None, loop: Loop | None) -> list[Content]:
 
 def remarks(notebook: Notebook | None, loop: Loop | None) -> list[Content]:
     """The verdict in words, and every warning that applies now."""
-    if notebook is None or not notebook.book.setups:
-        return []
+    if notebook is None:
+        return [styled(_("Type the mark that the back staff stands on. F1 explains the keys."))]
+    if not notebook.book.setups:
+        return [styled(_("Type each reading, like 1523, and Enter. F1 explains the keys."))]
     lines = [_loop_line(loop)] if loop else _verdict_lines(notebook)
     return lines + [styled(f"! {warning}", WARN) for warning in _warnings(notebook)]
 

@@ -20,7 +20,7 @@ from fieldkit.workflows.sync import SyncResult, exchange
 
 
 class SyncScreen(BaseScreen):
-    HEADING = N_("Sync")
+    HEADING = N_("Sync with other crews")
     HELP = N_(
         "With a folder on a stick or a shared drive, this laptop leaves its snapshot and takes "
         "the others'. With another campaign file, both end with everything. Order and repetition "
@@ -52,7 +52,7 @@ class SyncScreen(BaseScreen):
             self._pager.show([_(self.HELP)], findings)
 
     def actions(self) -> Sequence[Action]:
-        actions = [Action("1", _("Sync"), self._ask)]
+        actions = [Action("1", _("Sync now"), self._ask)]
         return actions + [Action("2", _("Settle a conflict"), self._pick)] * bool(self._conflicts)
 
     def take_key(self, key: Key) -> bool:
@@ -61,7 +61,7 @@ class SyncScreen(BaseScreen):
     def _ask(self) -> None:
         target = this_laptop().sync_target
         field = Field("path", _("Folder or file"), target, parse_path, complete=complete_path)
-        self.app.push_screen(Form(_("Sync"), [field], self._sync))
+        self.app.push_screen(Form(_(self.HEADING), [field], self._sync))
 
     def _sync(self, values: dict[str, Any], *, join: bool = False) -> None:
         campaign = self.campaign
@@ -76,7 +76,7 @@ class SyncScreen(BaseScreen):
             self.say("")
             if isinstance(result, Unrelated):
                 confirm = (_("Join them for good"), partial(self._sync, values, join=True))
-                self.app.push_screen(Notice(_("Sync"), [str(result)], confirm=confirm))
+                self.app.push_screen(Notice(_(self.HEADING), [str(result)], confirm=confirm))
                 return
             remember(sync_target=str(values["path"].resolve()))
             self._last = result

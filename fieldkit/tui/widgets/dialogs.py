@@ -1,7 +1,6 @@
 """Boxes over a screen: a notice to read and a choice to make. Esc closes any of them."""
 
 from collections.abc import Callable, Sequence
-from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.containers import Vertical
@@ -18,8 +17,6 @@ from fieldkit.tui.widgets.painted import Painted, hints, styled
 
 
 class Dialog(ModalScreen[None]):
-    TALL: ClassVar[bool] = False
-
     def __init__(self, heading: str, text: str = "") -> None:
         super().__init__()
         self._heading = heading
@@ -34,7 +31,7 @@ class Dialog(ModalScreen[None]):
         raise NotImplementedError
 
     def keys(self) -> list[tuple[str, str]]:
-        return [("escape", _("Close"))]
+        raise NotImplementedError
 
     def conclude(self, then: Callable[[], object]) -> None:
         """Run ``then`` and close; if it fails, stay open with what was typed and say why.
@@ -65,7 +62,7 @@ class Dialog(ModalScreen[None]):
             widget.repaint()
 
     def compose(self) -> ComposeResult:
-        with Vertical(id="dialog", classes="tall" if self.TALL else ""):
+        with Vertical(id="dialog"):
             yield Painted(self._paint_top, classes="wrap")
             yield from self.body()
             yield Painted(lambda width, height: [styled(self.problem, BAD)], classes="wrap")
@@ -78,8 +75,6 @@ class Dialog(ModalScreen[None]):
 
 class Notice(Dialog):
     """Something to read. With ``confirm``, a label and what Enter then does."""
-
-    TALL = True
 
     def __init__(
         self,
@@ -99,7 +94,7 @@ class Notice(Dialog):
     def keys(self) -> list[tuple[str, str]]:
         if self._confirm:
             return [("enter", self._confirm[0]), ("escape", _("Cancel"))]
-        return super().keys()
+        return [("enter", _("Close"))]
 
     def take_key(self, key: Key) -> bool:
         if key.name != "enter":
