@@ -46,6 +46,12 @@ def too_large(path: Path, limit: int = MAX_FILE_BYTES) -> FieldkitError:
 
 def read_head(path: Path, size: int) -> bytes:
     try:
+        if path.is_fifo() or path.is_char_device():  # Readers open a file more than once.
+            raise FieldkitError(
+                _("This is a pipe or a device, not a file"),
+                file=path,
+                remedy=_("Save its contents to a file first."),
+            )
         with path.open("rb") as stream:
             return stream.read(size)
     except OSError as error:

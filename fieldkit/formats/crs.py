@@ -41,14 +41,14 @@ def to_geographic(
     longitude, latitude = _applied(_projection(system), east, north, "INVERSE")
     if not native_datum:
         # The system's own angles may be grads, or count from another meridian.
-        roughly = _applied(datum_shift(crs, [], []), longitude, latitude)[::-1]
-        longitude, latitude = _applied(datum_shift(crs, *roughly), longitude, latitude)
+        roughly = _applied(_datum_shift(crs, [], []), longitude, latitude)[::-1]
+        longitude, latitude = _applied(_datum_shift(crs, *roughly), longitude, latitude)
     return latitude, longitude
 
 
 def from_geographic(crs: str, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
     """Eastings and northings, in that order whatever the system's own, from WGS84."""
-    native = _applied(datum_shift(crs, latitude, longitude), longitude, latitude, "INVERSE")
+    native = _applied(_datum_shift(crs, latitude, longitude), longitude, latitude, "INVERSE")
     east, north = _applied(_projection(parse_crs(crs)), *native)
     if not (np.isfinite(east).all() and np.isfinite(north).all()):
         raise FieldkitError(
@@ -59,7 +59,7 @@ def from_geographic(crs: str, latitude: ArrayLike, longitude: ArrayLike) -> tupl
     return east, north
 
 
-def datum_shift(crs: str, latitude: ArrayLike, longitude: ArrayLike) -> Transformer:
+def _datum_shift(crs: str, latitude: ArrayLike, longitude: ArrayLike) -> Transformer:
     """The one operation to WGS84 that suits the middle of these points.
 
     Left alone, PROJ picks one for each point, which bends a survey that crosses the border
@@ -87,6 +87,12 @@ def datum_shift(crs: str, latitude: ArrayLike, longitude: ArrayLike) -> Transfor
             remedy=_("Name a geographic or projected system, such as EPSG:32721."),
         )
     return found.transformers[0]
+
+
+def shift_name(crs: str, latitude: ArrayLike, longitude: ArrayLike) -> str:
+    """The datum shift used for these points; empty for a system on WGS84."""
+    steps = _datum_shift(crs, latitude, longitude).description.split(" + ")
+    return " + ".join(step for step in steps if not step.startswith(("axis order", "Null ")))
 
 
 def within_area(crs: str, latitude: Floats, longitude: Floats) -> NDArray[np.bool_]:

@@ -1,4 +1,5 @@
 import errno
+import os
 
 import pytest
 
@@ -21,3 +22,9 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(write, failure, see
 def test_a_file_past_the_limit_is_refused_unread(write):
     with pytest.raises(FieldkitError, match="limit of 1 MB"):
         read_bytes(write("big", b"x" * (2**20 + 1)), 2**20)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs a named pipe")
+def test_a_pipe_is_named_as_one_and_not_waited_for(tmp_path, cli):
+    os.mkfifo(tmp_path / "pipe")
+    assert "pipe or a device" in cli("adjust", tmp_path / "pipe").err

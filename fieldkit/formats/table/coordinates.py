@@ -46,7 +46,7 @@ def _is_geographic(crs: str) -> bool:
 def _converted(
     sheet: Sheet, crs: str, east: list[float | None], north: list[float | None]
 ) -> Coordinates:
-    from fieldkit.formats.crs import datum_shift, parse_crs, to_geographic, within_area
+    from fieldkit.formats.crs import parse_crs, shift_name, to_geographic, within_area
 
     system = parse_crs(crs)
     rows = [row for row, value in enumerate(east) if value is not None]
@@ -67,11 +67,9 @@ def _converted(
             else _("Check the zone in --crs, and the decimal points."),
             f"{x[at]:.12g}, {y[at]:.12g}",
         )
-    if not sheet.options.native_datum and rows:
+    if not sheet.options.native_datum and (operation := shift_name(crs, latitude, longitude)):
         sheet.notes.append(
-            _("Coordinates converted to WGS84 by: {operation}.").format(
-                operation=datum_shift(crs, latitude, longitude).description
-            )
+            _("Coordinates converted to WGS84 by: {operation}.").format(operation=operation)
         )
     ellipsoid = system.ellipsoid
     if (

@@ -73,9 +73,11 @@ def _notes(grid: Grid, header: Header, sheet: Sheet) -> list[str]:
     meanings = [
         f"{column.header} → {field}" + (f" ({column.unit})" if column.unit else "")
         for field, column in sheet.columns.items()
+        if column.header not in (field, f"{field}_{column.unit}")
     ]
     notes = [_("Sheet {name}.").format(name=grid.sheet)] if grid.sheet else []
-    notes.append(_("Columns: {columns}.").format(columns=", ".join(meanings)))
+    if meanings:
+        notes.append(_("Columns: {columns}.").format(columns=", ".join(meanings)))
     if header.row >= 0:
         used = {column.header for column in sheet.columns.values()}
         cells = zip(grid.rows[header.row], header.columns, strict=False)
