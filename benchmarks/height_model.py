@@ -68,7 +68,7 @@ def large_fit(folder):
     report("A fit of 2,000 synthetic marks, whole process", cost.seconds, "s", at_most=10)
     report("  its peak memory", cost.megabytes, "MB")
     off = [p["name"] for p in json.loads(output.read_text())["points"] if p["role"] == "off"]
-    print(f"  marks 1 to 5 hold blunders; left out: {', '.join(off)}")
+    print(f"  lines 2 to 6 hold blunders; left out: {', '.join(off)}")
 
 
 def main():

@@ -40,12 +40,15 @@ def plan_import(snapshot: Snapshot, contents: Contents) -> Plan:
         entry = held.get(id_)
         if entry is None:
             plan.records.append(Record(id_, *content))
-        elif _is_gone(entry) and (id_ not in standing or isinstance(item, _RESTATED)):
+        elif _comes_back(item, entry, listed=id_ in standing):
             plan.records.append(stamp.record(type(item), item, entry.heads, _("imported again")))
         else:
             plan.repeated += 1
     plan.new = len(plan.records)
-    plan.records += _superseded(snapshot, contents, stamp)
+    replaced = {record.replaces for record in plan.records}
+    plan.records += [
+        r for r in _superseded(snapshot, contents, stamp) if r.replaces not in replaced
+    ]
     if plan.records:
         plan.records.append(stamp.record(Import, Import(contents.path.name, tuple(ids))))
     return plan
@@ -87,8 +90,12 @@ def _entries_by_record(snapshot: Snapshot, kinds: Iterable[type[Item]]) -> dict[
     return {record.id: entry for entry in entries for record in entry.history}
 
 
-def _is_gone(entry: Entry[Item]) -> bool:
-    return entry.item is None and not entry.in_conflict
+def _comes_back(item: Item, entry: Entry[Item], *, listed: bool) -> bool:
+    """Whether a record held already is stated anew. What a person undid or corrected is not."""
+    if isinstance(item, CurrentModel):
+        return entry.item != item
+    withdrawn = entry.item is None and not entry.in_conflict
+    return withdrawn and (not listed or isinstance(item, _RESTATED))
 
 
 def _superseded(snapshot: Snapshot, contents: Contents, stamp: Stamp) -> Iterator[Record]:

@@ -79,6 +79,7 @@ class FieldkitApp(App[None]):
             "f9": self._toggle_language,
             "f10": self.exit,
             "ctrl+q": self.exit,
+            "ctrl+c": self.exit,
         }
         if self.campaign is not None:
             shortcuts["f7"] = self._more

@@ -2,7 +2,9 @@ import pytest
 
 from fieldkit.campaign.campaign import Campaign
 from fieldkit.campaign.imports import standing_imports, withdraw_import
-from tests.support import DOLORES
+from fieldkit.formats.model import as_item
+from fieldkit.workflows.geoid.models import load_model
+from tests.support import DOLORES, ROOT
 
 RUN = "from,to,dh_m,length_m\nA,B,1.5,100\n"
 
@@ -70,3 +72,18 @@ def test_a_changed_value_is_a_conflict_until_the_first_import_is_withdrawn(cli, 
     with Campaign.open(job) as campaign:
         withdraw_import(campaign, standing_imports(campaign.snapshot())[0][1], "typo")
     assert [section["dh_m"] for section in sections(cli, job)] == [1.6]
+
+
+def test_the_model_imported_last_is_the_current_one(cli, job, tmp_path):
+    def current():
+        return cli("height", DOLORES / "gnss.csv", "--model", job, "--json").json["model"]
+
+    shipped, plane = ROOT / "models" / "dolores.json", tmp_path / "plane.json"
+    cli("fit", DOLORES / "expected" / "surfaces.csv", "--surface", "plane", "-o", plane)
+    for path in (shipped, plane, shipped):
+        assert cli("import", job, path, "--json").findings("sync_conflict") == []
+        assert current() == path.stem
+    with Campaign.open(job) as campaign:
+        campaign.put(as_item(load_model(plane)))
+    cli("import", job, shipped)
+    assert current() == "dolores"

@@ -22,16 +22,17 @@ from tests.support import DOLORES, SAMPLES
 
 PROMISES = Path(__file__).with_name("promises.txt").read_text(encoding="utf-8").splitlines()
 TOWN = " ".join(f"dolores/{name}.csv" for name in ("sections", "control", "eccentrics", "gnss"))
+NTRIP = "dolores/gnss-ntrip-utm21s.csv --crs EPSG:32721"
 RUNS = {
     "sections": "sections dolores/sections.csv uruguay/sections.csv",
     "loops": "loops dolores/sections.csv dolores/control.csv --exclude L1",
     "adjust": f"adjust {TOWN} --exclude L1",
     "adjust-geopotential": f"adjust {TOWN} dolores/gravity.csv --heights all",
     "fit": f"fit {TOWN} --check M1 --to-crs EPSG:32721",
-    "height": "height dolores/gnss-ntrip-utm21s.csv --crs EPSG:32721 --model dolores --to-crs EPSG:32721",
+    "height": f"height {NTRIP} --model dolores --to-crs EPSG:32721",
     "geoid": "geoid --lat -33.5 --lon -58.2",
     "rinex": "rinex rover.rnx",
-    "compare": "compare dolores/gnss.csv dolores/gnss-ntrip-utm21s.csv --crs EPSG:32721",
+    "compare": f"compare dolores/gnss.csv {NTRIP}",
     "import": "import job.fieldkit dolores/control.csv",
     "sync": "sync job.fieldkit stick",
     "report": "report dolores/sections.csv dolores/control.csv -o out.html",
