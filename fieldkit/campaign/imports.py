@@ -24,19 +24,21 @@ class Plan:
     """What importing one file adds to a campaign."""
 
     records: list[Record] = field(default_factory=list)
+    ids: list[str] = field(default_factory=list)
+    """Of all the file's items, new or not."""
     new: int = 0
     repeated: int = 0
 
 
 def plan_import(snapshot: Snapshot, contents: Contents) -> Plan:
     """Equal items within one file are different observations, and each gets its own id."""
-    plan, stamp, copies, ids = Plan(), Stamp(), Counter[tuple[str, str]](), []
+    plan, stamp, copies = Plan(), Stamp(), Counter[tuple[str, str]]()
     held = _entries_by_record(snapshot, {type(item) for item in contents.items})
     standing = {id_ for _e, listing in standing_imports(snapshot) for id_ in listing.records}
     for item in contents.items:
         content = (item.KIND, encode(item))
         copies[content] += 1
-        ids.append(id_ := content_id(*content, copies[content]))
+        plan.ids.append(id_ := content_id(*content, copies[content]))
         entry = held.get(id_)
         if entry is None:
             plan.records.append(Record(id_, *content))
@@ -50,7 +52,7 @@ def plan_import(snapshot: Snapshot, contents: Contents) -> Plan:
         r for r in _superseded(snapshot, contents, stamp) if r.replaces not in replaced
     ]
     if plan.records:
-        plan.records.append(stamp.record(Import, Import(contents.path.name, tuple(ids))))
+        plan.records.append(stamp.record(Import, Import(contents.path.name, tuple(plan.ids))))
     return plan
 
 

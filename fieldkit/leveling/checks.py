@@ -128,6 +128,12 @@ def _run_findings(run: Run, settings: Settings) -> Iterator[Finding]:
         yield Finding("section_unbalanced", message, (run.id,), run.imbalance_m)
 
 
+def run_tolerance_m(forward: Section, tolerance: ToleranceClass) -> float:
+    """How far a back run may differ: the class's tolerance over the length one way."""
+    length_m = forward.length_m or (forward.setups or 0) * USUAL_SETUP_M
+    return tolerance.tolerance_m(length_m) if length_m else 6 * (forward.sigma or 0)
+
+
 def run_findings(sections: Sequence[Section], tolerance: ToleranceClass) -> Iterator[Finding]:
     """Forward against back: in a table's two columns, or as opposite runs between two marks."""
     checks: list[tuple[tuple[str, ...], Section, float]] = [
@@ -145,8 +151,7 @@ def run_findings(sections: Sequence[Section], tolerance: ToleranceClass) -> Iter
             out, back = min(both, key=lambda pair: abs(pair[0].value + pair[1].value))
             checks.append(((out.id, back.id), out, out.value + back.value))
     for ids, section, misclosure in checks:
-        length_m = section.length_m or (section.setups or 0) * USUAL_SETUP_M
-        allowed = tolerance.tolerance_m(length_m) if length_m else 6 * (section.sigma or 0)
+        allowed = run_tolerance_m(section, tolerance)
         if abs(misclosure) > allowed + _ROUNDING_M:
             message = _(
                 "The forward and back runs between {start} and {end} ({sections}) differ by "

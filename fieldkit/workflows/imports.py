@@ -1,6 +1,6 @@
 """Import files into a campaign, all or nothing."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -8,7 +8,7 @@ from typing import Any
 
 from fieldkit.campaign.campaign import Campaign
 from fieldkit.campaign.describe import described
-from fieldkit.campaign.imports import Plan, plan_import
+from fieldkit.campaign.imports import Plan, plan_import, standing_imports
 from fieldkit.campaign.records import Record
 from fieldkit.campaign.snapshot import Snapshot
 from fieldkit.core.errors import FieldkitError
@@ -18,6 +18,7 @@ from fieldkit.core.results import Block, Finding, Table
 from fieldkit.core.survey import Contents, Survey
 from fieldkit.formats.detect import detect, read_as
 from fieldkit.formats.options import ReadOptions
+from fieldkit.geoid.items import CurrentModel
 from fieldkit.leveling.items import Line
 from fieldkit.workflows.leveling.sections import gather_sections
 from fieldkit.workflows.sources import check_same_places
@@ -112,6 +113,7 @@ def _planned(snapshot: Snapshot, files: Sequence[Contents]) -> tuple[ImportResul
     planned, records, findings = [], [], list[Finding]()
     for contents in files:
         plan = plan_import(snapshot, contents)
+        findings += _earlier_versions(snapshot, contents, plan)
         snapshot = snapshot.extended(plan.records)
         planned.append((contents, plan))
         records += plan.records
@@ -123,6 +125,19 @@ def _planned(snapshot: Snapshot, files: Sequence[Contents]) -> tuple[ImportResul
             )
             findings.append(Finding("repeated_rows", message.format(file=contents.path.name)))
     return ImportResult(tuple(planned), (*findings, *snapshot.findings)), records
+
+
+def _earlier_versions(snapshot: Snapshot, contents: Contents, plan: Plan) -> Iterator[Finding]:
+    """A corrected file adds to its earlier version, and the two would seem to check each other."""
+    name, ids = contents.path.name, set(plan.ids)
+    earlier = [listing for _entry, listing in standing_imports(snapshot) if listing.file == name]
+    changed = any(not ids.issuperset(listing.records) for listing in earlier)
+    if plan.new and changed and not contents.of(CurrentModel):
+        message = _(
+            "A file named {file} was imported before, with rows that this one lacks. Both count. "
+            "If this one corrects it, withdraw the earlier import in the app: F7, Import files."
+        )
+        yield Finding("earlier_import", message.format(file=name), (name,))
 
 
 def _checked(contents: Contents, campaign: Snapshot) -> Sequence[Finding]:

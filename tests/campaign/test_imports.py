@@ -87,3 +87,11 @@ def test_the_model_imported_last_is_the_current_one(cli, job, tmp_path):
         campaign.put(as_item(load_model(plane)))
     cli("import", job, shipped)
     assert current() == "dolores"
+
+
+def test_a_corrected_file_is_not_added_to_its_earlier_version_silently(cli, job, write):
+    def warned(text):
+        return bool(cli("import", job, write("day.csv", text), "--json").findings("earlier_import"))
+
+    grown = RUN + "B,C,2.5,100\n"
+    assert [warned(RUN), warned(grown), warned(grown.replace("2.5", "2.6"))] == [False, False, True]

@@ -8,6 +8,7 @@ import pytest
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.items import Control, GravityReading, GravityStation, Position, Section
 from fieldkit.formats.options import ReadOptions
+from fieldkit.leveling.items import Arrival, Reading
 from fieldkit.workflows.sources import load
 from tests.support import DOLORES, SAMPLES, rows
 
@@ -16,6 +17,7 @@ EXPECTED = [
     Section("L1", "Peñón", "007", -4.709, 1050),
     Section("L2", "007", "1.22.028", 0.86, 675),
 ]
+POSITION = "name,latitude,longitude,ellipsoidal_height_m"
 SPANISH = (
     "Nivelación de Dolores\n\nTramo;Desde;Hasta;Desnivel (m);Distancia (km)\n"
     "L1;Peñón;007;−4,709;1,050\n;;;;\n L2 ;007;1.22.028; 0,860;0,675\n"
@@ -47,6 +49,8 @@ def read(write):
         "| id | from | to | dh_m | length_m |\n|--|--|--|--|--|\n"
         "| L1 | Peñón | 007 | -4.709 | 1050 |\n| L2 | 007 | 1.22.028 | 0.860 | 675 |\n",
         SPANISH,
+        "id;RN inicial;RN final;Height diff (mm);L (km)\nL1;Peñón;007;-4.709;1,05\n"
+        "L2;007;1.22.028;+ 860;0,675\nObservó: cuadrilla 2\n",
         "Seção;De;Para;Desnível;Distância\n;;;mm;m\nL1;Peñón;007;-4709;1050\nL2;007;1.22.028;860;675\n",
         "TRAMO;DESDE;HASTA;ΔH;LONGITUD\nL1;Peñón;007;-4,709;1.050\nL2;007;1.22.028;0,860 m;675\n",
     ],
@@ -162,6 +166,17 @@ def test_workbooks_that_would_fill_the_memory_are_refused(tmp_path):
         ("name,height_m,sigma\nA,1.5,3\n", 1, "metres or millimetres"),
         ("from,to,ida,vuelta,length_m\nA,B,1,-1,99\nB,C,2,-2,99\nC,D,3,3,99\n", 4, "sign"),
         ("A,1,2\nB,3,4\n", 1, "--columns"),
+        ("from;to;dh_mm;length_m\nA;B;1.523;850\nB;C;-412;920\n", 2, "decimals or thousands"),
+        ("from;to;back_mm;fore_mm\nA;B;1.523;845\n", 2, "decimals or thousands"),
+        ("Punto;Cota\nA;998\nB;1.012\n", 3, "decimals or thousands"),
+        (f"{POSITION},Alt. antena\nP,-33.5,-58.2,38.1,2.000\n", 1, "--antenna 0"),
+        (f"{POSITION},antenna_m\nP,-33.5,-58.2,38.1,2.000\n", 1, "--antenna 0"),
+        ("Punto;Atrás;Adelante;Cota\nB;1,523;;50,000\nC;;1,100;50,423\n", 1, "each setup"),
+        ("from;to;ida;vuelta;dh;length_m\nA;B;1,523;-1,525;-1,254;900\n", 2, "not the mean"),
+        ("from;to;dh;length\n;;varas;m\nA;B;1,5;900\n", 1, "not understood"),
+        ("name,lat,N/S,lon,E/W\nA,33.519,S,58.217,W\n", 1, "hemisphere"),
+        ("name;Latitud (GMS);Longitud (GMS)\nA;-33,310854;-58,133180\n", 2, "run together"),
+        ("from,to,back_m,fore_m\nA,X,1,2\nX,X,1,2\nX,B,1,2\n", 3, "to itself"),
     ],
     ids=lambda value: repr(value)[:20],
 )
@@ -266,3 +281,49 @@ def test_dates_are_day_first_only_where_the_file_shows_it(read):
     assert read(table.format(13), GravityReading)[0].time == "2024-02-01T09:45:00+00:00"
     with pytest.raises(FieldkitError, match="year first"):
         read(table.format(12), GravityReading)
+
+
+def test_thousands_marks_in_heights(read):
+    assert read("Punto;Cota\nA;2.600\nB;2.612,35\n", Control)[0].value == 2600
+    assert read("Punto;Cota\nA;2.600\nB;998\n", Control, decimal="comma")[0].value == 2600
+
+
+def test_an_antenna_column_is_subtracted_only_on_request(read):
+    table = POSITION + ",{}\nP,-33.5,-58.2,38.5,2.0\n"
+    assert read(table.format("Ant Ht"), Position, antenna_m=0)[0].ellipsoidal_height_m == 38.5
+    assert read(table.format("subtract_antenna_m"), Position)[0].ellipsoidal_height_m == 36.5
+
+
+def test_a_solution_column_keeps_coarse_positions_from_being_official(read):
+    table = f"{POSITION},Solution status\nP,-33.5,-58.2,38.5,RTK FIX\nQ,-33.5,-58.2,38.5,SINGLE\n"
+    assert [position.is_survey_grade for position in read(table, Position)] == [True, False]
+
+
+def test_back_runs_are_used_or_reported(read, write):
+    (section,) = read("Desde;Hasta;Desnivel (m);Vuelta (m);Distancia (m)\nA;B;1,523;-1,623;850\n")
+    assert section.run_misclosure == pytest.approx(-0.1)
+    book = write("book.csv", "From,To,BS,FS,BS check,FS check\nA,B,1.5,1.0,1.6,1.0\n")
+    assert [finding.kind for finding in load([book]).findings] == ["column_unused"] * 2
+
+
+def test_a_book_with_a_header_of_two_rows_in_millimetres(read):
+    text = "Desde;Hasta;Serie 1;;Serie 2;\n;;Atrás;Adelante;Atrás;Adelante\n"
+    text += "A;P.C.;1523,4;0009;1600;85\n"
+    assert [(r.series, r.value_um) for r in read(text, Reading)] == [
+        *((1, 1523400), (1, 9000), (2, 1600000), (2, 85000))
+    ]
+    assert read(text, Arrival) == []
+
+
+def test_an_id_that_looks_like_a_comment_is_data(read):
+    assert read(CLEAN.replace("L1", "# 1"))[0].id == "# 1"
+
+
+def test_a_hidden_sheet_is_not_read(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, height in ((book.active, 1.5), (book.create_sheet("old"), 1.6)):
+        sheet.append(["name", "height_m"])
+        sheet.append(["A", height])
+    book["old"].sheet_state = "hidden"
+    book.save(tmp_path / "a.xlsx")
+    assert load([tmp_path / "a.xlsx"]).of(Control) == [Control("A", 1.5)]

@@ -89,7 +89,7 @@ def test_the_limit_is_a_setting(leveled_town):
 def test_doubtful_readings_wait_for_an_answer(crew):
     crew.type("5523\n")
     assert ("beyond the 4.0 m staff" in crew.text, millimetres(crew)) == (True, [])
-    crew.type("1523\n2\n")
+    crew.type("1523\n-\n2\n")
     assert millimetres(crew) == [1523]
     crew.type("1\n")
     assert millimetres(crew) == [1523, 2000]
@@ -99,7 +99,7 @@ def test_a_lookalike_name_is_questioned_and_a_reading_cannot_answer(crew):
     crew.type(GOOD + "+m 9\n1523\n")
     assert stored(crew, Arrival) == []
     crew.type("1\n")
-    assert stored(crew, Arrival)[0].name == "M9"
+    assert (stored(crew, Arrival)[0].name, millimetres(crew)[4:]) == ("M9", [1523])
 
 
 def test_names_complete(crew):
@@ -189,3 +189,29 @@ def test_a_reading_that_could_not_be_saved_is_not_acknowledged(crew):
     connection.execute("PRAGMA query_only = OFF")
     crew.type("\n")
     assert millimetres(crew) == [1523]
+
+
+def test_a_burst_past_a_question_waits_and_keeps_its_staffs(crew):
+    crew.type("/8P0\n1400\n4100\n1500\n1200\n+P1\n")
+    assert "Not saved until you answer: 1500 1200 +P1" in crew.flowing
+    crew.type("1\n")
+    assert walked(crew)[0].value == -2.4
+
+
+def test_a_back_run_is_judged_on_screen_as_sections_judges_it(crew):
+    crew.type("/8P0\n1500\n1000\n*50*50\n+P1\n1000\n1503\n*50*50\n+P0\n")
+    assert "✗ FAILS" in crew.text
+    assert "(tolerance 2.2)" in crew.flowing
+
+
+def test_an_override_ends_with_its_readings_and_can_be_undone(crew):
+    crew.type(BAD + "/3wind\n")
+    crew.type("/110387\n\n")
+    assert ("✗ REPEAT" in crew.text, stored(crew, Override)) == (True, [])
+    crew.type("/3wind\n-\n")
+    assert (len(millimetres(crew)), stored(crew, Override)) == (4, [])
+
+
+def test_a_corrected_name_is_questioned_like_a_new_one(crew):
+    crew.type(GOOD + "+P1\n/11m9\n")
+    assert "already a mark named M9" in crew.flowing

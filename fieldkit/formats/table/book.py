@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Item
-from fieldkit.core.text import folded
+from fieldkit.core.text import folded, name_key
 from fieldkit.formats.table.columns import MOST_SERIES
 from fieldkit.formats.table.sheet import Sheet
 from fieldkit.leveling.items import Arrival, Line, Override, Reading, Side, SightLength
 
 _SIDES: tuple[Side, Side] = ("back", "fore")
-_UNNAMED = ("-", "tp", "pc")
-_NUMBERED_TURNING_POINT = re.compile(r"(?i)(tp|pc)\W?\d+")
+_UNNAMED = ("-", "tp", "pc", "cp")
+_NUMBERED_TURNING_POINT = re.compile(r"(?i)(tp|pc|cp)\W?\d+")
 _REPEAT_AGREES_UM = 50_000
 
 Readings = dict[tuple[int, Side], int]
@@ -95,8 +95,8 @@ def _readings(sheet: Sheet) -> list[Readings]:
             if field not in sheet:
                 continue
             values = sheet.unchecked_numbers(field)
-            if sheet.columns[field].unit is None:  # As on the keypad, 1523 is millimetres.
-                values = [v / 1000 if v and abs(v) >= 100 and v % 1 == 0 else v for v in values]
+            if sheet.columns[field].unit is None:
+                values = list(map(_in_metres, values, sheet.cells(field)))
             sheet.check_range(field, values)
             for row, value in zip(rows, values, strict=True):
                 if value is not None:
@@ -104,11 +104,18 @@ def _readings(sheet: Sheet) -> list[Readings]:
     return rows
 
 
+def _in_metres(value: float | None, cell: str) -> float | None:
+    """With no unit a reading is taken as on the keypad: 1523 and 0085 are millimetres."""
+    if value is not None and (abs(value) >= 100 or re.fullmatch(r"[-−]?\d{2,}", cell)):
+        return value / 1000
+    return value
+
+
 def _runs(sheet: Sheet, ids: list[str]) -> list[_Run]:
     def marks(field: str) -> list[str]:
         unnamed = sheet.options.turning_points
         names = sheet.names(field, required=False)
-        return ["" if name.lower() in _UNNAMED or name in unnamed else name for name in names]
+        return ["" if name_key(name) in _UNNAMED or name in unnamed else name for name in names]
 
     runs: list[_Run] = []
     for row, (start, end) in enumerate(zip(marks("from"), marks("to"), strict=True)):
@@ -156,6 +163,13 @@ def _check_repeats(sheet: Sheet, runs: list[_Run], readings: list[Readings]) -> 
                 _("This row names the same two marks as the one before, with another difference"),
                 _("If they are setups of one section, leave the names blank at turning points."),
                 f"{run.start} → {run.end}",
+            )
+        if run.start == run.end and len(run.rows) == 1:
+            raise sheet.error(
+                run.rows[0],
+                _("The section runs from a mark to itself"),
+                _("If they are setups of one section, leave the names blank at turning points."),
+                run.start,
             )
         if run.end in reached and _NUMBERED_TURNING_POINT.fullmatch(run.end):
             message = _(

@@ -1,6 +1,7 @@
 """The columns we know, the headers people write for them, and their units."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,17 +11,18 @@ from fieldkit.core.text import folded
 
 MOST_SERIES = 9
 
-METRES = {"m": 1.0, "km": 1e3, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
+METRES = {"m": 1.0, "km": 1e3, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "usft": 1200 / 3937}
 GEOPOTENTIAL = {"m2s2": 1.0, "gpu": 10.0}
 MILLIGALS = {"mgal": 1.0, "gal": 1e3, "ms2": 1e5, "ums2": 0.1, "ugal": 1e-3}
-DEGREES = {"deg": 1.0, "gon": 0.9}
+DEGREES = {"deg": 1.0, "dms": 1.0, "gon": 0.9}
 
 _UNIT_SPELLINGS = {
     "m": "m|metros|metres|meters|mts|msnm",
     "km": "km|kms|kilometros|quilometros|kilometres|kilometers",
-    "cm": "cm",
-    "mm": "mm|milimetros|millimetres",
+    "cm": "cm|centimetros|centimetres|centimeters",
+    "mm": "mm|milimetros|millimetres|millimeters",
     "ft": "ft|feet|pies",
+    "usft": "usft|us ft|ftus",
     "m2s2": "m2s2|m2 s2|m2 s 2|m 2 s 2",
     "gpu": "gpu|ugp|kgal m|kgalm",
     "mgal": "mgal|mgals|miligal|miligales",
@@ -28,7 +30,8 @@ _UNIT_SPELLINGS = {
     "ms2": "ms2|m s2|m s 2|ms 2",
     "ums2": "ums2|um s2|um s 2|ums 2",
     "ugal": "ugal|microgal",
-    "deg": "deg|degrees|grados|graus|dms|gms|dd",
+    "deg": "deg|degrees|grados|graus|dd",
+    "dms": "dms|gms",
     "gon": "gon|gons",
 }
 UNITS = {word: unit for unit, words in _UNIT_SPELLINGS.items() for word in words.split("|")}
@@ -61,8 +64,13 @@ def _staff(side: str, series: int) -> Field:
 FIELDS: dict[str, Field] = {
     "id": Field("section|tramo|seccion|secao|trecho|section id|id tramo"),
     "line": Field("linea|linha"),
-    "from": Field("desde|de|origen|origem|inicio|start|punto inicial|ponto inicial|from point"),
-    "to": Field("hasta|a|ate|para|destino|fin|fim|end|punto final|ponto final|to point"),
+    "from": Field(
+        "desde|de|origen|origem|inicio|start|punto inicial|ponto inicial|from point|rn inicial|"
+        "pf inicial"
+    ),
+    "to": Field(
+        "hasta|a|ate|para|destino|fin|fim|end|punto final|ponto final|to point|rn final|pf final"
+    ),
     "name": Field(
         "nombre|nome|point|punto|ponto|mark|marca|benchmark|punto fijo|vertice|mojon|rn|pt|pto|"
         "point id|point name|nombre punto|id punto"
@@ -78,18 +86,25 @@ FIELDS: dict[str, Field] = {
     "run": Field("circuito|recorrido|serie"),
     "date": Field("fecha|data"),
     "time": Field("hora|datetime|date time|fecha hora|fecha y hora|time utc|hora utc|utc"),
-    "grade": Field("calidad|qualidade"),
+    "grade": Field(
+        "calidad|qualidade|quality|solution|solution status|solution type|fix|fix type|status|"
+        "solucion|tipo solucion|solucao|estado"
+    ),
     "dh": Field(
         "desnivel|delta h|dz|dif nivel|diferencia nivel|diferencia altura|diferenca nivel|"
-        "height difference|desnivel medio|desnivel promedio|desnivel observado",
+        "height difference|height diff|elevation difference|desnivel medio|desnivel promedio|"
+        "desnivel observado",
         METRES,
         -9000,
         9000,
     ),
-    "forward": Field("ida|desnivel ida|dh ida|dh forward|forward dh|fwd", METRES, -9000, 9000),
+    "forward": Field(
+        "ida|nivelamento|desnivel ida|dh ida|dh forward|forward dh|fwd", METRES, -9000, 9000
+    ),
     "backward": Field(
         "vuelta|volta|regreso|retorno|return|reverse|desnivel vuelta|desnivel volta|dh vuelta|"
-        "dh volta|dh back|back dh|dh backward|contranivelamento",
+        "desnivel regreso|desnivel retorno|dh regreso|dh volta|dh back|back dh|dh backward|"
+        "contranivelamento",
         METRES,
         -9000,
         9000,
@@ -101,7 +116,7 @@ FIELDS: dict[str, Field] = {
         9e4,
     ),
     "length": Field(
-        "distance|dist|distancia|largo|comprimento|extensao|longitud tramo|len",
+        "distance|dist|distancia|largo|comprimento|extensao|longitud tramo|len|l|distancia ida",
         METRES,
         0,
         1e7,
@@ -143,7 +158,7 @@ FIELDS: dict[str, Field] = {
         -500,
         9000,
     ),
-    "antenna": Field("antenna height|antena|altura antena", METRES, 0, 10),
+    "subtract_antenna": Field("restar antena", METRES, 0, 10),
     "dn": Field("delta n", METRES, -200, 200),
     "g": Field("gravity|gravedad|gravidade|g obs|gravedad observada", MILLIGALS, 974e3, 984e3),
     "terrain": Field("terrain correction|correccion topografica", MILLIGALS, -50, 500),
@@ -233,14 +248,20 @@ def in_context(columns: Sequence[Column | None]) -> list[Column | None]:
             meaning["longitude"] = "length"  # Spanish has one word for both.
         if "zenith" in present:
             meaning |= {"from": "station", "to": "target"}
+        if "dh" in present and "backward" in present and "forward" not in present:
+            meaning["dh"] = "forward"
         if "id" not in present and "fore1" not in present:
             meaning["line" if "line" in present else "name"] = "id"
     elif not present & {"name", "target"}:
         meaning["station" if "station" in present else "id"] = "name"
-    return [
-        column and column._replace(field=meaning.get(column.field, column.field))
-        for column in columns
-    ]
+    settled, repeats = list[Column | None](), Counter[str]()
+    for column in columns:
+        field = meaning.get(column.field, column.field) if column else ""
+        repeats[field] += 1
+        if field in ("back1", "fore1"):  # Each series may repeat the same two headings.
+            field = f"{field[:4]}{min(repeats[field], MOST_SERIES)}"
+        settled.append(column and column._replace(field=field))
+    return settled
 
 
 def kind_of(present: Collection[str]) -> Kind | None:
@@ -253,6 +274,8 @@ def kind_of(present: Collection[str]) -> Kind | None:
         if has("back1", "fore1"):
             return "book"
         return "sections" if has("dh") or has("dc") or has("forward") else None
+    if has("back1", "fore1"):
+        return None  # A book with a row for each point: its heights are not control.
     if has("station", "target"):
         return "sights"
     if has("name", "reading"):

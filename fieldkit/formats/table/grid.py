@@ -71,8 +71,8 @@ def split_text(path: Path, lines: list[str], separator: str, *, strict: bool = T
 
 
 def workbook_grids(path: Path, data: bytes, only: str | None) -> Iterator[Grid]:
-    """The sheets of an XLSX, XLS or ODS file."""
-    from python_calamine import CalamineWorkbook
+    """The visible sheets of an XLSX, XLS or ODS file."""
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     try:
         if data.startswith(b"PK"):
@@ -85,7 +85,10 @@ def workbook_grids(path: Path, data: bytes, only: str | None) -> Iterator[Grid]:
                 value=only,
                 remedy=_("Use one of: {names}.").format(names=", ".join(workbook.sheet_names)),
             )
-        for name in workbook.sheet_names if only is None else [only]:
+        visible = [
+            s.name for s in workbook.sheets_metadata if s.visible == SheetVisibleEnum.Visible
+        ]
+        for name in visible if only is None else [only]:
             cells = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
             rows = [[_cell_text(cell) for cell in row] for row in cells]
             yield Grid(rows, list(range(1, len(rows) + 1)), sheet=name)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
@@ -36,6 +37,8 @@ class Header:
     """The index of the first row of data."""
     width: int
     """The number of cells up to the last that has a heading."""
+    headings: Sequence[str] = ()
+    """As written; none where ``--columns`` names them."""
 
     @property
     def score(self) -> tuple[bool, int]:
@@ -84,7 +87,8 @@ def settled(header: Header) -> dict[str, tuple[int, Column]]:
             )
     fields: dict[str, tuple[int, Column]] = {}
     for at, column in columns:
-        if column.field not in FIELDS:
+        stray = header.kind == "points" and column.field in ("instrument_height", "target_height")
+        if column.field not in FIELDS or stray:
             continue
         if column.field in fields:
             raise FieldkitError(
@@ -137,6 +141,8 @@ def _settle_heights(columns: list[tuple[int, Column]]) -> list[tuple[int, Column
 
 def _header_at(rows: list[list[str]], at: int) -> Header:
     cells, first_row = rows[at], at + 1
+    if at and sum(column_of(cell) is not None for cell in cells) >= 2:
+        cells = _with_upper_row(cells, rows[at - 1])
     below = rows[first_row] if first_row < len(rows) else []
     if _is_units_row(below):
         first_row += 1
@@ -144,7 +150,7 @@ def _header_at(rows: list[list[str]], at: int) -> Header:
         cells += rows[at][len(cells) :]
     columns = in_context([column_of(cell) for cell in cells])
     width = max((place + 1 for place, cell in enumerate(cells) if cell.strip()), default=0)
-    return Header(columns, _kind(columns), at, first_row, width)
+    return Header(columns, _kind(columns), at, first_row, width, cells)
 
 
 def _is_units_row(cells: list[str]) -> bool:
@@ -152,10 +158,17 @@ def _is_units_row(cells: list[str]) -> bool:
     return any(cell in UNITS for cell in filled) and not any(map(_NUMERIC.match, cells))
 
 
+def _with_upper_row(cells: list[str], above: list[str]) -> list[str]:
+    """A heading merged over two rows stands in the upper one."""
+    pairs = zip_longest(cells, above[: len(cells)], fillvalue="")
+    return [upper if not cell.strip() and column_of(upper) else cell for cell, upper in pairs]
+
+
 def _with_unit(header: str, unit: str) -> str:
+    """A unit that we do not know makes the heading unknown too, so it never passes for metres."""
     column = column_of(header)
-    takes_unit = column and column.unit is None and " ".join(words(unit)) in UNITS
-    return f"{header} {unit}" if takes_unit and column and _is_numeric(column.field) else header
+    takes_unit = column and column.unit is None and _is_numeric(column.field)
+    return f"{header} {unit}" if takes_unit and words(unit) else header
 
 
 def _is_numeric(field: str) -> bool:

@@ -36,13 +36,19 @@ def scaled(value: float, factor: float) -> float:
     return value if factor == 1 else float(f"{value * factor:.15g}")
 
 
-def read_cell(cell: str, field: Field, unit: str | None, decimal_marks: set[str]) -> float:
-    """A cell in the field's inner unit, given the decimal marks its column or file uses."""
+def read_cell(
+    cell: str, field: Field, unit: str | None, decimal_marks: set[str], *, grouped: bool = False
+) -> float:
+    """A cell in the field's inner unit, given the decimal marks its column or file uses.
+
+    ``grouped`` says that the other mark is known to separate thousands.
+    """
     units = field.units or {}
     factor = units.get(unit or "", 1.0)
     if type(cell) is Exact:
         return scaled(float(cell), factor)
     text = unicodedata.normalize("NFKC", cell).translate(MINUS_SIGNS)
+    text = re.sub(r"^([+-]) ", r"\1", text)
     suffixed = _WITH_UNIT.fullmatch(text)
     if suffixed and (own_unit := UNITS.get(" ".join(words(suffixed[2])), "")) in units:
         if unit not in (None, own_unit):
@@ -56,11 +62,12 @@ def read_cell(cell: str, field: Field, unit: str | None, decimal_marks: set[str]
         decimal = scaled(parse_number(text), factor)
         if decimal_marks <= {two_ways[1]} or not field.low <= decimal * 1000 <= field.high:
             return decimal
-        if field.is_distance and two_ways[1] not in decimal_marks and factor == 1:
-            return float(text.replace(two_ways[1], ""))
+        usual = unit == "mm" or (field.is_distance and factor == 1)
+        if (grouped or usual) and two_ways[1] not in decimal_marks:
+            return scaled(float(text.replace(two_ways[1], "")), factor)
         raise two_ways_error(cell)
-    if grouped := _GROUPED.fullmatch(text):
-        text = text.replace(grouped[1], "")
+    if thousands := _GROUPED.fullmatch(text):
+        text = text.replace(thousands[1], "")
     try:
         return scaled(parse_number(text), factor)
     except FieldkitError as error:
@@ -96,6 +103,22 @@ def doubtful_distance(cells: list[str], values: list[float | None]) -> int | Non
     if short:
         return short[0]
     return None if proven_marks(cells) or not any(map(str.isdigit, filled)) else suspects[0]
+
+
+def doubtful_thousands(cells: list[str], unit: str | None, marks: set[str]) -> int | None:
+    """The row of a 1.012 taken as a decimal among whole numbers such as 998, or in millimetres."""
+    if unit != "mm" and not re.search(r"(?m)^[-+−]?\d{3,}$", "\n".join(cells)):
+        return None
+    for row, cell in enumerate(cells):
+        two_ways = type(cell) is str and TWO_WAYS.fullmatch(cell.translate(MINUS_SIGNS))
+        small = two_ways and (unit == "mm" or len(cell.lstrip("-+−")) == len("1.012"))
+        if two_ways and small and marks <= {two_ways[1]}:
+            return None if proven_marks(cells) else row
+    return None
+
+
+def shows_grouping(cells: list[str]) -> bool:
+    return bool(re.search(r"\d[.,]\d{3}[.,]\d", "\n".join(cells)))
 
 
 def lost_decimal(cells: list[str], values: list[float | None]) -> int | None:

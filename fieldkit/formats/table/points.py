@@ -1,18 +1,19 @@
 """A table with a row for each point: control, positions, planned marks or gravity."""
 
-from collections.abc import Iterator, Mapping
-from typing import Literal, TypeVar, get_args
+from collections.abc import Iterator
+from typing import Literal
 
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, FitRole, Grade, GravityStation, Item, Mark, Position
 from fieldkit.core.text import folded
+from fieldkit.formats.table.columns import words
 from fieldkit.formats.table.coordinates import Coordinates, coordinates
 from fieldkit.formats.table.sheet import Sheet
 from fieldkit.gnss.geometry import checked_antenna
 
-T = TypeVar("T")
+Role = Literal["fit", "check", "off"]
 
-_ROLES: dict[str, Literal["fit", "check", "off"]] = {
+_ROLES: dict[str, Role] = {
     "fit": "fit",
     "ajuste": "fit",
     "check": "check",
@@ -20,7 +21,13 @@ _ROLES: dict[str, Literal["fit", "check", "off"]] = {
     "off": "off",
     "fuera": "off",
 }
-_GRADES: dict[str, Grade] = {grade: grade for grade in get_args(Grade)}
+_GRADE_WORDS: dict[Grade, str] = {
+    "float": "float flotante flutuante",
+    "differential": "differential diferencial dgps dgnss sbas",
+    "single": "single autonomous autonomo autonoma standalone navegacion",
+    "fixed": "fixed fix fijo fija fixo fixa",
+    "table": "table",
+}
 
 
 def point_items(sheet: Sheet) -> list[Item]:
@@ -35,7 +42,7 @@ def point_items(sheet: Sheet) -> list[Item]:
     for name, description, latitude, longitude, height in marks:
         if description or (latitude is not None and height is None):
             items.append(Mark(name, description, latitude, longitude))
-    roles = dict(zip(names, _choices(sheet, "role", _ROLES), strict=True))
+    roles = dict(zip(names, _roles(sheet), strict=True))
     return items + [FitRole(name, role) for name, role in roles.items() if role]
 
 
@@ -49,17 +56,17 @@ def _positions(
 ) -> Iterator[Position]:
     if "ellipsoidal_height" not in sheet:
         return
-    if "antenna" in sheet and sheet.options.antenna_m is not None:
+    if "subtract_antenna" in sheet and sheet.options.antenna_m is not None:
         raise sheet.error(
             None,
             _("The table has its own antenna heights, and --antenna gives another"),
             _("Leave out --antenna, so that the antenna is subtracted once."),
         )
     checked_antenna(sheet.options.antenna_m)
-    antennas = sheet.numbers("antenna", required=True)
+    antennas = sheet.numbers("subtract_antenna", required=True)
     # Beside an official height, a sigma belongs to that.
     sigmas = [None] * len(sheet) if "height" in sheet else sheet.sigmas("sigma")
-    dns, grades, times = sheet.numbers("dn"), _choices(sheet, "grade", _GRADES), sheet.texts("time")
+    dns, grades, times = sheet.numbers("dn"), _grades(sheet), sheet.texts("time")
     for row, (name, latitude, longitude, h) in enumerate(zip(names, *where, heights, strict=True)):
         if h is None:
             if "height" not in sheet:
@@ -73,11 +80,31 @@ def _positions(
                 _("Give latitude and longitude, or easting and northing."),
                 name,
             )
-        antenna = antennas[row] if "antenna" in sheet else sheet.options.antenna_m
+        antenna = antennas[row] if "subtract_antenna" in sheet else sheet.options.antenna_m
         yield Position(
             *(name, latitude, longitude, h - (antenna or 0.0), sigmas[row]),
-            *(grades[row] or "table", antenna, times[row], dns[row]),
+            *(grades[row], antenna, times[row], dns[row]),
         )
+
+
+def _grades(sheet: Sheet) -> list[Grade]:
+    """A fixed solution in a table is a table coordinate. A column of other words is no grade."""
+    found = [
+        next(
+            (g for g, known in _GRADE_WORDS.items() if set(words(cell)) & set(known.split())), None
+        )
+        if cell
+        else "table"
+        for cell in sheet.cells("grade")
+    ]
+    if None in found and set(found) - {None, "table"}:
+        raise sheet.error(
+            row := found.index(None),
+            _("The value under {column} is unknown").format(column=sheet.columns["grade"].header),
+            _("Use one of: {names}.").format(names=", ".join(_GRADE_WORDS)),
+            sheet.cells("grade")[row],
+        )
+    return ["table" if grade in (None, "fixed") else grade for grade in found]
 
 
 def _control(sheet: Sheet, names: list[str], where: Coordinates) -> Iterator[Control]:
@@ -105,15 +132,16 @@ def _control(sheet: Sheet, names: list[str], where: Coordinates) -> Iterator[Con
                 )
 
 
-def _choices(sheet: Sheet, field: str, meanings: Mapping[str, T]) -> list[T | None]:
-    chosen: list[T | None] = []
-    for row, cell in enumerate(sheet.cells(field)):
-        if cell and folded(cell) not in meanings:
+def _roles(sheet: Sheet) -> list[Role | None]:
+    cells = sheet.cells("role")
+    for row, cell in enumerate(cells):
+        if cell and folded(cell) not in _ROLES:
             raise sheet.error(
                 row,
-                _("The value under {column} is unknown").format(column=sheet.columns[field].header),
-                _("Use one of: {names}.").format(names=", ".join(meanings)),
+                _("The value under {column} is unknown").format(
+                    column=sheet.columns["role"].header
+                ),
+                _("Use one of: {names}.").format(names=", ".join(_ROLES)),
                 cell,
             )
-        chosen.append(meanings[folded(cell)] if cell else None)
-    return chosen
+    return [_ROLES[folded(cell)] if cell else None for cell in cells]

@@ -14,6 +14,7 @@ from fieldkit.formats.table.book import book_items
 from fieldkit.formats.table.columns import Kind
 from fieldkit.formats.table.grid import SEPARATORS, WORKBOOK_MAGIC, Grid, split_text, workbook_grids
 from fieldkit.formats.table.header import SEARCHED_ROWS, Header, find_header
+from fieldkit.formats.table.leftovers import check_leftovers
 from fieldkit.formats.table.observations import gravimeter_items, sight_items
 from fieldkit.formats.table.points import point_items
 from fieldkit.formats.table.sections import section_items
@@ -40,9 +41,10 @@ def read(path: Path, options: ReadOptions) -> Contents:
     for grid, header in tables:
         if header.kind:
             sheet = Sheet(path, grid, header, options)
+            check_leftovers(sheet, header.kind)
             items += _BUILDERS[header.kind](sheet)
             findings += sheet.findings
-            notes += [*_notes(grid, header, sheet), *sheet.notes]
+            notes += [*_notes(grid, sheet), *sheet.notes]
         elif any(map(any, grid.rows)):
             message = _("{file}: the sheet {sheet} holds no table we know and was left out.")
             text = message.format(file=path, sheet=grid.sheet)
@@ -68,7 +70,7 @@ def _grids(path: Path, options: ReadOptions) -> list[Grid]:
     return [split_text(path, lines, max(SEPARATORS, key=fit))]
 
 
-def _notes(grid: Grid, header: Header, sheet: Sheet) -> list[str]:
+def _notes(grid: Grid, sheet: Sheet) -> list[str]:
     """What was understood, for a person to confirm."""
     meanings = [
         f"{column.header} → {field}" + (f" ({column.unit})" if column.unit else "")
@@ -78,16 +80,8 @@ def _notes(grid: Grid, header: Header, sheet: Sheet) -> list[str]:
     notes = [_("Sheet {name}.").format(name=grid.sheet)] if grid.sheet else []
     if meanings:
         notes.append(_("Columns: {columns}.").format(columns=", ".join(meanings)))
-    if header.row >= 0:
-        used = {column.header for column in sheet.columns.values()}
-        cells = zip(grid.rows[header.row], header.columns, strict=False)
-        unused = [
-            cell.strip()
-            for cell, column in cells
-            if cell.strip() and (column is None or column.header not in used)
-        ]
-        if unused:
-            notes.append(_("Columns not used: {columns}.").format(columns=", ".join(unused)))
+    if unused := sheet.leftovers():
+        notes.append(_("Columns not used: {columns}.").format(columns=", ".join(unused)))
     return notes
 
 
@@ -99,7 +93,9 @@ def _not_understood(path: Path, tables: list[tuple[Grid, Header]]) -> FieldkitEr
     grid, header = max(tables, key=lambda table: (table[1].score, bool(table[0].rows)))
     row = max(header.row, 0)
     present = {column.field for column in header.columns if column}
-    if present & {"from", "to", "dh", "dc"} and len(present) > 1:
+    if present & {"back1", "fore1"}:
+        remedy = _("A level book needs a row for each setup, with from, to, back1_m and fore1_m.")
+    elif present & {"from", "to", "dh", "dc"} and len(present) > 1:
         remedy = _("Sections need the columns from, to, dh_m and length_m.")
     elif len(present) > 1:
         remedy = _(

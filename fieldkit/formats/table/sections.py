@@ -9,6 +9,7 @@ from fieldkit.core.i18n import _
 from fieldkit.core.items import Item, Section
 from fieldkit.formats.table.sheet import Sheet
 
+_ROUNDED_M = 0.00101
 _SIGN_SHOWS_M = 0.05
 """Below this a run's sign may be noise, and says nothing of the table's convention."""
 
@@ -70,6 +71,16 @@ def _values(sheet: Sheet) -> tuple[list[float], list[float | None]]:
     backward = _opposed(sheet, forward, sheet.numbers("backward"))
     pairs = list(zip(forward, backward, strict=True))
     means = [out if back is None else (out - back) / 2 for out, back in pairs]
+    for row, (value, mean) in enumerate(
+        zip(stated or () if "dh" in sheet else (), means, strict=False)
+    ):
+        if abs(value - mean) > _ROUNDED_M:
+            raise sheet.error(
+                row,
+                _("This difference is not the mean of its forward and back runs"),
+                _("Correct it, or skip its column with - in --columns."),
+                sheet.cells("dh")[row],
+            )
     return stated or means, [None if back is None else round(out + back, 9) for out, back in pairs]
 
 

@@ -18,10 +18,12 @@ from fieldkit.formats.table.grid import DateCell, Grid
 from fieldkit.formats.table.header import Header, settled
 from fieldkit.formats.table.numbers import (
     doubtful_distance,
+    doubtful_thousands,
     lost_decimal,
     proven_marks,
     read_cell,
     scaled,
+    shows_grouping,
     two_ways_error,
 )
 
@@ -33,7 +35,7 @@ _MANGLED_NAME = re.compile(
     r"|\d[.,]\d+E\+\d\d|#(?:N/[AD]|¡?(?:REF|VALUE|VALOR|DIV/0)!|¿?(?:NAME|NOMBRE)\?))$"
 )
 _LOOKALIKES = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff")
-_DECORATION = re.compile(r"[-=:+|\s]*|```\w*|#.*")
+_DECORATION = re.compile(r"[-=:+|\s]*|```\w*")
 _PLAIN_NUMBERS = re.compile(r"[-+0-9.\n]*")
 _TOTALS = ("total", "totales", "totals", "totais", "suma", "sum", "soma")
 _SURVEYED = ("dh", "forward", "backward", "height", "ellipsoidal_height", "easting", "northing")
@@ -60,6 +62,16 @@ class Sheet:
             field: _stripped(cells[at]) if at < len(cells) else [""] * len(rows)
             for field, (at, _column) in fields.items()
         }
+        used = {at for at, _column in fields.values()}
+        self._leftovers = {
+            heading.strip(): column
+            for at, (heading, column) in enumerate(zip(header.headings, cells, strict=False))
+            if heading.strip() and at not in used
+        }
+
+    def leftovers(self) -> dict[str, list[str]]:
+        """The columns that have a heading and no meaning here."""
+        return {heading: _stripped(cells) for heading, cells in self._leftovers.items()}
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -135,13 +147,19 @@ class Sheet:
         cells = self.cells(field, required=required)
         spec, unit = FIELDS[field], self.columns[field].unit
         marks = self._decimal_marks(field)
+        may_group = field in _SURVEYED or (unit and field.startswith(("back", "fore")))
+        if may_group and not self.options.decimal:
+            row = doubtful_thousands(cells, unit, marks)
+            if row is not None:
+                raise two_ways_error(cells[row]).at(self.place, self.lines[row])
         if marks <= {"."} and _PLAIN_NUMBERS.fullmatch("\n".join(cells)):
             factor = (spec.units or {}).get(unit or "", 1.0)
             try:
                 return [scaled(float(cell), factor) if cell else None for cell in cells]
             except ValueError:
                 pass  # The careful way below names the cell.
-        return self._each(field, lambda cell: read_cell(cell, spec, unit, marks))
+        grouped = bool(self.options.decimal) or shows_grouping(cells)
+        return self._each(field, lambda cell: read_cell(cell, spec, unit, marks, grouped=grouped))
 
     def check_range(self, field: str, values: list[float | None]) -> None:
         spec = FIELDS[field]
@@ -165,6 +183,14 @@ class Sheet:
         if self.columns[field].unit == "gon":
             return self.numbers(field)
         cells = self.cells(field)
+        for row, cell in enumerate(cells if self.columns[field].unit == "dms" else ()):
+            if re.fullmatch(r"\D*\d+[.,]\d+\D*", cell):
+                raise self.error(
+                    row,
+                    _("This may be decimal degrees, or degrees, minutes and seconds run together"),
+                    _("Write it like -33.5190 or 33 31 08.54 S."),
+                    cell,
+                )
         if _PLAIN_NUMBERS.fullmatch("\n".join(cells)):
             try:
                 plain = [float(cell) for cell in cells]
@@ -271,17 +297,20 @@ class Sheet:
         for row, line in zip(
             grid.rows[:start] if heading is None else (), grid.lines, strict=False
         ):
-            if re.search(r"\d", "".join(row)) and not _is_decoration(row, header.width, spaced):
+            if re.search(r"\d", "".join(row)) and not _is_decoration(row, header.width):
                 self.report("row_skipped", line, _("this was taken as a title and left out."))
         for row, line in zip(grid.rows[start:], grid.lines[start:], strict=True):
             if not (len(row) == header.width and row[0][:1].isalnum() and row != heading):
-                if row == heading or _is_decoration(row, header.width, spaced):
+                if row == heading or _is_decoration(row, header.width):
                     continue
                 surplus = grid.separator and "".join(row[header.width :]).strip()
                 if surplus or (spaced and len(row) < header.width):
                     raise self._ragged(row, line, header.width)
             rows.append(row)
             lines.append(line)
+        while len(rows) > 1 and _is_prose(rows[-1]):
+            self.report("row_skipped", lines.pop(), _("this was taken as a note and left out."))
+            rows.pop()
         label = next((cell for cell in rows[-1] if cell.strip()), "") if rows else ""
         if folded(label).strip(" :") in _TOTALS:
             self.report("row_skipped", lines.pop(), _("the row of totals was left out."))
@@ -300,13 +329,19 @@ class Sheet:
         )
 
 
-def _is_decoration(row: list[str], width: int, spaced: bool) -> bool:
+def _is_decoration(row: list[str], width: int) -> bool:
     """An empty row, a rule, a code fence or a comment."""
     filled = [cell for cell in row if cell.strip()]
     text = "".join(filled).strip()
-    if text.startswith("#") and len(filled) > 1 and not (spaced and len(row) != width):
-        return filled[0].startswith("# ")
+    if text.startswith("#"):  # A row that fills the table is data, even if its id is "# 1".
+        return len(row) != width or len(filled) == 1
     return bool(_DECORATION.fullmatch(text))
+
+
+def _is_prose(row: list[str]) -> bool:
+    """A footer such as "Observed by: crew 2", which is no row cut short."""
+    filled = [cell.strip() for cell in row if cell.strip()]
+    return len(filled) == 1 and (":" in filled[0] or filled[0].count(" ") >= 3)
 
 
 def _stripped(cells: tuple[str, ...]) -> list[str]:

@@ -58,6 +58,7 @@ class BookScreen(BaseScreen):
         self._editor = LineEditor()
         self._naming: Completion | None = None
         self._question: Question | None = None
+        self._waiting: list[str] = []
         self._loop: Loop | None = None
 
     def body(self) -> ComposeResult:
@@ -68,9 +69,10 @@ class BookScreen(BaseScreen):
         yield Painted(self._paint_prompt, classes="wrap")
 
     def reload(self) -> None:
-        self.notebook = Notebook.resume(self.campaign)
-        self._question = None
-        self._ask_name(self.notebook is None)
+        before, self.notebook = self.notebook, Notebook.resume(self.campaign)
+        if not (before and self.notebook and before.book.line.id == self.notebook.book.line.id):
+            self._question, self._waiting = None, []
+            self._ask_name(self.notebook is None)
         self.call_after_refresh(self.look_around)
 
     def look_around(self) -> None:
@@ -99,6 +101,7 @@ class BookScreen(BaseScreen):
             self.say("")
             BookMenu(self).open()
         elif key.name == "escape":
+            self._waiting.clear()
             self._back_out()
         elif self._naming and key.name in ("tab", "down", "up"):
             self._naming.step(-1 if key.name == "up" else 1)
@@ -111,23 +114,34 @@ class BookScreen(BaseScreen):
         if not text:
             return
         self.message = Content()
-        question, self._question = self._question, None
         self._editor.set("")
+        self._take(text)
+        self._take_waiting()
+
+    def _take(self, text: str) -> None:
+        question = self._question
+        answers = dict(enumerate(question.answers, 1)) if question else {}
         try:
-            if question and text in [str(n + 1) for n in range(len(question.answers))]:
-                question.answers[int(text) - 1][1]()
+            if text in map(str, answers):
+                answers[int(text)][1]()
+                self._question = None
             elif text == "-" and (question or self._naming):
                 self._back_out()
-            elif question and self._naming:
-                raise FieldkitError(_("Answer the question first"), value=text)
+            elif question:
+                # Taken now, it would stand in the questioned entry's place, on the wrong staff.
+                self._waiting.append(text)
+                self.app.bell()
             elif self._naming:
                 self._take_name(text)
             else:
                 self._entry(text)
         except FieldkitError:
-            self._question = question
             self._editor.set(text, selected=True)
             raise
+
+    def _take_waiting(self) -> None:
+        while self._waiting and not (self._question or self._naming):
+            self._take(self._waiting.pop(0))
 
     def _back_out(self) -> None:
         self._editor.set("")
@@ -208,12 +222,15 @@ class BookScreen(BaseScreen):
             label = _("Answer")
             answers = [(str(n), text) for n, (text, _run) in enumerate(self._question.answers, 1)]
             lines = [styled(f"? {self._question.text}", BAD)]
-            keys = [*answers, ("-", _("Cancel") if self._naming else _("Cancel, or type it again"))]
+            keys = [*answers, ("-", _("Discard it"))]
         elif self._naming or self.notebook is None:
             label = _("Mark reached") if self.notebook else _("Starting mark")
         else:
             label = slot_text(self.notebook.setup.next_slot)
             keys = [("+", _("On a mark")), ("*", _("Lengths")), ("-", _("Undo")), *keys]
+        if self._waiting:
+            waiting = _("Not saved until you answer: {entries}")
+            lines.append(styled(waiting.format(entries="  ".join(self._waiting)), WARN))
         lines.append(styled(f"{label} ▶ ", STRONG) + editing(self._editor, width - len(label) - 4))
         if self._naming and not self._question and (offer := self._naming.line()):
             return [*lines, offer.truncate(width)]

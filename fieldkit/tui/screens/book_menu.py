@@ -21,12 +21,11 @@ from fieldkit.leveling.items import (
     Wires,
 )
 from fieldkit.leveling.keypad import sure_reading
-from fieldkit.tui.screens.mark_forms import describe_form, eccentric_form
+from fieldkit.tui.screens.mark_forms import describe_form, eccentric_form, name_field
 from fieldkit.tui.widgets.dialogs import Choice, Dialog, Notice
-from fieldkit.tui.widgets.form import Field, Form, complete_name, number_between
+from fieldkit.tui.widgets.form import Field, Form, number_between
 from fieldkit.workflows.leveling.book import corrections_table, line_tables, line_title
 from fieldkit.workflows.leveling.notebook import Notebook
-from fieldkit.workflows.leveling.surroundings import mark_names
 
 if TYPE_CHECKING:
     from fieldkit.tui.screens.book import BookScreen
@@ -128,8 +127,8 @@ class BookMenu:
         elif isinstance(item, SightLength):
             field = Field("length_mm", label, parse=lambda text: round(metres(text) * 1000))
         else:
-            names = complete_name(mark_names(self._campaign.survey()))
-            field = Field("name" if isinstance(item, Arrival) else "start", label, complete=names)
+            key = "name" if isinstance(item, Arrival) else "start"
+            field = name_field(self._campaign, key, label)
 
         def store(values: dict[str, Any]) -> None:
             reason = values.pop("reason") or _("correction")

@@ -151,11 +151,11 @@ class Notebook:
     def undo(self) -> Item:
         """Withdraw the latest entry, which stays in the history, and return it."""
         entries = self.entries()
-        (entry, latest), *before = [e for e in entries if not isinstance(e[1], SightLength | Wires)]
-        for earlier, reading in before if isinstance(latest, Intermediate) else ():
-            if isinstance(reading, Reading):  # A side shot may precede its series' fore reading.
-                latest = reading if earlier.history[0].time > entry.history[0].time else latest
-                break
+        asides = (SightLength, Wires, Intermediate, Override)
+        last = next(pair for pair in entries if not isinstance(pair[1], asides))
+        # Side shots and overrides may be made out of the line's order, so the clock decides.
+        later = [pair for pair in entries if isinstance(pair[1], Intermediate | Override)]
+        latest = max([last, *later], key=lambda pair: pair[0].history[0].time)[1]
         if isinstance(latest, Line):
             raise FieldkitError(_("There is nothing to undo"))
         self.campaign.append(
@@ -169,7 +169,15 @@ class Notebook:
         return latest
 
     def correct(self, entry: Entry[Item], item: Item, reason: str) -> None:
-        self.campaign.append([self.campaign.record(type(item), item, entry.heads, reason)])
+        """A changed reading also ends its setup's override, which was given for other values."""
+        records = [self.campaign.record(type(item), item, entry.heads, reason)]
+        if isinstance(item, Reading):
+            records += [
+                self.campaign.record(Override, None, other.heads, reason)
+                for other in self.part().entries(Override)
+                if other.item and other.item.setup == item.setup
+            ]
+        self.campaign.append(records)
         self.reread()
 
     def end(self) -> None:
@@ -208,7 +216,9 @@ def _place(item: Item) -> tuple[int, float, float]:
 
 
 def _goes_with(item: Item, undone: Item) -> bool:
-    """A sight's length goes with its first reading, and an empty setup keeps none."""
+    """An override goes with its readings, and a sight's length with its first reading."""
+    if isinstance(undone, Reading) and isinstance(item, Override):
+        return item.setup == undone.setup
     return (
         isinstance(undone, Reading)
         and isinstance(item, SightLength | Wires)

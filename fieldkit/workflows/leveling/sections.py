@@ -1,11 +1,11 @@
 """All of a survey's sections: stated in tables, reduced from level books, or from zeniths."""
 
+import zlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from fieldkit.campaign.records import content_id, encode
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Section, Sight
@@ -19,7 +19,7 @@ from fieldkit.leveling.running_numbers import separate
 from fieldkit.leveling.tolerance import tolerance_class
 from fieldkit.leveling.trigonometric import trigonometric_sections
 
-_SAME_VALUE_M = 1e-6
+_ROUNDED_M = 0.00051
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,9 @@ def gather_sections(survey: Survey, class_name: str | None = None) -> SectionsRe
     """
     settings, book = survey.settings, assemble(survey)
     walked = [section for line in book for run in line.runs() if (section := run.section())]
-    stated = _not_in_book(survey.of(Section), walked)
+    stated = survey.of(Section)
     findings = [*survey.findings, *separate(survey)[1], *book_findings(book, settings)]
+    findings += _possible_copies(stated, walked)
     gathered = [*stated, *walked]
     if sights := survey.of(Sight):
         lines, problems = trigonometric_sections(
@@ -79,37 +80,55 @@ def gather_sections(survey: Survey, class_name: str | None = None) -> SectionsRe
     return SectionsResult(tuple(named), tuple(findings))
 
 
-def _not_in_book(stated: Sequence[Section], walked: Sequence[Section]) -> Sequence[Section]:
-    """A table that lists a level book's section under its id adds no observation."""
-    values = {(section.id, section.start, section.end): section.value for section in walked}
-    if not values:
-        return stated
-    return [
-        s for s in stated if abs(values.get((s.id, s.start, s.end), 1e9) - s.value) > _SAME_VALUE_M
+def _possible_copies(stated: Sequence[Section], walked: Sequence[Section]) -> Iterator[Finding]:
+    """A summary table beside its own level book would seem to check it."""
+    by_ends = {(run.start, run.end): run for run in walked}
+    copies = [
+        run.id
+        for section in (stated if walked else ())
+        if (run := by_ends.get((section.start, section.end))) and section.id != run.id
+        if abs(section.value - run.value) <= _ROUNDED_M
     ]
+    if copies:
+        message = _(
+            "A table gives the same differences as the level book for {sections}, and both count. "
+            "If it only sums up the book, leave it out."
+        )
+        yield Finding("possible_copy", message.format(sections=listed(copies)), tuple(copies))
 
 
 def _with_own_ids(given: list[Section]) -> tuple[list[Section], list[Finding]]:
-    """Name sections by their marks, and tell equal ids apart by content.
+    """Name sections, count once those given twice under one id, and tell other equal ids apart.
 
-    No run keeps a contested id, so an exclusion can never pass to another run after a sync.
+    A made-up id depends on its section alone, so an exclusion holds when more runs arrive. No
+    run keeps a contested id, so an exclusion can never pass to another run.
     """
     if len({section.id for section in given} - {""}) == len(given):
         return given, []
-    ids = [section.id or f"{section.start}-{section.end}" for section in given]
-    uses, copies = Counter(ids), Counter[str]()
+    copies, distinct = Counter[str](), dict[tuple[str, str, str, float], Section]()
+    for section in given:
+        if not section.id:
+            id_ = _suffixed(f"{section.start}-{section.end}", section, copies)
+            section = replace(section, id=id_)
+        distinct[section.id, section.start, section.end, round(section.value, 6)] = section
+    uses = Counter(section.id for section in distinct.values())
     named, clashes = [], []
-    for section, id_ in zip(given, ids, strict=True):
-        if uses[id_] > 1:
-            id_ = f"{id_}.{content_id(encode(section))[:4]}"
-            copies[id_] += 1
-            id_ += f".{copies[id_]}" if copies[id_] > 1 else ""
-            clashes += [id_] if section.id else []
-        named.append(section if id_ == section.id else replace(section, id=id_))
+    for section in distinct.values():
+        if uses[section.id] > 1:
+            section = replace(section, id=_suffixed(section.id, section, copies))
+            clashes.append(section.id)
+        named.append(section)
     if not clashes:
         return named, []
     message = _("Different sections had the same id. All are kept, as {sections}.")
     return named, [Finding("repeated_id", message.format(sections=listed(clashes)), tuple(clashes))]
+
+
+def _suffixed(stem: str, section: Section, copies: Counter[str]) -> str:
+    content = f"{section.start} {section.end} {section.value:.6f} {section.length_m or 0:.3f}"
+    id_ = f"{stem}.{zlib.crc32(content.encode()) & 0xFFFF:04x}"
+    copies[id_] += 1
+    return id_ if copies[id_] == 1 else f"{id_}.{copies[id_]}"
 
 
 def _section_json(section: Section) -> dict[str, Any]:

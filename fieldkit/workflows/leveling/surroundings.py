@@ -1,11 +1,12 @@
 """What the network already knows around the line being walked."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from fieldkit.core.items import Control, Exclusion, Section
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import name_key
 from fieldkit.leveling.book import BookLine
+from fieldkit.leveling.checks import run_tolerance_m
 from fieldkit.leveling.items import Arrival, Line
 from fieldkit.leveling.tolerance import tolerance_class
 from fieldkit.network.loops import Loop, closing_loop
@@ -35,10 +36,15 @@ def closed_loop(survey: Survey, section_id: str) -> Loop | None:
     excluded = {exclusion.section for exclusion in survey.of(Exclusion)}
     sections = [s for s in gather_sections(survey).sections if s.id not in excluded]
     tolerance = tolerance_class(survey.settings.tolerance_class)
-    for section in sections:
-        if section.id == section_id:
-            return closing_loop(sections, survey.of(Control), section, tolerance)
-    return None
+    by_id = {section.id: section for section in sections}
+    if section_id not in by_id:
+        return None
+    loop = closing_loop(sections, survey.of(Control), by_id[section_id], tolerance)
+    if loop and loop.closed and len(loop.sections) == 2:
+        out, back = sorted((by_id[id_] for id_ in loop.sections), key=lambda run: run.start)
+        if out.start != back.start and out.method == back.method:
+            return replace(loop, tolerance_m=run_tolerance_m(out, tolerance))
+    return loop
 
 
 @dataclass(frozen=True)

@@ -78,3 +78,21 @@ def test_sections_from_several_files_keep_apart(cli, write):
     assert outcome.findings("repeated_id")
     other = write("other.csv", "id,from,to,dh_m,length_m\n1,A,B,1.1,100\n")
     assert "given differently" in cli("sections", one, other).err
+
+
+def test_a_made_up_id_holds_when_the_section_is_leveled_again(cli, write):
+    first = write("1.csv", "from,to,dh_m,length_m\nA,B,1.1,800\n")
+    again = write("2.csv", "from,to,dh_m,length_m\nA,B,1.001,800\n")
+    (alone,) = cli("sections", first, "--json").json["sections"]
+    assert cli("sections", again, first, "--json").json["sections"][1] == alone
+
+
+def test_a_book_beside_its_export_counts_once_and_beside_a_summary_is_questioned(
+    cli, write, tmp_path
+):
+    sources = [write("book.csv", BOOK), write("more.csv", "from,to,dh_m,length_m\nC,D,1.1,80\n")]
+    cli("export", *sources, "-o", tmp_path / "all.xlsx")
+    both = cli("sections", *sources, tmp_path / "all.xlsx", "--json").json
+    assert (len(both["sections"]), both["findings"]) == (3, [])
+    summary = write("summary.csv", "from,to,dh_m,length_m\nA,B,0.644,170\n")
+    assert cli("sections", sources[0], summary, "--json").findings("possible_copy")
