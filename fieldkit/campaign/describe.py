@@ -5,7 +5,16 @@ from datetime import datetime
 from fieldkit.campaign.records import Record
 from fieldkit.campaign.snapshot import Snapshot
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Control, FitRole, Item, Section, Setting
+from fieldkit.core.items import (
+    Control,
+    FitRole,
+    GravityStation,
+    Item,
+    Mark,
+    Position,
+    Section,
+    Setting,
+)
 from fieldkit.core.text import fixed
 from fieldkit.geoid.items import CurrentModel
 from fieldkit.gnss.items import Shift
@@ -26,13 +35,11 @@ def described(item: Item) -> tuple[str, str]:
     if isinstance(item, Reading | SightLength | Wires | Arrival | Intermediate | Override):
         what, value = _book_entry(item)
         return _("Setup {setup}, {entry}").format(setup=item.setup, entry=what), value
+    if isinstance(item, Control | Position | Mark | GravityStation):
+        return _point(item)
     match item:
         case Line():
             return _("Start of the line"), item.start
-        case Control():
-            value = fixed(item.value, 4) + (f" ± {fixed(item.sigma, 4)}" if item.sigma else "")
-            unit = "m²/s²" if item.geopotential else "m"
-            return _("Benchmark {name}").format(name=item.name), f"{value} {unit}"
         case Section():
             value = f"{fixed(item.value, 4, sign=True)} / {fixed(item.length_m, 0)} m"
             return f"{_('Section')} {item.id} {item.start} → {item.end}", value
@@ -46,6 +53,25 @@ def described(item: Item) -> tuple[str, str]:
             value = f"{fixed(item.shift_m, 3, sign=True)} m"
             return _("GNSS shift of {day}").format(day=item.session[0]), value
     return f"{item.KIND} {getattr(item, 'name', '')}".strip(), repr(item).partition("(")[2][:-1]
+
+
+def _point(item: Control | Position | Mark | GravityStation) -> tuple[str, str]:
+    if isinstance(item, Control):
+        value = fixed(item.value, 4) + (f" ± {fixed(item.sigma, 4)}" if item.sigma else "")
+        unit = "m²/s²" if item.geopotential else "m"
+        return _("Benchmark {name}").format(name=item.name), f"{value} {unit}"
+    match item:
+        case Position():
+            value = _("h {height} m, antenna {antenna} m").format(
+                height=fixed(item.ellipsoidal_height_m, 3), antenna=fixed(item.antenna_m, 3)
+            )
+        case Mark():
+            value = item.description
+        case GravityStation():
+            value = f"{fixed(item.g_mgal, 2)} mGal"
+    if item.latitude is None:
+        return item.name, value
+    return f"{item.name} ({fixed(item.latitude, 6)} {fixed(item.longitude, 6)})", value
 
 
 def _book_entry(

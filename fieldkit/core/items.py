@@ -120,6 +120,11 @@ class Position(Item):
     shift_m: float = 0.0
     """The check-in shift of the day's base, already added to the height."""
 
+    def key(self) -> Hashable | None:
+        """One stop of a receiver has one height, whatever antenna it was imported with."""
+        observed = self.time and self.grade != "table"
+        return (self.name, self.time, self.latitude, self.longitude) if observed else None
+
     @property
     def is_survey_grade(self) -> bool:
         """Centimetre-grade, with a stated antenna height where one applies."""

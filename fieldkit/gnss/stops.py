@@ -38,7 +38,7 @@ def stops(track: Track) -> list[Average]:
             rest
             for start, end in recordings
             if len(rows := start + np.flatnonzero(track[start:end, RANK] == rank))
-            for rest in _rests_sideways(track, rows, grade)
+            for rest in _rests_sideways(track, rows, grade, track[start:end])
         ]
         means = [
             average(_part(track, level))
@@ -66,10 +66,13 @@ def _plane_m(track: Track, rows: Rows) -> NDArray[np.complex128]:
     return places
 
 
-def _rests_sideways(track: Track, rows: Rows, grade: Grade) -> list[Rows]:
+def _rests_sideways(track: Track, rows: Rows, grade: Grade, recording: Track) -> list[Rows]:
     places, radius_m = _plane_m(track, rows), GRADES[grade].radius_m
     centre = complex(np.median(places.real), np.median(places.imag))
     near = np.abs(places - centre) <= radius_m
+    lasted = len(rows) >= _FEWEST_FIXES and np.ptp(track[rows, TIME]) >= _BRIEF_STOP_S
+    if not (lasted or len(rows) == len(recording) or _stood_around(track[rows[0]], recording)):
+        return []
     if near.all():
         return [rows]
     for least_s in (SHORTEST_STOP_S, _BRIEF_STOP_S):
@@ -77,6 +80,13 @@ def _rests_sideways(track: Track, rows: Rows, grade: Grade) -> list[Rows]:
             return [rows[rest] for rest in rests]
     # Too short a recording to prove a stop, but most of it is in one place.
     return [rows[near]] if near.mean() > 0.5 else []
+
+
+def _stood_around(fix: NDArray[np.float64], recording: Track) -> bool:
+    """Whether the fixes around a passing moment of one grade show that nobody was walking."""
+    around = np.flatnonzero(np.abs(recording[:, TIME] - fix[TIME]) <= SHORTEST_STOP_S)
+    places = _plane_m(recording, around)
+    return bool(np.abs(places).max() <= 2 * SHORTEST_STOP_S * _SLOWEST_WALK_M_S)
 
 
 def _levels(track: Track, rows: Rows) -> list[Rows]:
@@ -158,5 +168,5 @@ def _has_better(mean: Average, better: Sequence[Average]) -> bool:
     before = [other for other in better if other.end_s < mean.start_s][-1:]
     after = [other for other in better if other.start_s > mean.end_s][:1]
     during = [o for o in better if o.end_s >= mean.start_s and o.start_s <= mean.end_s]
-    reach_m = 2 * GRADES[mean.grade].radius_m
+    reach_m = GRADES[mean.grade].radius_m
     return any(distance_m(mean, other) <= reach_m for other in (*before, *during, *after))

@@ -2,11 +2,12 @@
 
 import hashlib
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Section
-from fieldkit.core.results import Finding
+from fieldkit.core.results import Finding, listed
 from fieldkit.core.survey import Survey
 from fieldkit.leveling.items import Arrival, Line
 
@@ -39,3 +40,16 @@ def separate(survey: Survey) -> tuple[list[Arrival], list[Finding]]:
             ).format(start=starts.get(arrival.line, "?"), number=arrival.name, name=name)
             findings.append(Finding("turning_point_doubt", message, (name,)))
     return arrivals, findings
+
+
+def passed_benchmarks(survey: Survey, sections: Sequence[Section]) -> Iterator[Finding]:
+    """A numbered benchmark that no section reaches may have been taken for a turning point."""
+    if all(line.time for line in survey.of(Line)):  # Typed lines name their marks.
+        return
+    reached = {name for section in sections for name in (section.start, section.end)}
+    if names := [c.name for c in survey.of(Control) if c.name.isdigit() and c.name not in reached]:
+        message = _(
+            "No section reaches the benchmarks {names}. If a digital level passed over one, its "
+            "number was taken for a turning point: name it with --mark."
+        )
+        yield Finding("turning_point_doubt", message.format(names=listed(names)), tuple(names))

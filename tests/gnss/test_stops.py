@@ -118,3 +118,17 @@ def test_slant_antenna_heights():
     for slant, radius in ((0.05, 0.09), (1.5, 9), (150, 0.09), (1.5, 0)):
         with pytest.raises(FieldkitError):
             vertical_antenna_m(slant, radius)
+
+
+def test_a_fixed_epoch_on_the_way_to_a_mark_is_no_stop():
+    walk = [fix(s, 29.2, north=1.4 * (s - 20), grade="float") for s in range(20)]
+    walk[18] = fix(18, 29.2, north=-2.8)
+    stand = [fix(s, 30, grade="float") for s in range(20, 140)]
+    (position,) = stop_points(track_of(walk + stand), "log", 0.0).positions
+    assert (position.grade, position.ellipsoidal_height_m) == ("float", pytest.approx(30, abs=0.02))
+
+
+def test_a_float_stop_beside_a_fixed_one_is_a_point_of_its_own():
+    fixes = [fix(s, 30) for s in range(60)]
+    fixes += [fix(s, 28.5, north=2.5, grade="float") for s in range(60, 180)]
+    assert points(fixes)[0] == [30, 28.5]

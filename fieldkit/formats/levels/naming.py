@@ -160,7 +160,10 @@ class _Namer:
 
     def _name_inner_points(self, line: LevelLine, naming: Naming, before: list[int]) -> None:
         names = _fore_names(line)
-        runs, numbers = _counting_runs(names), {0, *before, *_numbers(line)}
+        runs, numbers = (
+            _counting_runs(names) | self._restarted_counts(names),
+            {0, *before, *_numbers(line)},
+        )
         doubtful, counted = [], []
         for at, name in enumerate(names[:-1]):
             number = _number(name)
@@ -180,6 +183,15 @@ class _Namer:
                 naming.marks[at + 1] = name
                 counted.append(name)
         naming.findings += _doubts(line, doubtful, counted)
+
+    def _restarted_counts(self, names: Sequence[str]) -> set[int]:
+        """In a line too short to show a count: an A1 or A2 at that setup, met again elsewhere."""
+        return {
+            at
+            for at, name in enumerate(names[: _SHORTEST_RUN - 1])
+            if (counter := _counter(name)) and counter[1] == at + 1
+            if self._visits[name] > 1 and name not in self._ends
+        }
 
     def _is_confirmed(self, line: LevelLine, at: int) -> bool:
         """Whether a setup next to this point was leveled again between the same two names."""

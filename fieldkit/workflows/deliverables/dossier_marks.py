@@ -161,6 +161,7 @@ class MarkRecords(dict[str, MarkRecord]):
             "The GNSS heights of {name} differ by {size} mm, so it is given none. "
             "Check their antenna heights and names."
         ).format(name=mark.name, size=fixed(spread_m * 1000, 0))
+        mark.ellipsoidal_heights_m.clear()  # Their mean would read back as an official height.
         self.findings.append(Finding("heights_differ", message, (mark.name,), spread_m))
 
     @staticmethod

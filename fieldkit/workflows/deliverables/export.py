@@ -8,7 +8,7 @@ from typing import Literal
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import check_output
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Control, Correlation, Exclusion
+from fieldkit.core.items import Control, Correlation, Exclusion, GravityStation
 from fieldkit.core.results import Finding, Progress, Result, listed, silent
 from fieldkit.core.survey import Survey
 from fieldkit.formats import gama
@@ -114,7 +114,10 @@ def _export_gama(dossier: Dossier, path: Path) -> Delivered:
     apriori = dossier.survey.settings.sigma_scale == "apriori"
     left_out = gama.write(path, dossier.adjusted.network, title=dossier.title, apriori=apriori)
     contents = f"{_('Sections')} ({len(dossier.adjusted.network.sections)})"
-    return Delivered(path, [contents], (*dossier.findings, *left_out))
+    findings = [*dossier.findings, *left_out]
+    if len({section.order for section in dossier.adjusted.network.sections}) > 1:
+        findings.append(Finding("not_exported", _("Gama has no orders: it adjusts all at once.")))
+    return Delivered(path, [contents], findings)
 
 
 def _export_book(survey: Survey, path: Path) -> Delivered:
@@ -137,7 +140,11 @@ def _export_tables(
         book = tables.book_table(survey)
         observed = [*lines, book, *tables.book_annexes(survey), *tables.network_annexes(survey)]
         contents = _write(path, [tables.as_results(points), *observed])
-        return Delivered(path, contents, (*_excluded_in_book(survey, book), *_correlations(survey)))
+        findings = [*_excluded_in_book(survey, book), *_correlations(survey)]
+        if dossier.geopotential and survey.of(GravityStation):
+            message = _("The workbook holds no gravity: adjust it again with the gravity table.")
+            findings.append(Finding("not_exported", message))
+        return Delivered(path, contents, findings)
     if what == "marks" or (what is None and (len(points.headers) > 1 or not lines)):
         return Delivered(path, _write(path, [points]), ())
     if not lines:

@@ -8,10 +8,9 @@ from fieldkit.core.text import fixed
 from fieldkit.geoid.fitting import Fit
 from fieldkit.geoid.marks import Role
 from fieldkit.geoid.outliers import Outlier
-from fieldkit.workflows.geoid.model_view import millimetres, surface_name
+from fieldkit.workflows.geoid.model_findings import model_findings
+from fieldkit.workflows.geoid.model_view import surface_name
 
-_POOR_M = 0.15
-"""A leave-one-out error beyond this is more than GNSS and leveling explain."""
 _SETUP_BLUNDER_M = 0.1
 """From this size on, a tie or an antenna height is a likelier cause than noise."""
 
@@ -22,21 +21,8 @@ def fit_findings(fitted: Fit) -> Iterator[Finding]:
     for outlier in fitted.outliers:
         yield _outlier(outlier, roles[outlier.name])
     surface = surface_name(model.surface, model.signal is not None)
-    if model.loo_rms_m is None:
-        message = _(
-            "Nothing checks this fit: without any one of its marks it could not be made, and its "
-            "sigmas rest on an assumed noise. Add a mark."
-        )
-        yield Finding("unchecked_fit", message)
-    elif model.loo_rms_m > _POOR_M:
-        message = _(
-            "The marks predict each other only to {size} mm. Look for blunders, and for positions "
-            "from different bases."
-        )
-        yield Finding(
-            "poor_fit", message.format(size=millimetres(model.loo_rms_m, 0)), (), model.loo_rms_m
-        )
-    if model.loo_rms_m is not None and model.surface in fitted.ranking.weak:
+    yield from model_findings(model)
+    if model.surface in fitted.ranking.weak:
         message = _(
             "The marks hold the model ({surface}) only loosely in parts of its area. Add marks, or "
             "let fieldkit choose the surface."

@@ -19,6 +19,7 @@ from fieldkit.geoid.datums import datum_offset_m
 from fieldkit.geoid.model import HeightModel
 from fieldkit.geoid.reference import EGM2008, Geoid
 from fieldkit.gnss.items import Recording
+from fieldkit.workflows.geoid.model_findings import model_findings
 from fieldkit.workflows.geoid.models import Named, current_model, load_geoid, load_model
 from fieldkit.workflows.gnss.height_chain import PointHeight, point_heights, unofficial_findings
 from fieldkit.workflows.gnss.height_checks import Check, check_findings, checks_of
@@ -173,12 +174,13 @@ def heights_of(
     model = reference if isinstance(reference, HeightModel) else None
     points = point_heights(survey.of(Position), reference, progress)
     checks = checks_of(points, survey, model) if model else []
+    doubts = model_findings(model) if model else ()
     return HeightResult(
         points,
         model,
         reference.geoid if isinstance(reference, HeightModel) else reference or EGM2008,
         checks,
-        (*survey.findings, *check_findings(checks, survey), *unofficial_findings(points)),
+        (*survey.findings, *doubts, *check_findings(checks, survey), *unofficial_findings(points)),
         list(_notes(survey)),
     )
 

@@ -11,9 +11,13 @@ import numpy as np
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
 from fieldkit.core.results import Finding, Progress, listed, silent
+from fieldkit.core.text import fixed
 from fieldkit.geoid.model import HeightModel, Outside
 from fieldkit.geoid.reference import EGM2008, Geoid
 from fieldkit.gnss.fix import grade_name
+
+_COARSEST_POSITION_M = 0.15
+_VAGUEST_HEIGHT_M = 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,7 +79,11 @@ def point_heights(
     why = {flags: Outside(flags).reasons() for flags in np.unique(found.outside).tolist()}
     columns = (found.geoid_m, found.dn_m, found.height_m, found.sigma_m, found.outside)
     return [
-        PointHeight(p, _known(n), dn, _known(h), sigma, (*_flaws(p), *why[flags]), bool(flags))
+        PointHeight(
+            *(p, _known(n), dn, _known(h), sigma),
+            (*_flaws(p), *why[flags]) or _vague(sigma),
+            bool(flags),
+        )
         for p, n, dn, h, sigma, flags in zip(positions, *(c.tolist() for c in columns), strict=True)
     ]
 
@@ -95,6 +103,10 @@ def unofficial_findings(points: Sequence[PointHeight]) -> Iterator[Finding]:
 
 def _flaws(position: Position) -> Iterator[str]:
     if position.is_survey_grade:
+        if (position.sigma_m or 0) > _COARSEST_POSITION_M:
+            yield _("the position's sigma is over {limit} m").format(
+                limit=fixed(_COARSEST_POSITION_M, 2)
+            )
         return
     if position.grade in ("differential", "single"):
         yield _("{grade}, good to metres").format(grade=grade_name(position.grade))
@@ -102,6 +114,14 @@ def _flaws(position: Position) -> Iterator[str]:
         yield _("ambiguities not fixed")
     if position.antenna_m is None:
         yield _("antenna height not stated")
+
+
+def _vague(sigma_m: float) -> tuple[str, ...]:
+    if sigma_m <= _VAGUEST_HEIGHT_M:
+        return ()
+    return (
+        _("the model's sigma here is over {limit} m").format(limit=fixed(_VAGUEST_HEIGHT_M, 1)),
+    )
 
 
 def _known(value: float) -> float | None:

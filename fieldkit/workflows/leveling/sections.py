@@ -15,7 +15,7 @@ from fieldkit.core.text import fixed
 from fieldkit.leveling.book import assemble
 from fieldkit.leveling.checks import book_findings, run_findings
 from fieldkit.leveling.items import Line
-from fieldkit.leveling.running_numbers import separate
+from fieldkit.leveling.running_numbers import passed_benchmarks, separate
 from fieldkit.leveling.tolerance import tolerance_class
 from fieldkit.leveling.trigonometric import trigonometric_sections
 
@@ -74,7 +74,7 @@ def gather_sections(survey: Survey, class_name: str | None = None) -> SectionsRe
         gathered += lines
         findings += problems
     named, renamed = _with_own_ids(gathered)
-    findings += renamed
+    findings += [*renamed, *passed_benchmarks(survey, named)]
     leveled = [s for s in named if s.method == "spirit" and not s.geopotential]
     findings += run_findings(leveled, tolerance_class(class_name or settings.tolerance_class))
     return SectionsResult(tuple(named), tuple(findings))

@@ -110,3 +110,17 @@ def test_a_correction_replaces_what_was_imported(cli, write, tmp_path):
 def test_a_name_cannot_be_both(cli, write):
     path = write("day", Gsi().line("A", stops("1 B")).text)
     assert cli("sections", path, "--mark", "1", "--turning-point", "1").code == 2
+
+
+def test_a_count_that_restarts_in_short_lines_joins_nothing(lines):
+    contents = lines("NORTH A1 CHURCH", "SCHOOL A1 BRIDGE")
+    assert routes(contents) == [["NORTH", "CHURCH"], ["SCHOOL", "BRIDGE"]]
+    assert doubted(contents) == ["A1", "A1"]
+
+
+def test_a_numbered_benchmark_inside_a_line_is_pointed_out(cli, write):
+    level = Gsi()
+    level.line("101", stops("102 103 END", 0.01))
+    sources = write("day.gsi", level.text), write("c.csv", "name,height_m\n101,5.0\n103,5.5\n")
+    doubts = cli("sections", *sources, "--json").findings("turning_point_doubt")
+    assert ["103"] in [finding["items"] for finding in doubts]
