@@ -10,7 +10,7 @@ from pathlib import Path
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Finding
-from fieldkit.core.text import fixed, folded, parse_angle, printable
+from fieldkit.core.text import fixed, parse_angle, printable
 from fieldkit.formats.csv_out import unguarded
 from fieldkit.formats.options import ReadOptions
 from fieldkit.formats.table.columns import FIELDS, MILLIGALS
@@ -26,6 +26,7 @@ from fieldkit.formats.table.numbers import (
     shows_grouping,
     two_ways_error,
 )
+from fieldkit.formats.table.rows import body_of
 
 _MONTHS = "jan|ene|feb|fev|mar|apr|abr|may|mai|jun|jul|aug|ago|sep|sept|set|oct|out|nov|dec|dic|dez"
 _MANGLED_NAME = re.compile(
@@ -35,9 +36,7 @@ _MANGLED_NAME = re.compile(
     r"|\d[.,]\d+E\+\d\d|#(?:N/[AD]|¡?(?:REF|VALUE|VALOR|DIV/0)!|¿?(?:NAME|NOMBRE)\?))$"
 )
 _LOOKALIKES = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff")
-_DECORATION = re.compile(r"[-=:+|\s]*|```\w*")
 _PLAIN_NUMBERS = re.compile(r"[-+0-9.\n]*")
-_TOTALS = ("total", "totales", "totals", "totais", "suma", "sum", "soma")
 _SURVEYED = ("dh", "forward", "backward", "height", "ellipsoidal_height", "easting", "northing")
 
 
@@ -50,16 +49,18 @@ class Sheet:
         self._separator = grid.separator
         self.header_line = grid.lines[header.row] if header.row >= 0 else None
         try:
-            fields = settled(header)
+            fields, body = settled(header), body_of(grid, header)
         except FieldkitError as error:
             raise error.at(self.place, self.header_line) from None
         self.columns = {field: column for field, (_at, column) in fields.items()}
-        rows, self.lines = self._data_rows(grid, header)
-        if not rows:
+        self.lines = body.lines
+        for line, why in body.skipped:
+            self.report("row_skipped", line, why)
+        if not body.rows:
             raise self.error(None, _("The table has no rows"), _("Check the file's contents."))
-        cells = list(zip_longest(*rows, fillvalue=""))
+        cells = list(zip_longest(*body.rows, fillvalue=""))
         self._cells = {
-            field: _stripped(cells[at]) if at < len(cells) else [""] * len(rows)
+            field: _stripped(cells[at]) if at < len(cells) else [""] * len(self)
             for field, (at, _column) in fields.items()
         }
         used = {at for at, _column in fields.values()}
@@ -288,60 +289,6 @@ class Sheet:
                 _("Type the name again."),
                 cell,
             )
-
-    def _data_rows(self, grid: Grid, header: Header) -> tuple[list[list[str]], list[int]]:
-        heading = grid.rows[header.row] if header.row >= 0 else None
-        spaced = grid.separator.startswith(" ")
-        rows, lines = [], []
-        start = header.first_row
-        for row, line in zip(
-            grid.rows[:start] if heading is None else (), grid.lines, strict=False
-        ):
-            if re.search(r"\d", "".join(row)) and not _is_decoration(row, header.width):
-                self.report("row_skipped", line, _("this was taken as a title and left out."))
-        for row, line in zip(grid.rows[start:], grid.lines[start:], strict=True):
-            if not (len(row) == header.width and row[0][:1].isalnum() and row != heading):
-                if row == heading or _is_decoration(row, header.width):
-                    continue
-                surplus = grid.separator and "".join(row[header.width :]).strip()
-                if surplus or (spaced and len(row) < header.width):
-                    raise self._ragged(row, line, header.width)
-            rows.append(row)
-            lines.append(line)
-        while len(rows) > 1 and _is_prose(rows[-1]):
-            self.report("row_skipped", lines.pop(), _("this was taken as a note and left out."))
-            rows.pop()
-        label = next((cell for cell in rows[-1] if cell.strip()), "") if rows else ""
-        if folded(label).strip(" :") in _TOTALS:
-            self.report("row_skipped", lines.pop(), _("the row of totals was left out."))
-            rows.pop()
-        return rows, lines
-
-    def _ragged(self, row: list[str], line: int, width: int) -> FieldkitError:
-        return FieldkitError(
-            _("The row has {count} cells and the header {width}").format(
-                count=len(row), width=width
-            ),
-            file=self.place,
-            line=line,
-            value=self._separator.join(row),
-            remedy=_("With decimal commas or spaces in names, separate the cells with semicolons."),
-        )
-
-
-def _is_decoration(row: list[str], width: int) -> bool:
-    """An empty row, a rule, a code fence or a comment."""
-    filled = [cell for cell in row if cell.strip()]
-    text = "".join(filled).strip()
-    if text.startswith("#"):  # A row that fills the table is data, even if its id is "# 1".
-        return len(row) != width or len(filled) == 1
-    return bool(_DECORATION.fullmatch(text))
-
-
-def _is_prose(row: list[str]) -> bool:
-    """A footer such as "Observed by: crew 2", which is no row cut short."""
-    filled = [cell.strip() for cell in row if cell.strip()]
-    return len(filled) == 1 and (":" in filled[0] or filled[0].count(" ") >= 3)
 
 
 def _stripped(cells: tuple[str, ...]) -> list[str]:
