@@ -2,7 +2,7 @@
 
 import copy
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -116,6 +116,13 @@ _READ_FLAGS: tuple[Decorator, ...] = (
 )
 
 
+def with_flags(function: Callable[..., Any], flags: Sequence[Decorator]) -> Callable[..., Any]:
+    """Apply several options, which ``--help`` then lists in this order."""
+    for flag in reversed(flags):
+        function = flag(function)
+    return function
+
+
 def reads(function: Callable[..., Any]) -> Callable[..., Any]:
     """Add the readers' flags, and pass them on as ``options: ReadOptions``.
 
@@ -128,10 +135,7 @@ def reads(function: Callable[..., Any]) -> Callable[..., Any]:
         options = ReadOptions(**{name: v for name, v in stated.items() if v is not None})
         return function(options=options, **flags)
 
-    wrapped: Callable[..., Any] = with_options
-    for flag in reversed(_READ_FLAGS):
-        wrapped = flag(wrapped)
-    return wrapped
+    return with_flags(with_options, _READ_FLAGS)
 
 
 def result_command(name: str, help: str) -> Callable[[Callable[..., Result]], click.Command]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from fieldkit.cli.command import Decorator, Parsed
+from fieldkit.cli.command import Decorator, Parsed, with_flags
 from fieldkit.core.i18n import N_
 from fieldkit.gravity.kinds import (
     GeopotentialOptions,
@@ -63,7 +63,4 @@ def geopotential_options(function: Callable[..., Any]) -> Callable[..., Any]:
         wanted = geopotential or options != GeopotentialOptions()
         return function(geopotential=options if wanted else None, **flags)
 
-    wrapped: Callable[..., Any] = with_options
-    for flag in reversed(_FLAGS):
-        wrapped = flag(wrapped)
-    return wrapped
+    return with_flags(with_options, _FLAGS)

@@ -16,6 +16,7 @@ from fieldkit.cli.command import (
     result_command,
     separation_option,
     sources_argument,
+    with_flags,
 )
 from fieldkit.cli.gravity_options import geopotential_options
 from fieldkit.cli.output import progress_bar
@@ -60,10 +61,7 @@ def dossier_options(function: Callable[..., Any]) -> Callable[..., Any]:
         stated = {name: flags.pop(name) for name in ("model", "geopotential", "to_crs", "title")}
         return function(options=DossierOptions(adjust=asked, read=options, **stated), **flags)
 
-    wrapped: Callable[..., Any] = with_options
-    for flag in reversed(_FLAGS):
-        wrapped = flag(wrapped)
-    return wrapped
+    return with_flags(with_options, _FLAGS)
 
 
 @adjusts

@@ -131,13 +131,16 @@ class Position(Item):
         return self.grade == "table" or (self.grade == "fixed" and self.antenna_m is not None)
 
 
+Role = Literal["fit", "check", "off"]
+
+
 @dataclass(frozen=True, slots=True)
 class FitRole(Item):
     """The part a mark plays in fitting the height model."""
 
     KIND = "fit_role"
     name: str
-    role: Literal["fit", "check", "off"]
+    role: Role
 
     def key(self) -> Hashable:
         return self.name

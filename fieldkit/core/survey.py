@@ -10,7 +10,7 @@ from typing import Protocol, TypeVar, cast
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.core.items import GravityStation, Item, Mark, Position, Setting
+from fieldkit.core.items import Exclusion, GravityStation, Item, Mark, Position, Setting
 from fieldkit.core.results import Finding
 from fieldkit.core.settings import Settings
 
@@ -73,6 +73,16 @@ class Survey:
         """The items of one kind, in the order of the sources."""
         held = [(source.path, items) for source in self.sources if (items := source.of(kind))]
         return held[0][1] if len(held) == 1 else _union(held)
+
+    def excluded(self) -> set[str]:
+        """The ids of the sections that a person left out."""
+        return {exclusion.section for exclusion in self.of(Exclusion)}
+
+    def excluding(self, ids: Iterable[str]) -> "Survey":
+        """With the exclusions of ``--exclude`` too, for all that is computed from it."""
+        stated = self.excluded()
+        added = [Exclusion(id_, "--exclude") for id_ in dict.fromkeys(ids) if id_ not in stated]
+        return Survey([*self.sources, Contents(Path(), added)]) if added else self
 
     def marks(self) -> dict[str, Mark]:
         """Each mark's description and best horizontal position, from all that states one."""

@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
 from fieldkit.core.arrays import Flags, Floats
+from fieldkit.core.items import Role
 from fieldkit.geoid.frame import LocalFrame
 from fieldkit.geoid.surfaces import Surface, basis
-
-Role = Literal["fit", "check", "off"]
 
 
 @dataclass(frozen=True, slots=True)

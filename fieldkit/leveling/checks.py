@@ -17,9 +17,7 @@ from fieldkit.leveling.setups import (
     not_moved,
     walked_on,
 )
-from fieldkit.leveling.tolerance import ToleranceClass
-
-_ROUNDING_M = 1e-9
+from fieldkit.leveling.tolerance import ROUNDING_M, ToleranceClass
 
 
 def is_long(setup: Setup, settings: Settings) -> bool:
@@ -152,7 +150,7 @@ def run_findings(sections: Sequence[Section], tolerance: ToleranceClass) -> Iter
             checks.append(((out.id, back.id), out, out.value + back.value))
     for ids, section, misclosure in checks:
         allowed = run_tolerance_m(section, tolerance)
-        if abs(misclosure) > allowed + _ROUNDING_M:
+        if abs(misclosure) > allowed + ROUNDING_M:
             message = _(
                 "The forward and back runs between {start} and {end} ({sections}) differ by "
                 "{size} mm, and {tolerance} mm is allowed. Level it again."

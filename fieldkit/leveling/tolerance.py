@@ -7,6 +7,9 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.text import parse_number
 
+ROUNDING_M = 1e-9
+"""A misclosure that equals its tolerance passes, whatever binary fractions make of it."""
+
 
 @dataclass(frozen=True, slots=True)
 class ToleranceClass:

@@ -5,12 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from fieldkit.core.items import Control, Section
-from fieldkit.leveling.tolerance import ToleranceClass
+from fieldkit.leveling.tolerance import ROUNDING_M, ToleranceClass
 from fieldkit.network.paths import Graph, Step, backwards
 from fieldkit.network.weights import per_metre, span_m, tolerance_m
-
-ROUNDING_M = 1e-9
-"""A misclosure that equals its tolerance passes, whatever binary fractions make of it."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,17 +1,15 @@
 """A table with a row for each point: control, positions, planned marks or gravity."""
 
-from collections.abc import Iterator
-from typing import Literal
+from collections.abc import Iterable, Iterator
 
+from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Control, FitRole, Grade, GravityStation, Item, Mark, Position
+from fieldkit.core.items import Control, FitRole, Grade, GravityStation, Item, Mark, Position, Role
 from fieldkit.core.text import folded
 from fieldkit.formats.table.columns import words
 from fieldkit.formats.table.coordinates import Coordinates, coordinates
 from fieldkit.formats.table.sheet import Sheet
 from fieldkit.gnss.geometry import checked_antenna
-
-Role = Literal["fit", "check", "off"]
 
 _ROLES: dict[str, Role] = {
     "fit": "fit",
@@ -98,12 +96,7 @@ def _grades(sheet: Sheet) -> list[Grade]:
         for cell in sheet.cells("grade")
     ]
     if None in found and set(found) - {None, "table"}:
-        raise sheet.error(
-            row := found.index(None),
-            _("The value under {column} is unknown").format(column=sheet.columns["grade"].header),
-            _("Use one of: {names}.").format(names=", ".join(_GRADE_WORDS)),
-            sheet.cells("grade")[row],
-        )
+        raise _unknown(sheet, "grade", found.index(None), _GRADE_WORDS)
     return ["table" if grade in (None, "fixed") else grade for grade in found]
 
 
@@ -136,12 +129,14 @@ def _roles(sheet: Sheet) -> list[Role | None]:
     cells = sheet.cells("role")
     for row, cell in enumerate(cells):
         if cell and folded(cell) not in _ROLES:
-            raise sheet.error(
-                row,
-                _("The value under {column} is unknown").format(
-                    column=sheet.columns["role"].header
-                ),
-                _("Use one of: {names}.").format(names=", ".join(_ROLES)),
-                cell,
-            )
+            raise _unknown(sheet, "role", row, _ROLES)
     return [_ROLES[folded(cell)] if cell else None for cell in cells]
+
+
+def _unknown(sheet: Sheet, field: str, row: int, known: Iterable[str]) -> FieldkitError:
+    return sheet.error(
+        row,
+        _("The value under {column} is unknown").format(column=sheet.columns[field].header),
+        _("Use one of: {names}.").format(names=", ".join(known)),
+        sheet.cells(field)[row],
+    )

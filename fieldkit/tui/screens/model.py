@@ -25,7 +25,7 @@ from fieldkit.tui.widgets.lists import Picker
 from fieldkit.tui.widgets.painted import Painted
 
 if TYPE_CHECKING:
-    from fieldkit.geoid.marks import Role
+    from fieldkit.core.items import Role
     from fieldkit.workflows.geoid.fit_result import FitResult
 
 _NEXT_ROLE: dict[str, "Role"] = {"fit": "check", "check": "off", "off": "fit"}

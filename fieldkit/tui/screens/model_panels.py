@@ -14,7 +14,7 @@ from fieldkit.tui.widgets.char_map import MapLine, MapPoint, char_map, planar
 from fieldkit.tui.widgets.painted import styled
 
 if TYPE_CHECKING:
-    from fieldkit.geoid.marks import Role
+    from fieldkit.core.items import Role
     from fieldkit.geoid.model import HeightModel
     from fieldkit.workflows.geoid.fit_result import FitResult
 

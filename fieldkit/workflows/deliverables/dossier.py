@@ -8,9 +8,9 @@ from typing import TypeVar
 from fieldkit.campaign.snapshot import Snapshot
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Control, Exclusion, GravityReading, Position, Section, Sight
+from fieldkit.core.items import Control, GravityReading, Position, Section, Sight
 from fieldkit.core.results import Finding, Progress, Result
-from fieldkit.core.survey import Contents, Survey
+from fieldkit.core.survey import Survey
 from fieldkit.formats.options import ReadOptions
 from fieldkit.geoid.model import HeightModel
 from fieldkit.gravity.kinds import GeopotentialOptions
@@ -103,7 +103,7 @@ def compile_dossier(survey: Survey, options: DossierOptions, progress: Progress)
 def network_dossier(survey: Survey, options: DossierOptions, progress: Progress) -> Dossier:
     """The sections and their adjustment alone."""
     progress(_("Adjusting the network"), 0)
-    survey = _with_exclusions(survey, options.adjust.exclude)
+    survey = survey.excluding(options.adjust.exclude)
     gathered = gather_sections(survey)
     dossier = Dossier(survey, options, gathered.sections, gathered.findings)
     if options.geopotential is not None:
@@ -111,7 +111,7 @@ def network_dossier(survey: Survey, options: DossierOptions, progress: Progress)
         return replace(
             dossier, findings=result.findings, adjusted=result.adjusted, geopotential=result
         )
-    excluded = {exclusion.section for exclusion in survey.of(Exclusion)}
+    excluded = survey.excluded()
     if all(section.id in excluded for section in gathered.sections) and not options.adjust.exclude:
         return dossier
     adjusted = adjust(survey, options.adjust)
@@ -120,13 +120,6 @@ def network_dossier(survey: Survey, options: DossierOptions, progress: Progress)
 
 def source_paths(survey: Survey) -> list[Path]:
     return [source.path for source in survey.sources if source.path != Path()]
-
-
-def _with_exclusions(survey: Survey, exclude: Sequence[str]) -> Survey:
-    """Exclusions given as flags must also reach the heights that a model is fitted to."""
-    stated = {exclusion.section for exclusion in survey.of(Exclusion)}
-    added = [Exclusion(id_, "--exclude") for id_ in dict.fromkeys(exclude) if id_ not in stated]
-    return Survey([*survey.sources, Contents(Path(), added)]) if added else survey
 
 
 def _has_common_marks(dossier: Dossier) -> bool:

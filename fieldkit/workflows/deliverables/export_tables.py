@@ -66,7 +66,7 @@ def as_results(marks: DataTable) -> DataTable:
 
 def lines_tables(dossier: Dossier) -> list[DataTable]:
     """The sections in use: a table for those in metres, and one for those in m²/s²."""
-    excluded = {exclusion.section for exclusion in dossier.survey.of(Exclusion)}
+    excluded = dossier.survey.excluded()
     used = [section for section in dossier.sections if section.id not in excluded]
     adjusted = dossier.adjusted
     residual = "residual_m2s2" if adjusted and adjusted.geopotential else "residual_m"

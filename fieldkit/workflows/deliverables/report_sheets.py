@@ -7,7 +7,7 @@ from statistics import fmean
 from markupsafe import Markup
 
 from fieldkit.core.i18n import N_, _
-from fieldkit.core.items import Exclusion, GravityStation, Section
+from fieldkit.core.items import GravityStation, Section
 from fieldkit.core.results import Finding, Table
 from fieldkit.core.text import fixed
 from fieldkit.report.blocks import Facts, Sheet
@@ -41,7 +41,7 @@ class Sheets:
         for section in dossier.sections:
             for name in {section.start, section.end}:
                 self._ties[name].append(section)
-        self._excluded = {exclusion.section for exclusion in dossier.survey.of(Exclusion)}
+        self._excluded = dossier.survey.excluded()
         adjusted = dossier.adjusted
         self._residuals = {s.id: s.residual for s in adjusted.sections} if adjusted else {}
         self._in_geopotential = bool(adjusted and adjusted.geopotential)

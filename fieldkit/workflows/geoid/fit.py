@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.core.items import FitRole, Position
+from fieldkit.core.items import FitRole, Position, Role
 from fieldkit.core.results import Finding, Progress, listed, silent
 from fieldkit.core.survey import Survey
 from fieldkit.geoid.fitting import fit_model, next_mark
-from fieldkit.geoid.marks import FitMark, Role
+from fieldkit.geoid.marks import FitMark
 from fieldkit.geoid.reference import EGM2008, Geoid
 from fieldkit.geoid.surfaces import Surface
 from fieldkit.workflows.geoid.fit_findings import fit_findings

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from fieldkit.core.i18n import _
+from fieldkit.core.items import Role
 from fieldkit.core.results import Finding
 from fieldkit.core.text import fixed
 from fieldkit.geoid.fitting import Fit
-from fieldkit.geoid.marks import Role
 from fieldkit.geoid.outliers import Outlier
 from fieldkit.workflows.geoid.model_findings import model_findings
 from fieldkit.workflows.geoid.model_view import surface_name

@@ -7,11 +7,11 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from fieldkit.core.i18n import N_, _
+from fieldkit.core.items import Role
 from fieldkit.core.results import Block, Finding, Table, listed
 from fieldkit.core.text import fixed
 from fieldkit.geoid.collocation import MOST_COLLOCATED
 from fieldkit.geoid.fitting import Fit, NextMark
-from fieldkit.geoid.marks import Role
 from fieldkit.geoid.model import HeightModel
 from fieldkit.geoid.ranking import Ranking, Reason
 from fieldkit.geoid.surfaces import TERMS

@@ -4,10 +4,11 @@ import numpy as np
 
 from fieldkit.core.arrays import Floats
 from fieldkit.core.i18n import N_, _, language
+from fieldkit.core.items import Role
 from fieldkit.core.results import Block, Table
 from fieldkit.core.text import fixed
 from fieldkit.geoid.datums import datum_offsets_m
-from fieldkit.geoid.marks import MarkSet, Role
+from fieldkit.geoid.marks import MarkSet
 from fieldkit.geoid.model import HeightModel
 from fieldkit.geoid.surfaces import TERMS, Surface
 

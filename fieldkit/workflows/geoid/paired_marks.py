@@ -3,14 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Exclusion, Position
+from fieldkit.core.items import Position
 from fieldkit.core.results import Finding, Progress, listed, silent
-from fieldkit.core.survey import Contents, Survey
+from fieldkit.core.survey import Survey
 from fieldkit.core.text import name_key
 from fieldkit.geoid.reference import EGM2008, Geoid
 from fieldkit.workflows.geoid.models import outside_geoid
@@ -53,8 +52,8 @@ def paired_marks(
     """A leveled or control height makes the pair; failing that, a ΔN that a table states."""
     known, findings = leveled_heights(survey, exclude)
     positions = survey.of(Position)
-    paired = {p.name for p in positions if p.name in known or p.dn_m is not None}
-    usable = (p for p in positions if p.name in known or p.dn_m is not None)
+    usable = [p for p in positions if p.name in known or p.dn_m is not None]
+    paired = {p.name for p in usable}
     occupied, problems = occupied_marks(usable, weighted=weighted)
     places = [(mark.position.latitude, mark.position.longitude) for mark in occupied.values()]
     latitude, longitude = np.array(places, float).reshape(-1, 2).T
@@ -91,11 +90,7 @@ def leveled_heights(
         from fieldkit.workflows.network.adjust import AdjustOptions, adjust
 
         findings = adjust(survey, AdjustOptions(exclude=tuple(exclude))).findings
-    if exclude:
-        survey = Survey(
-            [*survey.sources, Contents(Path(), [Exclusion(id_, "") for id_ in exclude])]
-        )
-    return known_heights(survey), list(findings)
+    return known_heights(survey.excluding(exclude)), list(findings)
 
 
 def near_names(first: Sequence[str], second: Sequence[str]) -> Iterator[Finding]:

@@ -33,11 +33,7 @@ class SectionsResult:
     def view(self) -> list[Block]:
         tables: list[Block] = []
         for geopotential, value in ((False, _("Δh (m)")), (True, _("ΔC (m²/s²)"))):
-            rows = [
-                (s.id, s.start, s.end, fixed(s.value, 4, sign=True), fixed(s.length_m, 0), count)
-                for s in self.sections
-                if s.geopotential == geopotential and (count := fixed(s.setups, 0))
-            ]
+            rows = [_row(s) for s in self.sections if s.geopotential == geopotential]
             if rows:
                 headers = (_("Section"), _("From"), _("To"), value, _("Length (m)"), _("Setups"))
                 tables.append(Table(_("Sections"), headers, rows, "lllrrr"))
@@ -129,6 +125,15 @@ def _suffixed(stem: str, section: Section, copies: Counter[str]) -> str:
     id_ = f"{stem}.{zlib.crc32(content.encode()) & 0xFFFF:04x}"
     copies[id_] += 1
     return id_ if copies[id_] == 1 else f"{id_}.{copies[id_]}"
+
+
+def _row(section: Section) -> tuple[str, ...]:
+    figures = (
+        fixed(section.value, 4, sign=True),
+        fixed(section.length_m, 0),
+        fixed(section.setups, 0),
+    )
+    return (section.id, section.start, section.end, *figures)
 
 
 def _section_json(section: Section) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from fieldkit.core.items import Control, Exclusion, Section
+from fieldkit.core.items import Control, Section
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import name_key
 from fieldkit.leveling.book import BookLine
@@ -33,7 +33,7 @@ def closed_loop(survey: Survey, section_id: str) -> Loop | None:
     """The shortest loop, or path between benchmarks, that a section completes."""
     from fieldkit.workflows.leveling.sections import gather_sections
 
-    excluded = {exclusion.section for exclusion in survey.of(Exclusion)}
+    excluded = survey.excluded()
     sections = [s for s in gather_sections(survey).sections if s.id not in excluded]
     tolerance = tolerance_class(survey.settings.tolerance_class)
     by_id = {section.id: section for section in sections}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fieldkit.core.items import Control, Exclusion
+from fieldkit.core.items import Control
 from fieldkit.core.survey import Survey
 from fieldkit.network.adjustment import adjust_network
 from fieldkit.workflows.leveling.sections import gather_sections
@@ -29,7 +29,7 @@ def known_heights(survey: Survey) -> dict[str, KnownHeight]:
     if not control:
         return {}
     known = {c.name: KnownHeight(c.value, c.sigma or 0.0, is_control=True) for c in control}
-    excluded = {exclusion.section for exclusion in survey.of(Exclusion)}
+    excluded = survey.excluded()
     sections = gather_sections(survey).sections
     if not (usable := [s for s in sections if not s.geopotential and s.id not in excluded]):
         return known
