@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from fieldkit.campaign.campaign import Campaign
-from fieldkit.core.items import Control, Exclusion, Position, Section
+from fieldkit.core.items import Control, Exclusion, Position, Section, Setting
 from fieldkit.workflows.sources import load
 from tests.support import DOLORES
 from tests.tui.driver import running
@@ -86,3 +86,10 @@ def test_a_network_that_cannot_be_adjusted_can_still_be_mended(campaign):
         assert "Every section is excluded" in surveyor.flowing
         surveyor.type("5\n\n4")
         assert "11.5000" in surveyor.text
+
+
+def test_the_screen_also_says_when_kinds_of_height_are_mixed(dolores):
+    dolores.put(Setting("height_kind", "helmert"))
+    with running(dolores) as surveyor:
+        surveyor.press("f4", "2")
+        assert "The campaign's heights are helmert" in surveyor.flowing

@@ -40,15 +40,9 @@ class AdjustOptions:
 def adjust(survey: Survey, options: AdjustOptions | None = None) -> AdjustResult:
     """Adjust all the survey's sections on its control, in metres or in m²/s² as they are given."""
     gathered = gather_sections(survey, options.tolerance_class if options else None)
-    findings = list(gathered.findings)
-    kind = survey.settings.height_kind
-    if kind != Settings().height_kind and not all(s.geopotential for s in gathered.sections):
-        message = _(
-            "The campaign's heights are {kind}, but these are leveled differences with no "
-            "correction for gravity. For heights of that kind, use adjust --heights {kind}."
-        )
-        findings.append(Finding("height_kind_mixed", message.format(kind=kind)))
-    return adjust_sections(survey, gathered.sections, survey.of(Control), findings, options)
+    return adjust_sections(
+        survey, gathered.sections, survey.of(Control), gathered.findings, options
+    )
 
 
 def adjust_sections(
@@ -64,6 +58,7 @@ def adjust_sections(
     findings begin with ``findings``.
     """
     options = options or AdjustOptions()
+    findings = [*findings, *_mixed_kinds(survey, sections)]
     prepared = prepare(
         survey,
         sections,
@@ -117,3 +112,13 @@ def _cut_off(prepared: Prepared) -> list[str]:
     ends = (name for e in prepared.excluded for name in (e.section.start, e.section.end))
     known = prepared.network.number
     return [m for m in dict.fromkeys(ends) if m not in known and m not in prepared.unreached]
+
+
+def _mixed_kinds(survey: Survey, sections: Sequence[Section]) -> Iterator[Finding]:
+    kind = survey.settings.height_kind
+    if kind != Settings().height_kind and not all(section.geopotential for section in sections):
+        message = _(
+            "The campaign's heights are {kind}, but these are leveled differences with no "
+            "correction for gravity. For heights of that kind, use adjust --heights {kind}."
+        )
+        yield Finding("height_kind_mixed", message.format(kind=kind))
