@@ -327,3 +327,8 @@ def test_a_hidden_sheet_is_not_read(tmp_path):
     book["old"].sheet_state = "hidden"
     book.save(tmp_path / "a.xlsx")
     assert load([tmp_path / "a.xlsx"]).of(Control) == [Control("A", 1.5)]
+
+
+def test_a_quality_column_of_codes_is_not_ignored_silently(write):
+    table = write("points.csv", f"{POSITION},Quality\nP,-33.5,-58.2,38.5,5\n")
+    assert [finding.kind for finding in load([table]).findings] == ["column_unused"]

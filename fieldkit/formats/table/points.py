@@ -97,6 +97,10 @@ def _grades(sheet: Sheet) -> list[Grade]:
     ]
     if None in found and set(found) - {None, "table"}:
         raise _unknown(sheet, "grade", found.index(None), _GRADE_WORDS)
+    if None in found:  # Numeric codes too: 5 is float in NMEA, and single in RTKLIB.
+        message = _("the column {column} was not understood, so it checks nothing.")
+        text = message.format(column=sheet.columns["grade"].header)
+        sheet.report("column_unused", sheet.lines[found.index(None)], text)
     return ["table" if grade in (None, "fixed") else grade for grade in found]
 
 
