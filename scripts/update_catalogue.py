@@ -23,9 +23,9 @@ def source_messages():
     for path in sorted(CATALOGUES.parent.rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_bytes())):
             name = getattr(getattr(node, "func", None), "id", "")
-            if name in ("_", "N_", "ngettext") and isinstance(node.args[0], ast.Constant):
+            if name in ("_", "N_", "ngettext", "Phrase") and isinstance(node.args[0], ast.Constant):
                 first = node.args[0].value
-                id_ = (first, node.args[1].value) if name == "ngettext" else first
+                id_ = (first, node.args[1].value) if len(node.args) > 1 else first
                 messages.setdefault(id_, set()).add(path.relative_to(CATALOGUES.parent).as_posix())
     return messages
 

@@ -118,7 +118,16 @@ class Position(Item):
     dn_m: float | None = None
     """ΔN = H − (h − N), where the table states it outright."""
     shift_m: float = 0.0
-    """The check-in shift of the day's base, already added to the height."""
+    """A shift of its base, already added to the height."""
+    base: str = ""
+    """The id or the coordinates of the base, where the source gives them."""
+    correction_age_s: float | None = None
+    duration_s: float | None = None
+    """From ``time`` to the last fix of an occupation."""
+    doubts: tuple[str, ...] = ()
+    """The kinds of the findings raised when it was read or averaged."""
+    automatic: bool = False
+    """The name was made up, from a file's name or a line's number."""
 
     def key(self) -> Hashable | None:
         """One stop of a receiver has one height, whatever antenna it was imported with."""

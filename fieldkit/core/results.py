@@ -4,6 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from fieldkit.core.kinds import KINDS
+from fieldkit.core.kinds.kind import SEVERITIES, Severity
+from fieldkit.core.phrases import Fact
+
 Progress = Callable[[str, float], None]
 """Told the stage in words and the fraction done. It may raise to interrupt the work."""
 
@@ -12,25 +16,54 @@ def silent(stage: str, fraction: float) -> None:
     """The progress callback of a caller that does not watch."""
 
 
-@dataclass(frozen=True, slots=True)
+class _Worded:
+    """A field that is given as a phrase and read as text in the current language."""
+
+    def __get__(self, finding: "Finding | None", owner: type) -> str:
+        if finding is None:
+            raise AttributeError("message")  # Tells dataclasses that there is no default.
+        return str(finding.phrase)
+
+    def __set__(self, finding: "Finding", phrase: Fact) -> None:
+        vars(finding)["phrase"] = phrase
+
+
+@dataclass(frozen=True)
 class Finding:
     """Something a surveyor should act on. Any finding makes ``--strict`` exit 1."""
 
     kind: str
-    """A stable English word, such as ``loop_failed``."""
-    message: str
+    """A stable English word, such as ``loop_failed``, registered in ``core.kinds``."""
+    message: _Worded = _Worded()
     items: tuple[str, ...] = ()
     """The section ids or mark names concerned."""
     size: float | None = None
     """In the unit of the result that holds the finding."""
 
+    @property
+    def phrase(self) -> Fact:
+        """The message with its facts, not yet worded."""
+        phrase: Fact = vars(self)["phrase"]
+        return phrase
+
+    @property
+    def severity(self) -> Severity:
+        """``blocker``, ``warning`` or ``note``."""
+        return KINDS[self.kind].severity if self.kind in KINDS else "warning"
+
     def as_json(self) -> dict[str, Any]:
         return {
             "kind": self.kind,
+            "severity": self.severity,
             "message": self.message,
             "items": list(self.items),
             "size": self.size,
         }
+
+
+def gravest_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """Each once: blockers, warnings and then notes, otherwise in the order given."""
+    return tuple(sorted(dict.fromkeys(findings), key=lambda f: SEVERITIES.index(f.severity)))
 
 
 @dataclass(frozen=True, slots=True)

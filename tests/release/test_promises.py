@@ -133,6 +133,7 @@ def test_json_keys(name, cli, write, tmp_path, monkeypatch):
     words = [SAMPLES / word if "/" in word else word for word in RUNS[name].split()]
     result = cli(*words, *["--join"] * (name == "sync"), "--json").json
     assert all(
-        finding.keys() == {"kind", "message", "items", "size"} for finding in result["findings"]
+        finding.keys() == {"kind", "severity", "message", "items", "size"}
+        for finding in result["findings"]
     )
     check(f"json {name}", keys(result | {"findings": []}))
