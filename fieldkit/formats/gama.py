@@ -14,6 +14,7 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import read_bytes, write_text
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Correlation, Item, Section, Setting
+from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding, listed
 from fieldkit.core.survey import Contents
 from fieldkit.core.text import fixed, parse_number, printable
@@ -64,7 +65,7 @@ def _contents(path: Path, root: Element) -> Contents:
         items.append(Setting("sigma_scale", scale))
     findings = []
     if others := [tag for tag in _OTHER_HEIGHT_OBSERVATIONS if root.find(f".//{tag}") is not None]:
-        message = _("{file}: {tags} are not used, so the heights may differ from Gama's.")
+        message = Phrase("{file}: {tags} are not used, so the heights may differ from Gama's.")
         findings.append(Finding("not_read", message.format(file=path.name, tags=listed(others))))
     note = _("GNU Gama network. A distance gives a sigma of {sigma} mm·√km.")
     return Contents(path, items, findings, [note.format(sigma=fixed(unit_mm, 2))])
@@ -226,7 +227,7 @@ def write(path: Path, network: Network, *, title: str = "", apriori: bool = Fals
     indent(root)
     write_text(path, f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n')
     ids = network.ids((~is_open).nonzero()[0])
-    message = _("Gama takes no section that ends where it starts. Left out: {ids}.")
+    message = Phrase("Gama takes no section that ends where it starts. Left out: {ids}.")
     return [Finding("not_exported", message.format(ids=listed(ids)), ids)] if ids else []
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _, ngettext
 from fieldkit.core.items import Mark
+from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding, listed
 from fieldkit.core.survey import Contents
 from fieldkit.core.text import printable
@@ -38,7 +39,7 @@ def planned_marks(path: Path, points: Sequence[Mark], other_shapes: int) -> Cont
             taken.add(name)
             invented.append(name)
         marks.append(Mark(name, point.description, point.latitude, point.longitude))
-    message = _("{file}: points with no name, or with that of another, were named {names}.")
+    message = Phrase("{file}: points with no name, or with that of another, were named {names}.")
     renamed = Finding(
         "renamed_mark", message.format(file=path.name, names=listed(invented)), tuple(invented)
     )

@@ -14,6 +14,7 @@ from pathlib import Path
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import GravityReading
+from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding
 from fieldkit.core.survey import Contents
 from fieldkit.core.text import parse_latitude, parse_longitude, parse_number
@@ -44,7 +45,7 @@ def read(path: Path, options: ReadOptions) -> Contents:
         )
     findings = []
     if dump.holds_terrain:
-        message = _(
+        message = Phrase(
             "{file}: the gravimeter's terrain correction was on, so its readings may hold "
             "more than observed gravity. Export them without it."
         )

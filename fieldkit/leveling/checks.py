@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from fieldkit.core.i18n import _, ngettext
 from fieldkit.core.items import Section
+from fieldkit.core.phrases import Figure, Phrase, joined
 from fieldkit.core.results import Finding, listed
 from fieldkit.core.settings import Settings
-from fieldkit.core.text import fixed
 from fieldkit.leveling.book import USUAL_SETUP_M, BookLine, Run
 from fieldkit.leveling.setups import (
     SIDES,
@@ -35,10 +34,10 @@ def book_findings(book: Sequence[BookLine], settings: Settings) -> list[Finding]
     findings = [finding for run, limit in runs for finding in _setup_findings(run, limit)]
     findings += [finding for run, _limit in runs for finding in _run_findings(run, settings)]
     if guessed := [run.id for run, _limit in runs if run.unmeasured and run.section()]:
-        message = _(
+        message = Phrase(
             "Some setups of {sections} have no length. Each counts as its section's mean, or as "
             "{usual} m, in weights and tolerances."
-        ).format(sections=listed(guessed), usual=fixed(USUAL_SETUP_M, 0))
+        ).format(sections=listed(guessed), usual=Figure(USUAL_SETUP_M, 0))
         findings.append(Finding("length_estimated", message, tuple(guessed)))
     return findings
 
@@ -51,16 +50,16 @@ def _setup_findings(run: Run, limit_um: int) -> Iterator[Finding]:
             if run.arrival is None and setup is run.setups[-1]:
                 continue  # It is being typed.
             kind = "setup_incomplete"
-            text = _("Setup {setup} of {section} lacks a reading, so the section is left out.")
+            text = Phrase("Setup {setup} of {section} lacks a reading, so the section is left out.")
         elif verdict.status == "failed":
             kind = "setup_failed"
-            text = _(
+            text = Phrase(
                 "Setup {setup} of {section} fails: its series differ by {size} mm (limit {limit}). "
-                "The section is left out until it is corrected or leveled again. {hint}"
+                "The section is left out until it is corrected or leveled again."
             )
         else:
             kind = "setup_overridden"
-            text = _(
+            text = Phrase(
                 "Setup {setup} of {section} was accepted although its series differ by {size} mm: "
                 "{reason}"
             )
@@ -70,15 +69,15 @@ def _setup_findings(run: Run, limit_um: int) -> Iterator[Finding]:
             section=run.id,
             size=millimetre_text(size),
             limit=millimetre_text(limit_um),
-            hint=likely_slip(setup, verdict, limit_um),
-            reason=setup.override,
+            reason=setup.override.strip(),
         )
-        yield Finding(kind, message.strip(), (run.id,), size and size / 1e6)
+        hint = likely_slip(setup, verdict, limit_um) if verdict.status == "failed" else ""
+        yield Finding(kind, joined([message, hint]), (run.id,), size and size / 1e6)
 
 
 def _run_findings(run: Run, settings: Settings) -> Iterator[Finding]:
     if run.arrival is None:
-        message = ngettext(
+        message = Phrase(
             "The line from {mark} stops after {count} setup without reaching a mark.",
             "The line from {mark} stops after {count} setups without reaching a mark.",
             len(run.setups),
@@ -90,38 +89,40 @@ def _run_findings(run: Run, settings: Settings) -> Iterator[Finding]:
     for kind, text, limit_m, setups in (
         (
             "not_moved",
-            _("In {section} the second series repeats the first, which checks little: {setups}."),
+            Phrase(
+                "In {section} the second series repeats the first, which checks little: {setups}."
+            ),
             0.0,
             [] if digital else [setup for setup, verdict in checked if not_moved(setup, verdict)],
         ),
         (
             "setup_doubtful",
-            _("In {section} the series that agree are far from both first series: {setups}."),
+            Phrase("In {section} the series that agree are far from both first series: {setups}."),
             0.0,
             [setup for setup, verdict in checked if walked_on(setup, verdict)],
         ),
         (
             "long_sight",
-            _("{section} has sights longer than {limit} m: {setups}."),
+            Phrase("{section} has sights longer than {limit} m: {setups}."),
             settings.max_sight_m,
             [setup for setup in run.setups if is_long(setup, settings)],
         ),
         (
             "sights_unbalanced",
-            _("In {section} back and fore sights differ by over {limit} m: {setups}."),
+            Phrase("In {section} back and fore sights differ by over {limit} m: {setups}."),
             settings.max_imbalance_m,
             [setup for setup in run.setups if is_unbalanced(setup, settings)],
         ),
     ):
         if setups:
-            named = ngettext("setup {numbers}", "setups {numbers}", len(setups)).format(
+            named = Phrase("setup {numbers}", "setups {numbers}", len(setups)).format(
                 numbers=listed(str(setup.number) for setup in setups)
             )
-            message = text.format(section=run.id, limit=fixed(limit_m, 0), setups=named)
+            message = text.format(section=run.id, limit=Figure(limit_m, 0), setups=named)
             yield Finding(kind, message, (run.id,))
     if abs(run.imbalance_m) > settings.max_total_imbalance_m:
-        message = _("Over {section}, back minus fore sights add up to {size} m.").format(
-            section=run.id, size=fixed(run.imbalance_m, 1, sign=True)
+        message = Phrase("Over {section}, back minus fore sights add up to {size} m.").format(
+            section=run.id, size=Figure(run.imbalance_m, 1, sign=True)
         )
         yield Finding("section_unbalanced", message, (run.id,), run.imbalance_m)
 
@@ -151,14 +152,14 @@ def run_findings(sections: Sequence[Section], tolerance: ToleranceClass) -> Iter
     for ids, section, misclosure in checks:
         allowed = run_tolerance_m(section, tolerance)
         if abs(misclosure) > allowed + ROUNDING_M:
-            message = _(
+            message = Phrase(
                 "The forward and back runs between {start} and {end} ({sections}) differ by "
                 "{size} mm, and {tolerance} mm is allowed. Level it again."
             ).format(
                 start=section.start,
                 end=section.end,
                 sections=listed(ids),
-                size=fixed(abs(misclosure) * 1000, 1),
-                tolerance=fixed(allowed * 1000, 1),
+                size=Figure(abs(misclosure) * 1000, 1),
+                tolerance=Figure(allowed * 1000, 1),
             )
             yield Finding("run_failed", message, ids, misclosure)

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Section
+from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding, listed
 from fieldkit.core.survey import Survey
 from fieldkit.leveling.items import Arrival, Line
@@ -33,7 +33,7 @@ def separate(survey: Survey) -> tuple[list[Arrival], list[Finding]]:
         if arrival.automatic and uses[arrival.name] > 1:
             name = qualified(arrival.name, arrival.line, str(arrival.setup))
             arrivals[at] = replace(arrival, name=name)
-            message = _(
+            message = Phrase(
                 "The line from {start} ends on the running number {number}, a name that is also "
                 "used elsewhere. It is kept apart as {name}. If they are one mark, say "
                 "--mark {number}."
@@ -48,7 +48,7 @@ def passed_benchmarks(survey: Survey, sections: Sequence[Section]) -> Iterator[F
         return
     reached = {name for section in sections for name in (section.start, section.end)}
     if names := [c.name for c in survey.of(Control) if c.name.isdigit() and c.name not in reached]:
-        message = _(
+        message = Phrase(
             "No section reaches the benchmarks {names}. If a digital level passed over one, its "
             "number was taken for a turning point: name it with --mark."
         )

@@ -7,7 +7,7 @@ from itertools import combinations
 from typing import Literal
 
 from fieldkit.core.i18n import _
-from fieldkit.core.text import fixed
+from fieldkit.core.phrases import Fact, Figure, Phrase, joined
 from fieldkit.leveling.items import Arrival, Intermediate, Side
 
 SIDES: tuple[Side, Side] = ("back", "fore")
@@ -111,26 +111,27 @@ def walked_on(setup: Setup, verdict: Verdict) -> bool:
     return all(abs(rise - verdict.rise_um) > _ELSEWHERE_UM for rise in setup.rises_um[:2])
 
 
-def likely_slip(setup: Setup, verdict: Verdict, limit_um: int) -> str:
+def likely_slip(setup: Setup, verdict: Verdict, limit_um: int) -> Fact:
     """What would explain a failed setup, or nothing."""
     if verdict.difference_um is None or abs(verdict.difference_um) <= limit_um:
         return ""
     one, other = (setup.rises_um[series - 1] for series in verdict.series)
     hints = []
     if abs(one + other) <= limit_um:
-        hints.append(_("Back and fore may be swapped in one series."))
+        hints.append(Phrase("Back and fore may be swapped in one series."))
     for slip_um, hint in (
-        (1_000_000, _("One reading may be off by 1 m.")),
-        (100_000, _("One reading may be off by 10 cm.")),
+        (1_000_000, Phrase("One reading may be off by 1 m.")),
+        (100_000, Phrase("One reading may be off by 10 cm.")),
     ):
         if abs(abs(one - other) - slip_um) <= limit_um:
             hints.append(hint)
     if not hints and (swaps := list(_digit_swaps(setup, verdict, limit_um))[:2]):
-        hints.append(_("Two digits may be swapped: {readings}.").format(readings="; ".join(swaps)))
-    return " ".join(hints)
+        hint = Phrase("Two digits may be swapped: {readings}.")
+        hints.append(hint.format(readings=joined(swaps, "; ")))
+    return joined(hints)
 
 
-def _digit_swaps(setup: Setup, verdict: Verdict, limit_um: int) -> Iterator[str]:
+def _digit_swaps(setup: Setup, verdict: Verdict, limit_um: int) -> Iterator[Fact]:
     assert verdict.difference_um is not None
     for series, series_sign in zip(verdict.series, (1, -1), strict=True):
         for side, side_sign in zip(SIDES, (1, -1), strict=True):
@@ -139,7 +140,7 @@ def _digit_swaps(setup: Setup, verdict: Verdict, limit_um: int) -> Iterator[str]
                 high, low = abs(value) // (10 * place) % 10, abs(value) // place % 10
                 change = 9 * place * (low - high) * (1 if value >= 0 else -1)
                 if abs(verdict.difference_um + series_sign * side_sign * change) <= limit_um:
-                    yield f"{staff_text(value)} → {staff_text(value + change)}"
+                    yield joined(map(_staff_figure, (value, value + change)), " → ")
 
 
 def staff_places(values_um: Iterable[int]) -> int:
@@ -149,15 +150,19 @@ def staff_places(values_um: Iterable[int]) -> int:
 
 
 def staff_text(value_um: int, places: int | None = None) -> str:
-    return fixed(value_um / 1e6, places or staff_places([value_um]))
+    return str(_staff_figure(value_um, places))
 
 
-def millimetre_text(value_um: float | None, *, sign: bool = False) -> str:
+def _staff_figure(value_um: int, places: int | None = None) -> Figure:
+    return Figure(value_um / 1e6, places or staff_places([value_um]))
+
+
+def millimetre_text(value_um: float | None, *, sign: bool = False) -> Figure:
     """Micrometres as millimetres, exact enough that 3.04 never shows as the limit 3.0."""
     if value_um is None:
-        return fixed(None, 0)
+        return Figure(None, 0)
     places = next((n for n in (0, 1, 2) if value_um % 10 ** (3 - n) == 0), 3)
-    return fixed(value_um / 1000, places, sign=sign)
+    return Figure(value_um / 1000, places, sign=sign)
 
 
 def slot_text(slot: Slot) -> str:

@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from statistics import fmean
 
-from fieldkit.core.i18n import _
 from fieldkit.core.items import Sight
+from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.results import Finding
-from fieldkit.core.text import fixed
 
 Directions = dict[str, dict[str, float]]
 """Degrees clockwise by station and target, on one circle for each station."""
@@ -62,8 +61,8 @@ def station_directions(sights: Iterable[Sight]) -> tuple[Directions, list[Findin
     for station, targets in read.items():
         spread = max(spreads[station, target] for target in targets)
         if spread > SPREAD_LIMIT_ARCSEC:
-            message = _("The rounds of directions at {station} differ by {size}″. Check them.")
-            text = message.format(station=station, size=fixed(spread, 0))
+            message = Phrase("The rounds of directions at {station} differ by {size}″. Check them.")
+            text = message.format(station=station, size=Figure(spread, 0))
             findings.append(Finding("sights_disagree", text, (station,)))
     return directions, findings
 

@@ -6,10 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 
-from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Mark, Section, Sight
+from fieldkit.core.phrases import Fact, Figure, Phrase
 from fieldkit.core.results import Finding
-from fieldkit.core.text import fixed
 from fieldkit.leveling.zenith import (
     ARCSECOND,
     MEAN_RADIUS_M,
@@ -105,13 +104,13 @@ def trigonometric_lines(
         if pair.measured_m() or geodesic_m:
             usable.append((pair, geodesic_m))
         else:
-            message = _("The line {start} → {end} has no distance and was left out.")
+            message = Phrase("The line {start} → {end} has no distance and was left out.")
             findings.append(_finding("incomplete_sight", message, pair))
     lines = [_reduce(pair, geodesic_m, 0.0) for pair, geodesic_m in usable]
     if any(geodesic_m for _pair, geodesic_m in usable):
         heights = _rough_heights(control, [*leveled, *(line.section() for line in lines)])
         lines = [_reduce(pair, s, heights.get(pair.start, 0.0)) for pair, s in usable]
-        message = _(
+        message = Phrase(
             "No height is known near {start} → {end}, so its geodesic was taken at sea level. "
             "Add a benchmark: each 1000 m of height changes the difference by {size} m."
         )
@@ -135,7 +134,7 @@ def gather(sights: Sequence[Sight]) -> tuple[list[Sighted], list[Finding]]:
     findings = []
     for sight in sorted(sights, key=lambda sight: sight.zenith is None):
         if problem := sight_problem(sight):
-            message = _("The sight {start} → {end} was left out. {problem}").format(
+            message = Phrase("The sight {start} → {end} was left out. {problem}").format(
                 start=sight.station, end=sight.target, problem=problem
             )
             findings.append(Finding("bad_sight", message, (sight.station, sight.target)))
@@ -155,24 +154,24 @@ def gather(sights: Sequence[Sight]) -> tuple[list[Sighted], list[Finding]]:
     return list(pairs.values()), findings
 
 
-def sight_problem(sight: Sight) -> str:
+def sight_problem(sight: Sight) -> Fact:
     """Why a sight cannot be right, in a sentence; empty if it can."""
     if sight.station == sight.target:
-        return _("The station and the target are the same mark.")
+        return Phrase("The station and the target are the same mark.")
     if sight.zenith is not None and not any(
         abs(sight.zenith - level) <= STEEPEST_DEG for level in (90, 270)
     ):
-        return _("A zenith angle is in degrees from straight up: 30 to 150, or 210 to 330.")
+        return Phrase("A zenith angle is in degrees from straight up: 30 to 150, or 210 to 330.")
     distances = (sight.slope_distance_m, sight.geodesic_m)
     if any(d is not None and not SHORTEST_M <= d <= LONGEST_M for d in distances):
-        return _("A distance is in metres, from 0.1 m to 200 km.")
+        return Phrase("A distance is in metres, from 0.1 m to 200 km.")
     heights = (sight.instrument_height_m, sight.target_height_m)
     if any(height is not None and abs(height) > 60 for height in heights):
-        return _("Instrument and target heights are in metres above the mark, 60 at most.")
+        return Phrase("Instrument and target heights are in metres above the mark, 60 at most.")
     if sight.radius_m is not None and not 6.3e6 < sight.radius_m < 6.45e6:
-        return _("The Earth's radius is in metres, about 6371000.")
+        return Phrase("The Earth's radius is in metres, about 6371000.")
     if sight.refraction is not None and abs(sight.refraction) > 5:
-        return _("The refraction is the coefficient k, about 0.13.")
+        return Phrase("The refraction is the coefficient k, about 0.13.")
     return ""
 
 
@@ -184,7 +183,7 @@ def _without_taped_heights(pair: Sighted) -> list[Finding]:
     pair.forward = [p for p in pair.forward if p.offset_m is not None]
     pair.back = [p for p in pair.back if p.offset_m is not None]
     pair.loose_slopes_m += [p.slope_distance_m for p in lacking if p.slope_distance_m]
-    message = _(
+    message = Phrase(
         "A zenith angle between {start} and {end} lacks the instrument or target height and "
         "gives no height. Write 0 if it is already reduced to the marks."
     )
@@ -246,7 +245,7 @@ def _mean_rise_m(pointings: Sequence[Pointing], horizontal_m: float) -> float:
 def _disagreements(pair: Sighted, line: TrigonometricLine) -> Iterator[Finding]:
     limit_m = 3 * math.sqrt(2) * one_way_sigma_m(line.horizontal_m, line.dh_m)
     if line.discrepancy_m is not None and abs(line.discrepancy_m) > limit_m:
-        message = _(
+        message = Phrase(
             "Forward and back on {start} → {end} differ by {size} m. Check the zenith angles "
             "(degrees, not gons) and the instrument and target heights."
         )
@@ -255,12 +254,14 @@ def _disagreements(pair: Sighted, line: TrigonometricLine) -> Iterator[Finding]:
         rises = [p.rise_m(line.horizontal_m) for p in side]
         index_m = _INDEX_ERROR * line.horizontal_m * (len({p.face_two for p in side}) - 1)
         if rises and max(rises) - min(rises) > limit_m + index_m:
-            message = _("Repeated zenith angles on {start} → {end} differ by {size} m in height.")
+            message = Phrase(
+                "Repeated zenith angles on {start} → {end} differ by {size} m in height."
+            )
             yield _finding("sights_disagree", message, pair, max(rises) - min(rises))
     distances = pair.measured_m() or pair.geodesics_m
     slack_m = 0.03 + 5e-5 * line.horizontal_m + _INDEX_ERROR * abs(line.dh_m)
     if distances and max(distances) - min(distances) > slack_m:
-        message = _("The distances on {start} → {end} differ by {size} m.")
+        message = Phrase("The distances on {start} → {end} differ by {size} m.")
         yield _finding("sights_disagree", message, pair, max(distances) - min(distances))
 
 
@@ -282,6 +283,6 @@ def _rough_heights(control: Iterable[Control], sections: Iterable[Section]) -> d
     return heights
 
 
-def _finding(kind: str, message: str, pair: Sighted, size_m: float | None = None) -> Finding:
-    text = message.format(start=pair.start, end=pair.end, size=fixed(size_m, 3))
+def _finding(kind: str, message: Phrase, pair: Sighted, size_m: float | None = None) -> Finding:
+    text = message.format(start=pair.start, end=pair.end, size=Figure(size_m, 3))
     return Finding(kind, text, (pair.start, pair.end), size_m)

@@ -47,7 +47,7 @@ def test_an_override_accepts_a_failed_setup_and_says_so():
 )
 def test_the_likely_slip_is_named(readings, hint):
     setup = setup_of(*readings)
-    assert hint in likely_slip(setup, setup.verdict(3000), 3000)
+    assert hint in str(likely_slip(setup, setup.verdict(3000), 3000))
 
 
 def test_doubts_about_setups_that_pass():

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.results import Finding, listed
-from fieldkit.core.text import fixed
 from fieldkit.formats.levels.log import Length, LevelLine, Log, Setup
 from fieldkit.leveling.tolerance import CLASSES
 
@@ -16,15 +15,15 @@ _SHORTEST_M = 50.0
 _EPSILON_M = 1e-9
 
 
-def title(line: LevelLine) -> str:
-    return _("Line {label} ({start} → {end})").format(
+def title(line: LevelLine) -> Phrase:
+    return Phrase("Line {label} ({start} → {end})").format(
         label=line.label, start=line.start or "?", end=line.end or "?"
     )
 
 
 def line_findings(line: LevelLine) -> Iterator[Finding]:
     if line.after_gap:
-        message = _(
+        message = Phrase(
             "{line}: setups are missing before the backsight in row {row}."
             " The line is cut there; level the gap again."
         )
@@ -37,28 +36,30 @@ def line_findings(line: LevelLine) -> Iterator[Finding]:
 def file_findings(log: Log) -> Iterator[Finding]:
     abandoned = [line.row for line in log.lines if not line.setups]
     for kind, rows, message in (
-        ("peg_test", log.peg_tests, _("A peg test is no line and is left out. Rows: {rows}.")),
+        ("peg_test", log.peg_tests, Phrase("A peg test is no line and is left out. Rows: {rows}.")),
         (
             "stray_reading",
             log.stray,
-            _("Readings that belong to no whole setup of a line are left out. Rows: {rows}."),
+            Phrase("Readings that belong to no whole setup of a line are left out. Rows: {rows}."),
         ),
         (
             "repeated_reading",
             log.superseded,
-            _("Readings that were taken again give way to the later ones. Rows: {rows}."),
+            Phrase("Readings that were taken again give way to the later ones. Rows: {rows}."),
         ),
         (
             "abandoned_line",
             abandoned,
-            _("A line was started but holds no whole setup. Rows: {rows}."),
+            Phrase("A line was started but holds no whole setup. Rows: {rows}."),
         ),
     ):
         if rows:
             yield Finding(kind, message.format(rows=listed(map(str, sorted(rows)))))
     for line in log.unfinished:
         if line.setups:
-            message = _("{line} was never ended. Its whole setups are used; check its last point.")
+            message = Phrase(
+                "{line} was never ended. Its whole setups are used; check its last point."
+            )
             yield Finding("abandoned_line", message.format(line=title(line)), _ends(line))
 
 
@@ -90,13 +91,13 @@ def _stored_results(line: LevelLine) -> Iterator[Finding]:
         if abs(gap_m) > sum(_rounding_m(setup, total) / 2 for setup in line.setups) + total.step_m:
             gaps_m = {line.row: gap_m}
     if gaps_m:
-        message = _(
+        message = Phrase(
             "{line}: the result that the instrument stored differs by {gap} mm from its readings, "
             "which give {dh} m and are used. Check for a deleted or repeated setup. Rows: {rows}."
         ).format(
             line=title(line),
-            gap=fixed(abs(gap_m) * 1000, 2),
-            dh=fixed(line.dh_m, 5, sign=True),
+            gap=Figure(abs(gap_m) * 1000, 2),
+            dh=Figure(line.dh_m, 5, sign=True),
             rows=listed(map(str, gaps_m)),
         )
         yield Finding("stored_result_differs", message, _ends(line), abs(gap_m))
@@ -113,10 +114,10 @@ def _stored_side_shots(line: LevelLine) -> Iterator[Finding]:
                 if abs(side.stored.metres - height_m) > allowed_m:
                     gaps_m[side.shot.name] = abs(side.stored.metres - height_m)
     if gaps_m:
-        message = _(
+        message = Phrase(
             "{line}: the stored heights of these intermediate sights differ by up to {gap} mm "
             "from their readings, which are used: {names}."
-        ).format(line=title(line), gap=fixed(max(gaps_m.values()) * 1000, 2), names=listed(gaps_m))
+        ).format(line=title(line), gap=Figure(max(gaps_m.values()) * 1000, 2), names=listed(gaps_m))
         yield Finding("stored_result_differs", message, tuple(gaps_m), max(gaps_m.values()))
 
 
@@ -130,23 +131,23 @@ def _closing_height(line: LevelLine) -> Iterator[Finding]:
         return
     if miss_m > MISTYPED_M:
         kind = "closing_height"
-        message = _(
+        message = Phrase(
             "{line}: the closing height was entered as {known} m but the readings give "
             "{computed} m, {miss} mm away. It or the start height is probably mistyped; "
             "neither is used."
         )
     else:
         kind = "line_misclosure"
-        message = _(
+        message = Phrase(
             "{line} misses the closing height entered, {known} m, by {miss} mm, where even "
             "{factor} mm·√km allows {tolerance} mm. Level it again."
         )
     message = message.format(
         line=title(line),
-        known=fixed(known_m, 4),
-        computed=fixed(computed_m, 4),
-        miss=fixed(miss_m * 1000, 1),
-        factor=fixed(_LOOSEST.factor_mm, 0),
-        tolerance=fixed(tolerance_m * 1000, 1),
+        known=Figure(known_m, 4),
+        computed=Figure(computed_m, 4),
+        miss=Figure(miss_m * 1000, 1),
+        factor=Figure(_LOOSEST.factor_mm, 0),
+        tolerance=Figure(tolerance_m * 1000, 1),
     )
     yield Finding(kind, message, _ends(line), miss_m)

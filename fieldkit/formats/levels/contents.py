@@ -9,6 +9,7 @@ from pathlib import Path
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _, ngettext
 from fieldkit.core.items import Item
+from fieldkit.core.phrases import joined
 from fieldkit.core.results import listed
 from fieldkit.core.survey import Contents
 from fieldkit.formats.levels.checks import file_findings, line_findings, title
@@ -40,7 +41,7 @@ def contents_of(path: Path, log: Log, options: ReadOptions) -> Contents:
     return Contents(
         path,
         [item for key, line in lines.items() for item in _items(key, line, namings[key])],
-        [replace(finding, message=f"{path.name}: {finding.message}") for finding in findings],
+        [replace(found, message=joined([path.name, found.phrase], ": ")) for found in findings],
         [*_file_notes(log), *(_note(line, namings[key]) for key, line in lines.items())],
     )
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding, listed
 from fieldkit.formats.levels.checks import MISTYPED_M, title
 from fieldkit.formats.levels.log import LevelLine
@@ -208,12 +209,12 @@ class _Namer:
 def _automatic_end(line: LevelLine) -> Finding:
     closed_on = line.closing.known_m if line.closing else None
     if closed_on and line.start_height and closed_on == line.start_height.metres:
-        message = _(
+        message = Phrase(
             "{line} ends on a running number, which joins no other line. It was closed on its "
             "start height, so {end} is probably {start} again."
         )
     else:
-        message = _(
+        message = Phrase(
             "{line} ends on a running number, which joins no other line. "
             "If {end} is a mark, say --mark {end}."
         )
@@ -223,11 +224,11 @@ def _automatic_end(line: LevelLine) -> Finding:
 
 
 def _doubts(line: LevelLine, doubtful: list[str], counted: list[str]) -> Iterator[Finding]:
-    as_turning_points = _(
+    as_turning_points = Phrase(
         "{line}: these were taken as turning points but may be marks: {names}. "
         "Name each real mark with --mark."
     )
-    as_marks = _(
+    as_marks = Phrase(
         "{line}: these were taken as marks but count up like automatic names: {names}. "
         "Settle each with --mark or --turning-point."
     )

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Item
+from fieldkit.core.phrases import Phrase
 from fieldkit.core.text import folded, name_key
 from fieldkit.formats.table.columns import MOST_SERIES
 from fieldkit.formats.table.sheet import Sheet
@@ -172,7 +173,7 @@ def _check_repeats(sheet: Sheet, runs: list[_Run], readings: list[Readings]) -> 
                 run.start,
             )
         if run.end in reached and _NUMBERED_TURNING_POINT.fullmatch(run.end):
-            message = _(
+            message = Phrase(
                 "{name} is reached again and is taken as one mark. If it is only a turning "
                 "point, blank it or use --turning-point."
             )

@@ -4,6 +4,7 @@ import statistics
 
 from fieldkit.core.earth import SEMIMAJOR_M
 from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Phrase
 from fieldkit.core.text import parse_latitude, parse_longitude
 from fieldkit.formats.table.sheet import Sheet
 
@@ -77,7 +78,7 @@ def _converted(
         and ellipsoid
         and abs(ellipsoid.semi_major_metre - SEMIMAJOR_M) > 1
     ):
-        message = _("{system} has its own ellipsoid, but heights are taken as above WGS84's.")
+        message = Phrase("{system} has its own ellipsoid, but heights are taken as above WGS84's.")
         sheet.report("other_ellipsoid", sheet.lines[0], message.format(system=system.name))
     result: Coordinates = ([None] * len(sheet), [None] * len(sheet))
     for row, north_deg, east_deg in zip(rows, latitude.tolist(), longitude.tolist(), strict=True):

@@ -7,6 +7,7 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import read_bytes
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Item
+from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding
 from fieldkit.core.survey import Contents
 from fieldkit.formats.options import ReadOptions
@@ -46,12 +47,12 @@ def read(path: Path, options: ReadOptions) -> Contents:
             findings += sheet.findings
             notes += [*_notes(grid, sheet), *sheet.notes]
         elif any(map(any, grid.rows)):
-            message = _("{file}: the sheet {sheet} holds no table we know and was left out.")
-            text = message.format(file=path, sheet=grid.sheet)
+            message = Phrase("{file}: the sheet {sheet} holds no table we know and was left out.")
+            text = message.format(file=str(path), sheet=grid.sheet)
             if header.score[1] >= 2:
                 findings.append(Finding("sheet_skipped", text))
             else:
-                notes.append(text)
+                notes.append(str(text))
     return Contents(path, items, findings, notes)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Phrase
 from fieldkit.core.text import folded
 from fieldkit.formats.table.grid import Grid
 from fieldkit.formats.table.header import Header
@@ -17,10 +18,10 @@ _TOTALS = ("total", "totales", "totals", "totais", "suma", "sum", "soma")
 class Body:
     rows: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
-    skipped: list[tuple[int, str]] = field(default_factory=list)
+    skipped: list[tuple[int, Phrase]] = field(default_factory=list)
     """The line of each row that was left out although it might be data, and why."""
 
-    def skip_last(self, why: str) -> None:
+    def skip_last(self, why: Phrase) -> None:
         self.rows.pop()
         self.skipped.append((self.lines.pop(), why))
 
@@ -30,7 +31,7 @@ def body_of(grid: Grid, header: Header) -> Body:
     heading = grid.rows[header.row] if header.row >= 0 else None
     for row, line in zip(grid.rows[:start] if heading is None else (), grid.lines, strict=False):
         if re.search(r"\d", "".join(row)) and not _is_decoration(row, width):
-            body.skipped.append((line, _("this was taken as a title and left out.")))
+            body.skipped.append((line, Phrase("this was taken as a title and left out.")))
     for row, line in zip(grid.rows[start:], grid.lines[start:], strict=True):
         is_plain = len(row) == width and row[0][:1].isalnum()
         if row == heading or (not is_plain and _is_decoration(row, width)):
@@ -40,10 +41,10 @@ def body_of(grid: Grid, header: Header) -> Body:
         body.rows.append(row)
         body.lines.append(line)
     while len(body.rows) > 1 and _is_prose(body.rows[-1]):
-        body.skip_last(_("this was taken as a note and left out."))
+        body.skip_last(Phrase("this was taken as a note and left out."))
     label = next((cell for cell in body.rows[-1] if cell.strip()), "") if body.rows else ""
     if folded(label).strip(" :") in _TOTALS:
-        body.skip_last(_("the row of totals was left out."))
+        body.skip_last(Phrase("the row of totals was left out."))
     return body
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Item, Section
+from fieldkit.core.phrases import Phrase
 from fieldkit.formats.table.sheet import Sheet
 
 _ROUNDED_M = 0.00101
@@ -125,7 +126,7 @@ def _lengths(sheet: Sheet) -> list[float | None]:
     if typical > 100 and min(stated) < 10 and not sheet.options.decimal:
         for row, length in enumerate(lengths):
             if length and length < 10 and length % 1 and column.unit != "km":
-                message = _("the length {value} m is very short; it may be in kilometres.")
+                message = Phrase("the length {value} m is very short; it may be in kilometres.")
                 value = sheet.cells("length")[row]
                 sheet.report("doubtful_length", sheet.lines[row], message.format(value=value))
     return lengths

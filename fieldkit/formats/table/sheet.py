@@ -9,6 +9,7 @@ from pathlib import Path
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Fact, Phrase, joined
 from fieldkit.core.results import Finding
 from fieldkit.core.text import fixed, parse_angle, printable
 from fieldkit.formats.csv_out import unguarded
@@ -42,7 +43,8 @@ _SURVEYED = ("dh", "forward", "backward", "height", "ellipsoidal_height", "easti
 
 class Sheet:
     def __init__(self, path: Path, grid: Grid, header: Header, options: ReadOptions) -> None:
-        self.place = f"{path} [{grid.sheet}]" if grid.sheet else str(path)
+        self._file = joined([str(path), f"[{grid.sheet}]"]) if grid.sheet else str(path)
+        self.place = str(self._file)
         self.options = options
         self.findings: list[Finding] = []
         self.notes: list[str] = []
@@ -87,9 +89,9 @@ class Sheet:
         line = self.header_line if row is None else self.lines[row]
         return FieldkitError(problem, file=self.place, line=line, value=value, remedy=remedy)
 
-    def report(self, kind: str, line: int, message: str, *items: str) -> None:
-        text = _("{file}, line {line}: {message}")
-        message = text.format(file=self.place, line=line, message=message)
+    def report(self, kind: str, line: int, message: Fact, *items: str) -> None:
+        text = Phrase("{file}, line {line}: {message}")
+        message = text.format(file=self._file, line=line, message=message)
         self.findings.append(Finding(kind, message, items))
 
     def cells(self, field: str, *, required: bool = False) -> list[str]:

@@ -215,7 +215,7 @@ class TrigonometricScreen(BaseScreen):
 
 def _checked(sight: Sight) -> Sight:
     if problem := sight_problem(sight):
-        raise FieldkitError(problem)
+        raise FieldkitError(str(problem))
     measured = (sight.zenith, sight.direction, sight.slope_distance_m, sight.geodesic_m)
     if all(value is None for value in measured):
         raise FieldkitError(_("A sight needs an angle or a distance"))

@@ -9,6 +9,7 @@ import numpy as np
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import GravityReading, GravityStation
+from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding, Progress, listed, silent
 from fieldkit.core.survey import Survey
 from fieldkit.formats.csv_out import write_csv
@@ -135,7 +136,7 @@ def _tide_twice(
     fit = RelativeModel(bare, degree, tide, fixed).fit(network.visit_sigma_mgal, network.datum)
     # The odds are those of two fits with unknown variance: (ratio of the sums) ** (dof / 2).
     if fit.square_sum < network.fit.square_sum * min(0.5, 1000 ** (-2 / test.dof)):
-        message = _(
+        message = Phrase(
             "The readings agree much better without the tide correction. If they already hold "
             "it, use --tide none; if not, check that the times are UTC."
         )

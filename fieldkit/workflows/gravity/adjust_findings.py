@@ -4,10 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from fieldkit.core.i18n import _
 from fieldkit.core.items import GravityStation
+from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.results import Finding, listed
-from fieldkit.core.text import fixed
 from fieldkit.gravity.relative_model import RelativeModel
 from fieldkit.gravity.relative_network import Blunder, RelativeNetwork
 from fieldkit.gravity.visits import Run, Stray, TideMode, Visit, iso_time
@@ -29,23 +28,23 @@ def network_findings(
     yield from (_blunder(blunder, visits) for blunder in network.blunders)
     yield from (_conflict(conflict, absolutes) for conflict in network.conflicts)
     if (test := network.free_test) and not test.passed:
-        message = _(
+        message = Phrase(
             "The readings scatter {ratio} times as much as expected. Look for a jump in a run, "
             "one name on two stations, or a drift of higher degree (--drift)."
         )
-        yield Finding("global_test_failed", message.format(ratio=fixed(test.sigma0, 1)))
+        yield Finding("global_test_failed", message.format(ratio=Figure(test.sigma0, 1)))
     scales = zip(model.instruments, network.fit.scale.tolist(), strict=True)
     for instrument, scale in scales:
         if abs(scale - 1) > _USUAL_SCALE_ERROR:
-            message = _(
+            message = Phrase(
                 "The scale of gravimeter {name} comes out at {scale}. If its readings are in "
                 "mGal, an absolute station is probably wrong: try --fixed-scale."
             )
-            text = message.format(name=instrument or "–", scale=fixed(scale, 5))
+            text = message.format(name=instrument or "–", scale=Figure(scale, 5))
             yield Finding("scale_unusual", text, (instrument,))
     if lacking := np.flatnonzero(~network.fit.drift_determined.all(axis=1)).tolist():
         runs = tuple(run_name(model.runs[run]) for run in lacking)
-        message = _(
+        message = Phrase(
             "These runs repeat too few stations to give their drift, and the sigmas leave out "
             "what is missing: {runs}. End each run on a station already read."
         )
@@ -53,7 +52,7 @@ def network_findings(
     if not network.absolute.all():
         loose = tuple(model.stations[at] for at in np.flatnonzero(~network.absolute))
         zeros = (model.stations[at] for at in np.flatnonzero(~network.absolute & network.held))
-        message = _(
+        message = Phrase(
             "No absolute station is tied to {names}, so their values are relative to {zeros}. "
             "Add a table with the name and g_mgal of one."
         )
@@ -61,13 +60,13 @@ def network_findings(
 
 
 def stray_findings(strays: Sequence[Stray]) -> Iterator[Finding]:
-    message = _(
+    message = Phrase(
         "The reading on {visit} differs by {size} mGal from the others of its visit, and was "
         "left out."
     )
     for stray in sorted(strays, key=lambda stray: -abs(stray.departure_mgal)):
         size = stray.departure_mgal
-        text = message.format(visit=_visit_name(stray.reading), size=fixed(size, 3, sign=True))
+        text = message.format(visit=_visit_name(stray.reading), size=Figure(size, 3, sign=True))
         yield Finding("suspect_reading", text, (stray.reading.station,), size)
 
 
@@ -75,7 +74,7 @@ def tide_findings(visits: Sequence[Visit], tide: TideMode) -> Iterator[Finding]:
     if tide == "none":
         return
     if bare := [v for v in visits if v.held_tide_mgal is None and v.computed_tide_mgal is None]:
-        message = _(
+        message = Phrase(
             "With no position, the tide (up to 0.2 mGal) is not corrected at {names}. Give their "
             "latitude and longitude, or --tide none if the readings already hold it."
         )
@@ -85,27 +84,27 @@ def tide_findings(visits: Sequence[Visit], tide: TideMode) -> Iterator[Finding]:
     ]
     if tide == "auto" and (wrong := [visit for gap, visit in gaps if gap > TIDE_AGREEMENT_MGAL]):
         size = max(gap for gap, _visit in gaps)
-        message = _(
+        message = Phrase(
             "The tide correction that came with the readings is up to {size} mGal from that of "
             "their time and place. Check the gravimeter's clock, time zone and position; "
             "--tide recompute replaces the correction."
         )
-        yield Finding("tide_mismatch", message.format(size=fixed(size, 3)), _stations(wrong), size)
+        yield Finding("tide_mismatch", message.format(size=Figure(size, 3)), _stations(wrong), size)
 
 
 def _blunder(blunder: Blunder, visits: Sequence[Visit]) -> Finding:
     group = [visits[at] for at in sorted(blunder.observations)]
     if len(group) == 1:
-        message = _("The visit to {visits} is off by {size} mGal, and was left out.")
+        message = Phrase("The visit to {visits} is off by {size} mGal, and was left out.")
         size = blunder.size_mgal
     else:
-        message = _(
+        message = Phrase(
             "One of these visits is off by about {size} mGal, and no test can say which: "
             "{visits}. They were given little weight; read those stations again."
         )
         size = abs(blunder.size_mgal)
     text = message.format(
-        visits=listed(map(_visit_name, group)), size=fixed(size, 3, sign=len(group) == 1)
+        visits=listed(map(_visit_name, group)), size=Figure(size, 3, sign=len(group) == 1)
     )
     return Finding("suspect_reading", text, _stations(group), size)
 
@@ -113,18 +112,18 @@ def _blunder(blunder: Blunder, visits: Sequence[Visit]) -> Finding:
 def _conflict(conflict: Blunder, absolutes: Sequence[GravityStation]) -> Finding:
     names = tuple(absolutes[at].name for at in sorted(conflict.observations))
     if len(names) == 1:
-        message = _(
+        message = Phrase(
             "Absolute station {names} differs by {size} mGal from what the readings and the other "
             "absolute stations give. It is still used: check it, or give it a larger sigma."
         )
         size = conflict.size_mgal
     else:
-        message = _(
+        message = Phrase(
             "Absolute stations {names} disagree with the readings by {size} mGal, and no test can "
             "say which is wrong. They are still used: check them and their datum."
         )
         size = abs(conflict.size_mgal)
-    text = message.format(names=listed(names), size=fixed(size, 3, sign=len(names) == 1))
+    text = message.format(names=listed(names), size=Figure(size, 3, sign=len(names) == 1))
     return Finding("control_conflict", text, names, size)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.results import Finding, Progress, silent
 from fieldkit.core.text import fixed
 from fieldkit.formats.elevation import elevation_files, read_elevation_grid
@@ -40,11 +41,11 @@ def load_relief(paths: Sequence[Path], *, sea: bool = False, progress: Progress 
     lowest_m = float(np.fmin.reduce([np.fmin.reduce(grid.values, None) for grid in grids]))
     findings = []
     if lowest_m < _LOWEST_LAND_M:
-        message = _(
+        message = Phrase(
             "The elevation grid goes down to {height} m, and that was taken as dry land. "
             "If it is sea floor, add --sea."
         )
-        findings.append(Finding("sea_floor", message.format(height=fixed(lowest_m, 0))))
+        findings.append(Finding("sea_floor", message.format(height=Figure(lowest_m, 0))))
     latitudes = np.concatenate([grid.latitudes[[0, -1]] for grid in grids])
     extent = Area.around(latitudes, np.concatenate([grid.longitudes for grid in grids]))
     return Relief(Elevations(grids), extent, tuple(findings))

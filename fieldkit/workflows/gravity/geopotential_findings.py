@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 
 from fieldkit.core.arrays import Flags, Floats
-from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding, listed
 from fieldkit.gravity.conversion import ControlNumbers, Converted, Heights
 from fieldkit.gravity.heights import Sites, geopotential_number
@@ -28,13 +28,13 @@ def gravity_findings(network: Network, marks: MarkData, converted: Converted) ->
     if marks.gravity is None:
         return
     if names := _chosen(network.names, marks.gravity.source == "egm2008"):
-        message = _(
+        message = Phrase(
             "With no gravity station near, gravity comes from EGM2008 at {names}. It can be tens "
             "of mGal off in mountains: add observed gravity if you have it."
         )
         yield Finding("gravity_from_egm2008", message.format(names=listed(names)), names)
     if names := _chosen(network.names, marks.gravity.source == "normal"):
-        message = _(
+        message = Phrase(
             "Nothing gives gravity at {names}, so normal gravity stands in. Add gravity, or a "
             "position and a control height."
         )
@@ -43,7 +43,7 @@ def gravity_findings(network: Network, marks: MarkData, converted: Converted) ->
         worst_first = np.argsort(-np.nan_to_num(converted.gravity_share))[: converted.weak.sum()]
         ids = network.ids(worst_first)
         size_m = (converted.gravity_share * np.sqrt(network.observed.variance))[worst_first].max()
-        message = _(
+        message = Phrase(
             "Gravity is not good enough for these sections, and adds up to {size} to their "
             "sigmas: {ids}. Observe gravity at their ends."
         )
@@ -52,19 +52,19 @@ def gravity_findings(network: Network, marks: MarkData, converted: Converted) ->
 
 
 def control_findings(numbers: ControlNumbers, sites: Sites, *, assumed: bool) -> Iterator[Finding]:
-    def finding(kind: str, message: str, sizes_m: Floats, limit_m: float) -> Iterator[Finding]:
+    def finding(kind: str, message: Phrase, sizes_m: Floats, limit_m: float) -> Iterator[Finding]:
         over = np.abs(sizes_m) > limit_m
         if names := _chosen(numbers.names, over):
             size_m = float(np.abs(sizes_m[over]).max())
             text = message.format(names=listed(names), size=amount(size_m))
             yield Finding(kind, text, names, size_m * NOMINAL_GRAVITY)
 
-    message = _(
+    message = Phrase(
         "The C and the height given for {names} disagree by up to {size}. The C is used: check "
         "both, and the kind of the height."
     )
     yield from finding("control_mismatch", message, numbers.mismatch_m, _ROUNDING_M)
-    message = _(
+    message = Phrase(
         "The gravity or latitude of {names} leaves up to {size} of doubt in the C of that "
         "control. The sigmas of the heights include it; those of C do not."
     )
@@ -75,7 +75,7 @@ def control_findings(numbers: ControlNumbers, sites: Sites, *, assumed: bool) ->
         other = geopotential_number(HEIGHT_KINDS["normal"], heights, sites)
         gap_m = (other - geopotential_number(numbers.kind, heights, sites)) / NOMINAL_GRAVITY
         unplaced_m = np.where(np.isnan(other), heights**2 * _USUAL_GAP_PER_M2, 0)
-        message = _(
+        message = Phrase(
             "The heights of {names} were taken as Helmert orthometric. If they are normal heights, "
             "results move by about {size}: state their kind with --control-kind or in the campaign."
         )
@@ -88,18 +88,18 @@ def height_findings(
 ) -> Iterator[Finding]:
     names = adjusted.network.names
     if heights and adjusted.adjustment.relative:
-        yield Finding("no_control", _("With no control, there are no physical heights."))
+        yield Finding("no_control", Phrase("With no control, there are no physical heights."))
         return
     has_c = np.isfinite(adjusted.adjustment.height[: len(names)])
     if any(one.kind.needs_latitude for one in heights) and (
         lacking := _chosen(names, has_c & np.isnan(sites.latitude))
     ):
-        message = _("Some kinds of height need a latitude, which these marks lack: {names}.")
+        message = Phrase("Some kinds of height need a latitude, which these marks lack: {names}.")
         yield Finding("no_position", message.format(names=listed(lacking)), lacking)
     if any(one.kind.name == "mader" for one in heights) and (
         lacking := _chosen(names, has_c & np.isnan(sites.terrain_mgal))
     ):
-        message = _(
+        message = Phrase(
             "With no terrain correction, the Mader height is only the Helmert height at {names}. "
             "Add the table that `fieldkit gravity terrain` writes."
         )

@@ -9,9 +9,9 @@ from fieldkit.core.arrays import Floats
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import GravityStation, Mark
+from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.results import Finding, Progress, listed
 from fieldkit.core.survey import Survey
-from fieldkit.core.text import fixed
 from fieldkit.gravity.heights import Sites
 from fieldkit.gravity.marks import MarkGravity, Places, gravity_at_marks
 from fieldkit.network.adjustment import adjust_network
@@ -105,7 +105,7 @@ def _observed(stations: Sequence[GravityStation]) -> tuple[float, float, float]:
 
 def _stranger_findings(strangers: Sequence[GravityStation]) -> Iterator[Finding]:
     if names := tuple(dict.fromkeys(station.name for station in strangers)):
-        message = _(
+        message = Phrase(
             "These gravity stations are named like marks but lie elsewhere or at another height, "
             "so their gravity is not taken as the marks': {names}."
         )
@@ -113,10 +113,10 @@ def _stranger_findings(strangers: Sequence[GravityStation]) -> Iterator[Finding]
 
 
 def _repeat_findings(on_mark: dict[str, list[GravityStation]]) -> Iterator[Finding]:
-    message = _("The gravity values of {name} differ by {size} mGal. Their mean is used.")
+    message = Phrase("The gravity values of {name} differ by {size} mGal. Their mean is used.")
     for name, stations in on_mark.items():
         values = [station.g_mgal for station in stations]
         if (size := max(values) - min(values)) > _SAME_GRAVITY_MGAL:
             yield Finding(
-                "suspect_station", message.format(name=name, size=fixed(size, 1)), (name,)
+                "suspect_station", message.format(name=name, size=Figure(size, 1)), (name,)
             )

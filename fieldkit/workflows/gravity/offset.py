@@ -10,6 +10,7 @@ import numpy as np
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import GravityStation
+from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Block, Finding, Progress, listed, silent
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed
@@ -92,11 +93,13 @@ def gravity_offset(
         departure = np.where(offset.used, 0, np.abs(difference - offset.value_mgal))
         worst_first = np.argsort(-departure)[: np.count_nonzero(~offset.used)]
         names = tuple(comparisons[at].name for at in worst_first)
-        message = _("These stations do not share the offset, and were left out of it: {names}.")
+        message = Phrase(
+            "These stations do not share the offset, and were left out of it: {names}."
+        )
         text = message.format(names=listed(names))
         findings.append(Finding("suspect_station", text, names, float(departure.max())))
     if offset.sigma_mgal > _LARGEST_USEFUL_SIGMA_MGAL or len(comparisons) == 1:
-        message = _("The offset is poorly checked. Observe some stations of both surveys.")
+        message = Phrase("The offset is poorly checked. Observe some stations of both surveys.")
         findings.append(Finding("offset_weak", message, size=offset.sigma_mgal))
     return GravityOffsetResult(offset, method, comparisons, tuple(findings))
 

@@ -9,6 +9,7 @@ import numpy as np
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import GravityStation
+from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.results import Block, Finding, Progress, Table, listed, silent
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed
@@ -135,11 +136,13 @@ def _point_findings(
 ) -> Iterator[Finding]:
     if far := [point for point in predicted if point.extrapolated]:
         names = tuple(point.name for point in far)
-        message = _("These points lie outside the gravity stations, up to {km} km away: {names}.")
-        farthest = fixed(max(point.nearest_km for point in far), 0)
+        message = Phrase(
+            "These points lie outside the gravity stations, up to {km} km away: {names}."
+        )
+        farthest = Figure(max(point.nearest_km for point in far), 0)
         text = message.format(km=farthest, names=listed(names))
         yield Finding("extrapolated", text, names, max(point.sigma_mgal for point in far))
     done = {point.name for point in predicted}
     if left := tuple(target.name for target in targets if target.name not in done):
-        message = _("These points lack a position or a height, and were left out: {names}.")
+        message = Phrase("These points lack a position or a height, and were left out: {names}.")
         yield Finding("point_unplaced", message.format(names=listed(left)), left)

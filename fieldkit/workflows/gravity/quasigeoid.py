@@ -9,9 +9,9 @@ import numpy as np
 from fieldkit.core.arrays import Flags, Floats, wrapped
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Figure, Phrase, joined
 from fieldkit.core.results import Finding, Progress, listed, silent
 from fieldkit.core.survey import Survey
-from fieldkit.core.text import fixed
 from fieldkit.geoid.grid import Grid
 from fieldkit.gravity.elevation import METRES_PER_DEGREE, Elevations
 from fieldkit.gravity.gridding import Area, Coverage, refinement_mgal
@@ -128,7 +128,7 @@ def _stations(survey: Survey, findings: list[Finding]) -> _Stations:
             remedy=_("Give a table with name, latitude, longitude, height_m and g_mgal."),
         )
     if unplaced:
-        message = _("These stations lack a position or a height and were left out: {names}.")
+        message = Phrase("These stations lack a position or a height and were left out: {names}.")
         text = message.format(names=listed(unplaced))
         findings.append(Finding("station_unplaced", text, tuple(unplaced)))
     latitude, longitude, height_m, bouguer_mgal, sigma_mgal = station_arrays(placed)
@@ -165,14 +165,16 @@ def _possible(stations: _Stations, model: GlobalModel, findings: list[Finding]) 
     expected = replace(model.cells, values=model.bouguer_mgal)
     apart_mgal = stations.bouguer_mgal - expected.sample(stations.latitude, stations.longitude)
     wild = abs(apart_mgal) > _WILD_MGAL
-    remedy = _("Check whether latitude and longitude are swapped, and the unit of the heights.")
+    remedy = Phrase(
+        "Check whether latitude and longitude are swapped, and the unit of the heights."
+    )
     if wild.mean() > 0.5:
         raise FieldkitError(
-            _("Most stations' gravity is not possible where they are"), remedy=remedy
+            _("Most stations' gravity is not possible where they are"), remedy=str(remedy)
         )
     if names := stations.named(wild):
-        message = _("Gravity at {names} is not possible there and was left out.")
-        text = f"{message.format(names=listed(names))} {remedy}"
+        message = Phrase("Gravity at {names} is not possible there and was left out.")
+        text = joined([message.format(names=listed(names)), remedy])
         findings.append(Finding("implausible_anomaly", text, names))
     return stations.where(~wild)
 
@@ -201,17 +203,17 @@ def _agreeing(
     suspects = field.suspects()
     blunders = [at for at, miss in suspects.items() if abs(miss) > _BLUNDER_MGAL]
     doubtful = [at for at, miss in suspects.items() if abs(miss) <= _BLUNDER_MGAL]
-    left_out = _(
+    left_out = Phrase(
         "These stations differ from their neighbours by up to {size} mGal and were left out: "
         "{names}. Check their gravity, height and position."
     )
-    kept = _(
+    kept = Phrase(
         "These stations differ from their neighbours by up to {size} mGal, which may be real, "
         "and were kept: {names}."
     )
     for group, message in ((blunders, left_out), (doubtful, kept)):
         if names := tuple(stations.names[at] for at in group):
-            text = message.format(size=fixed(abs(suspects[group[0]]), 1), names=listed(names))
+            text = message.format(size=Figure(abs(suspects[group[0]]), 1), names=listed(names))
             findings.append(Finding("suspect_station", text, names))
     if not blunders:
         return stations, field
@@ -235,7 +237,7 @@ def _cell_heights(relief: Relief | None, rough: Grid) -> tuple[Floats, Floats, F
 
 def _elevation_findings(measured: Flags) -> Iterator[Finding]:
     if not measured.all():
-        message = _(
+        message = Phrase(
             "There is no elevation grid for {share}% of the area with stations. Rough heights "
             "from EGM2008 and the stations stand in, which can cost decimetres in the "
             "mountains. Give --dem."

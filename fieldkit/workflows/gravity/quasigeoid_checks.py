@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.results import Finding, listed
-from fieldkit.core.text import fixed
 from fieldkit.geoid.grid import Grid
 from fieldkit.workflows.geoid.paired_marks import Pair
 from fieldkit.workflows.gravity.quasigeoid_result import CheckMark, RegionalGeoid
@@ -34,18 +33,18 @@ def check_marks(pairs: Sequence[Pair], geoid: Grid, quasigeoid: Grid) -> list[Ch
 def judge(result: RegionalGeoid, pairs: Sequence[Pair], height_kind: str) -> Iterator[Finding]:
     """Normal heights test the quasigeoid, and all other kinds the geoid."""
     if abs(offset_mgal := result.spreads()["residual_mgal"].mean) > _OFFSET_MGAL:
-        message = _(
+        message = Phrase(
             "Gravity differs from EGM2008's by {size} mGal on average, which warps the geoid. "
             "Check the gravity datum (Potsdam values are about 15 mGal high), and that the "
             "heights are above sea level."
         )
-        yield Finding("gravity_offset", message.format(size=fixed(offset_mgal, 1, sign=True)))
+        yield Finding("gravity_offset", message.format(size=Figure(offset_mgal, 1, sign=True)))
     inside = {mark.name for mark in result.marks}
     if outside := tuple(p.position.name for p in pairs if p.position.name not in inside):
-        message = _("These marks lie outside the grid and test nothing: {names}.")
+        message = Phrase("These marks lie outside the grid and test nothing: {names}.")
         yield Finding("outside_geoid", message.format(names=listed(outside)), outside)
     if len(result.marks) < FEWEST_MARKS:
-        message = _(
+        message = Phrase(
             "Nothing shows that this geoid is better than EGM2008. Add at least {count} marks "
             "with both GNSS and a leveled height, spread over the area."
         )
@@ -54,8 +53,8 @@ def judge(result: RegionalGeoid, pairs: Sequence[Pair], height_kind: str) -> Ite
     misses = result.misses()
     ours_m = misses["quasigeoid" if height_kind in _NORMAL_KINDS else "geoid"].std or 0.0
     if ours_m >= (theirs_m := misses["egm2008"].std or 0.0):
-        message = _(
+        message = Phrase(
             "At the marks this model scatters by {ours} m, and plain EGM2008 by {theirs} m. "
             "Keep EGM2008, or check the gravity and the elevation grid."
-        ).format(ours=fixed(ours_m, 3), theirs=fixed(theirs_m, 3))
+        ).format(ours=Figure(ours_m, 3), theirs=Figure(theirs_m, 3))
         yield Finding("no_improvement", message, size=ours_m - theirs_m)

@@ -11,6 +11,7 @@ import numpy as np
 from fieldkit.core.arrays import Floats
 from fieldkit.core.i18n import _, ngettext
 from fieldkit.core.items import Control, GravityStation, Mark, Position
+from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.results import Finding, Progress, listed, silent
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed
@@ -45,7 +46,7 @@ class StationField:
         """``excused`` names the stations that are of use even with no position."""
         if not (names := tuple(name for name in self.unplaced if name not in excused)):
             return self.doubts
-        message = _(
+        message = Phrase(
             "These gravity stations lack a position or a height, so nothing is predicted from "
             "them: {names}."
         )
@@ -181,7 +182,7 @@ def _wild_findings(names: Sequence[str], anomaly_mgal: Floats) -> list[Finding]:
     wild = [*compress(names, np.abs(anomaly_mgal) > _WILD_ANOMALY_MGAL)]
     if not wild:
         return []
-    message = _(
+    message = Phrase(
         "Gravity at {names} is not possible at the latitude and height given. Check whether "
         "latitude and longitude are swapped, and the unit of the heights."
     )
@@ -191,7 +192,7 @@ def _wild_findings(names: Sequence[str], anomaly_mgal: Floats) -> list[Finding]:
 
 def _suspect_findings(names: Sequence[str], misses_mgal: Mapping[int, float]) -> list[Finding]:
     suspects = [(names[at], miss) for at, miss in misses_mgal.items()]
-    message = _(
+    message = Phrase(
         "Station {name} differs from its neighbours by {miss} mGal, as {height} m of height "
         "would. It is still used: check its gravity, height and position."
     )
@@ -200,8 +201,8 @@ def _suspect_findings(names: Sequence[str], misses_mgal: Mapping[int, float]) ->
             "suspect_station",
             message.format(
                 name=name,
-                miss=fixed(miss, 1, sign=True),
-                height=fixed(abs(miss) / BOUGUER_GRADIENT, 0),
+                miss=Figure(miss, 1, sign=True),
+                height=Figure(abs(miss) / BOUGUER_GRADIENT, 0),
             ),
             (name,),
             miss,
@@ -210,7 +211,7 @@ def _suspect_findings(names: Sequence[str], misses_mgal: Mapping[int, float]) ->
     ]
     if rest := suspects[_MOST_SUSPECTS_TOLD:]:
         others = tuple(name for name, _miss in rest)
-        text = _("These stations also differ from their neighbours, by less: {names}.")
+        text = Phrase("These stations also differ from their neighbours, by less: {names}.")
         findings.append(
             Finding("suspect_station", text.format(names=listed(others)), others, rest[0][1])
         )

@@ -13,6 +13,7 @@ from fieldkit.core.arrays import Floats
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, GravityStation
+from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.results import Block, Finding, Progress, Table, listed, silent
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed
@@ -161,7 +162,7 @@ def terrain_grid(
         (
             "grid_short",
             corrections.reach_m < radius_m,
-            _(
+            Phrase(
                 "The elevation grid ends within the radius of {share}% of the nodes, whose "
                 "corrections are too small."
             ),
@@ -169,7 +170,7 @@ def terrain_grid(
         (
             "grid_voids",
             corrections.in_void,
-            _(
+            Phrase(
                 "Voids lie within the radius of {share}% of the nodes. They took the "
                 "mean of their ring."
             ),
@@ -177,7 +178,7 @@ def terrain_grid(
         (
             "no_terrain",
             np.isnan(corrections.terrain_mgal),
-            _(
+            Phrase(
                 "{share}% of the nodes lie in a void or outside the elevation grid, and "
                 "have no value."
             ),
@@ -195,10 +196,10 @@ def mismatch_findings(names: Sequence[str], corrections: Corrections) -> Iterato
     if off.size:
         apart_m = abs(corrections.above_ground_m[off])
         worst = tuple(names[at] for at in off[np.argsort(-apart_m)])
-        message = _(
+        message = Phrase(
             "The heights of {names} differ from the elevation grid by up to {size} m, which "
             "inflates their corrections. Check their positions and the unit of both heights."
-        ).format(names=listed(worst), size=fixed(float(apart_m.max()), 0))
+        ).format(names=listed(worst), size=Figure(float(apart_m.max()), 0))
         yield Finding("height_mismatch", message, worst)
 
 
@@ -242,28 +243,28 @@ def _station_findings(
     names: Sequence[str], corrections: Corrections, radius_m: float
 ) -> Iterator[Finding]:
     if missing := tuple(compress(names, np.isnan(corrections.terrain_mgal))):
-        message = _(
+        message = Phrase(
             "There is no correction for {names}: no position, or one in a void or outside the "
             "elevation grid."
         )
         yield Finding("no_terrain", message.format(names=listed(missing)), missing)
     if short := tuple(compress(names, corrections.reach_m < radius_m)):
-        message = _(
+        message = Phrase(
             "The elevation grid ends as near as {reach} km to {names}, so the corrections are "
             "too small. Add the tiles around, or a coarser grid that reaches {radius} km."
         ).format(
-            reach=fixed(float(np.nanmin(corrections.reach_m)) / 1000, 1),
+            reach=Figure(float(np.nanmin(corrections.reach_m)) / 1000, 1),
             names=listed(short),
-            radius=fixed(radius_m / 1000, 1),
+            radius=Figure(radius_m / 1000, 1),
         )
         yield Finding("grid_short", message, short)
     if voids := tuple(compress(names, corrections.in_void)):
         size_mgal = float(np.nanmax(corrections.void_mgal))
-        message = _(
+        message = Phrase(
             "The elevation grid has voids around {names}. They took the mean of their ring, "
             "which adds up to {size} mGal. A second, coarser grid would fill them."
         )
-        text = message.format(names=listed(voids), size=fixed(size_mgal, 3))
+        text = message.format(names=listed(voids), size=Figure(size_mgal, 3))
         yield Finding("grid_voids", text, voids, size_mgal)
 
 

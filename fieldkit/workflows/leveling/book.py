@@ -103,7 +103,7 @@ def _rows(setup: Setup, verdict: Verdict, places: int) -> list[list[str]]:
         rows.append([str(setup.number) if first == 1 else "", *cells, *[""] * 5])
     difference, length = verdict.difference_um, setup.length_mm
     rows[-1][5:] = (
-        "" if difference is None else millimetre_text(difference, sign=True),
+        "" if difference is None else str(millimetre_text(difference, sign=True)),
         "" if verdict.rise_um is None else fixed(verdict.rise_um / 1e6, 4, sign=True),
         fixed(length / 1000, 0) if length else "",
         _(_STATUS[verdict.status]),

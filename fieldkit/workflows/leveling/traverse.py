@@ -10,9 +10,9 @@ from fieldkit.core.earth import SEMIMAJOR_M
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Sight
+from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.results import Finding, listed
 from fieldkit.core.survey import Source, Survey, T
-from fieldkit.core.text import fixed
 from fieldkit.formats.crs import parse_crs
 from fieldkit.formats.detect import detect
 from fieldkit.formats.options import ReadOptions
@@ -134,26 +134,28 @@ def _control_conflicts(plan: Plan) -> Iterator[Finding]:
     for station in plan.places:
         zeros = plan.orientations(station)
         if zeros and (spread := spread_arcsec(list(zeros.values()))) > SPREAD_LIMIT_ARCSEC:
-            message = _(
+            message = Phrase(
                 "At {station}, the directions to {targets} miss those from their coordinates "
                 "by {size}″. Check the names and the coordinates."
-            ).format(station=station, targets=listed(zeros), size=fixed(spread, 0))
+            ).format(station=station, targets=listed(zeros), size=Figure(spread, 0))
             yield Finding("control_conflict", message, (station, *zeros))
 
 
 def _failed(closure: Closure) -> Finding:
     message = {
-        "angle": _("The angles along {route} miss by {size}″; the tolerance is {tolerance}″."),
-        "height": _("The heights along {route} miss by {size} m; the tolerance is {tolerance} m."),
-        "position": _(
+        "angle": Phrase("The angles along {route} miss by {size}″; the tolerance is {tolerance}″."),
+        "height": Phrase(
+            "The heights along {route} miss by {size} m; the tolerance is {tolerance} m."
+        ),
+        "position": Phrase(
             "The position along {route} misses by {size} m; the tolerance is {tolerance} m."
         ),
     }[closure.kind]
     places = 1 if closure.kind == "angle" else 3
     text = message.format(
         route=listed(closure.stations),
-        size=fixed(abs(closure.misclosure), places),
-        tolerance=fixed(closure.tolerance, places),
+        size=Figure(abs(closure.misclosure), places),
+        tolerance=Figure(closure.tolerance, places),
     )
     size_m = None if closure.kind == "angle" else closure.misclosure
     return Finding("traverse_failed", text, closure.stations, size_m)
@@ -164,15 +166,15 @@ def _gaps(
 ) -> Iterator[Finding]:
     """What could not be computed, or could not be checked."""
     if plan.directions and (lost := [name for name in names if name not in plan.places]):
-        message = _(
+        message = Phrase(
             "No position could be computed for {names}. A traverse needs two marks with "
             "coordinates, a direction back and forward at each station, and each leg's distance."
         )
         yield Finding("no_position", message.format(names=listed(lost)), tuple(lost))
     if heights.heights_m.keys().isdisjoint(names):
-        message = _("No mark of the traverse has a height. Give one in the control table.")
+        message = Phrase("No mark of the traverse has a height. Give one in the control table.")
         if plan.directions and any(leg.height_m is not None for leg in plan.legs.values()):
-            message = _(
+            message = Phrase(
                 "No mark of the traverse has a height, so its distances were taken at sea level: "
                 "157 mm per km too long for each 1000 m. Give a height in the control table."
             )
@@ -182,14 +184,14 @@ def _gaps(
             name for name in names if name not in heights.heights_m and name not in plan.places
         ]
     ):
-        message = _("No zenith angles tie {names} to a known height.")
+        message = Phrase("No zenith angles tie {names} to a known height.")
         yield Finding("no_control", message.format(names=listed(lost)), tuple(lost))
     for route in plan.unoriented:
-        message = _(
+        message = Phrase(
             "The angles along {route} have no closure. Sight a known mark from both ends."
         ).format(route=listed(route))
         yield Finding("unchecked", message, route)
     unchecked = (plan.unchecked | heights.unchecked) & occupied
     if loose := [name for name in names if name in unchecked]:
-        message = _("Nothing checks the position or height of {names}. Close on a known mark.")
+        message = Phrase("Nothing checks the position or height of {names}. Close on a known mark.")
         yield Finding("unchecked", message.format(names=listed(loose)), tuple(loose))

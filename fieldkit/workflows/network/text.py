@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Fact, Figure, joined
 from fieldkit.core.results import Block, Table
 from fieldkit.core.text import fixed
 from fieldkit.leveling.tolerance import ToleranceClass
@@ -10,18 +11,19 @@ from fieldkit.network.weights import NOMINAL_GRAVITY
 from fieldkit.workflows.network.preparation import Excluded
 
 
-def amount(size: float, geopotential: bool = False) -> str:
+def amount(size: float, geopotential: bool = False) -> Fact:
     """An error's size, without its sign.
 
-    >>> amount(-0.0632), amount(0.0041), amount(1.2), amount(828, geopotential=True)
-    ('63 mm', '4.1 mm', '1.200 m', '828.00 m²/s² (84.436 m)')
+    >>> print(amount(-0.0632), amount(0.0041), amount(1.2), amount(828, True), sep="; ")
+    63 mm; 4.1 mm; 1.200 m; 828.00 m²/s² (84.436 m)
     """
     size = abs(size)
     if geopotential:
-        return f"{fixed(size, 2 if size >= 1 else 3)} m²/s² ({amount(size / NOMINAL_GRAVITY)})"
+        height = amount(size / NOMINAL_GRAVITY)
+        return joined([Figure(size, 2 if size >= 1 else 3), " m²/s² (", height, ")"], "")
     if size >= 1:
-        return f"{fixed(size, 3)} m"
-    return f"{fixed(size * 1000, 0 if size >= 0.03 else 1)} mm"
+        return joined([Figure(size, 3), "m"])
+    return joined([Figure(size * 1000, 0 if size >= 0.03 else 1), "mm"])
 
 
 def class_line(tolerance: ToleranceClass) -> str:
