@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 
 from benchmarks.harness import report
 from fieldkit.gnss.average import average
-from fieldkit.gnss.track import HEIGHT, SIGMA, TIME
+from fieldkit.gnss.track import COLUMNS, HEIGHT, SIGMA, TIME
 
 SIGMA_M = 0.015
 TRIALS = 1000
@@ -28,7 +28,7 @@ def main():
     noise = np.random.default_rng(0)
     for correlation_s in (30, 120, 300):
         for seconds in (10, 180, 1800):
-            track = np.zeros((seconds, SIGMA + 1))
+            track = np.zeros((seconds, COLUMNS))
             track[:, TIME], track[:, SIGMA] = np.arange(seconds), SIGMA_M
             ours = naive = 0
             for _ in range(TRIALS):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding
 from fieldkit.core.survey import Contents
 from fieldkit.core.text import fixed
@@ -37,9 +38,10 @@ def read(path: Path, options: ReadOptions, *, epochs: bool = False) -> Contents:
     try:
         if not len(track):
             raise _no_height(decoder, refusals)
-        points = (
-            epoch_points(track, antenna_m) if epochs else stop_points(track, path.stem, antenna_m)
-        )
+        if epochs:
+            points = epoch_points(track, antenna_m)
+        else:
+            points = stop_points(track, path.stem, antenna_m, outages=bool(refusals))
     except FieldkitError as error:
         raise error.at(path) from None
     return Contents(
@@ -76,18 +78,10 @@ def _findings(path: Path, decoder: Decoder) -> Iterator[Finding]:
     if decoder.damaged > max(2, _DAMAGED_SHARE * total):
         yield Finding(
             "damaged_sentences",
-            _(
+            Phrase(
                 "{count} of the {total} sentences in {file} are damaged and were left out. "
                 "Check the receiver's cable and baud rate."
             ).format(count=decoder.damaged, total=total, file=path.name),
-        )
-    if decoder.zero_separations:
-        yield Finding(
-            "zero_separation",
-            _(
-                "{file} gives a geoid separation of exactly 0, so its altitude is taken as "
-                "ellipsoidal. Confirm that on a known mark."
-            ).format(file=path.name),
         )
 
 

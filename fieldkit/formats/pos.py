@@ -11,14 +11,16 @@ from fieldkit.core.earth import distance_m
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Grade
+from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.survey import Contents
 from fieldkit.core.text import fixed
 from fieldkit.formats.options import ReadOptions
 from fieldkit.formats.text import read_lines
+from fieldkit.gnss.doubts import Doubt
 from fieldkit.gnss.fix import Fix
-from fieldkit.gnss.geometry import Geodetic, checked_antenna, geodetic, is_on_the_ground
+from fieldkit.gnss.geometry import Geodetic, base_text, checked_antenna, geodetic, is_on_the_ground
 from fieldkit.gnss.gps_time import utc_s, week_time_s
-from fieldkit.gnss.points import Points, epoch_points, static_doubts, static_note, stop_points
+from fieldkit.gnss.points import Points, doubt_findings, epoch_points, static_note, stop_points
 from fieldkit.gnss.solution import static_position
 from fieldkit.gnss.track import track_of
 
@@ -43,6 +45,8 @@ class Solution:
     antenna_m: float | None
     """The rover's antenna height that RTKLIB has already subtracted."""
     base: Geodetic | None
+    tells_antenna: bool
+    """The header shows whether an antenna height was subtracted."""
 
 
 def read(path: Path, options: ReadOptions, *, epochs: bool = False) -> Contents:
@@ -56,9 +60,9 @@ def read(path: Path, options: ReadOptions, *, epochs: bool = False) -> Contents:
         points = _points(solution, path.stem, antenna_m, epochs)
     except FieldkitError as error:
         raise error.at(path) from None
-    positions = points.positions
-    if solution.antenna_m is not None:
-        positions = [replace(position, antenna_m=solution.antenna_m) for position in positions]
+    base = base_text(solution.base) if solution.base else ""
+    applied_m = antenna_m if solution.antenna_m is None else solution.antenna_m
+    positions = [replace(position, antenna_m=applied_m, base=base) for position in points.positions]
     return Contents(path, positions, points.findings, points.notes)
 
 
@@ -86,6 +90,7 @@ def parse(lines: Iterable[str]) -> Solution:
         static=mode in ("static", "ppp static", "ppp-static"),
         antenna_m=(float(up[1]) or None) if up and mode != "single" else None,
         base=_base(stated.get("ref pos", ""), first_column),
+        tells_antenna=bool(up) or all(row.grade == "single" for row in rows),
     )
 
 
@@ -133,7 +138,15 @@ def _row(line: str, clock: str, first_column: str) -> Fix | None:
         if int(quality) not in _GRADES or not is_on_the_ground(place):
             return None
         time_s = _time_s(day, time, clock)
-        return Fix(time_s, _GRADES[int(quality)], *place, sigma_m or None, int(satellites))
+        grade, age_s = _GRADES[int(quality)], abs(float(rest[6])) if len(rest) > 6 else math.nan
+        return Fix(
+            time_s,
+            grade,
+            *place,
+            sigma_m=sigma_m or None,
+            satellites=int(satellites),
+            correction_age_s=age_s if math.isfinite(age_s) and grade != "single" else None,
+        )
     except (ValueError, OverflowError):
         raise FieldkitError(
             _("This is not a whole row of a solution"),
@@ -201,13 +214,24 @@ def _antenna_to_subtract(solution: Solution, stated_m: float | None) -> float | 
     return None
 
 
-def _points(solution: Solution, name: str, antenna_m: float | None, epochs: bool) -> Points:
-    rows = solution.rows
-    if epochs:
-        return epoch_points(track_of(rows), antenna_m)
-    if not solution.static:
-        return stop_points(track_of(rows), name, antenna_m)
-    final = static_position(rows, distance_m(solution.base, rows[-1]) if solution.base else 0)
-    return Points(
-        [final.position(name, antenna_m)], static_doubts(name, final, rows), [static_note(rows)]
+def _antenna_doubts(solution: Solution, antenna_m: float | None) -> list[Doubt]:
+    if solution.tells_antenna or not antenna_m:
+        return []
+    phrase = Phrase(
+        "The header does not say whether RTKLIB has already subtracted an antenna height, so "
+        "{name} may be {height} m too low. If it has, use --antenna 0. If not, confirm it on a "
+        "known mark, or process again with the options in the header."
     )
+    return [Doubt("antenna_unclear", phrase.format(height=Figure(antenna_m, 3)), antenna_m)]
+
+
+def _points(solution: Solution, name: str, antenna_m: float | None, epochs: bool) -> Points:
+    rows, doubts = solution.rows, _antenna_doubts(solution, antenna_m)
+    if epochs:
+        return epoch_points(track_of(rows), antenna_m, doubts)
+    if not solution.static:
+        return stop_points(track_of(rows), name, antenna_m, doubts)
+    baseline_m = distance_m(solution.base, rows[-1]) if solution.base else 0
+    final = static_position(rows, baseline_m).doubted(*doubts)
+    position = final.position(name, antenna_m, automatic=True)
+    return Points([position], list(doubt_findings(name, final)), [static_note(rows)])

@@ -6,11 +6,16 @@ from typing import cast
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.gnss import sentences
-from fieldkit.gnss.fix import DAY_S, GRADES, Fix, Refusal
+from fieldkit.gnss.fix import DAY_S, GRADES, Fix, Flaw, Refusal
 from fieldkit.gnss.framing import Framer
-from fieldkit.gnss.sentences import SEPARATION_LIMIT_M, Report, seconds_of_day
+from fieldkit.gnss.sentences import SEPARATION_LIMIT_M, Quality, Report, seconds_of_day
 
 Epoch = Fix | Refusal
+
+_GGA, _GGK, _GNS = range(3)
+_AGREEING_M = 0.02
+_GGK_HOLDS_S = 5.0
+"""GGK may come less often than GGA, and speaks for the epochs until the next."""
 
 
 def checked_separation(separation_m: float | None) -> float | None:
@@ -27,6 +32,7 @@ class Decoder:
     """Gathers the sentences of each epoch, from any talker and in any order.
 
     The position comes from GGA, else GGK, else GNS, with h = altitude + separation.
+    A fixed solution counts as one only if no other sentence of its epoch says otherwise.
     ``separation_m`` stands in only where the receiver leaves that field empty.
     An epoch is complete when the next begins, or at :meth:`flush`.
     """
@@ -37,14 +43,14 @@ class Decoder:
         self.malformed = 0
         """Sentences with a good checksum and an impossible field."""
         self.stated_separations = 0
-        self.zero_separations = 0
         self._complete: list[Epoch] = []
         self._reports: dict[int, Report] = {}
         self._clock_s: float | None = None
         self._time_s = 0.0
         self._near_s: float | None = None
         self._sigmas_m: dict[float | None, float | None] = {}
-        self._denials: dict[float | None, Refusal] = {}
+        self._denials: dict[float | None, Quality] = {}
+        self._lower_ggk: tuple[float, Quality] | None = None
         self._dimensions = self._last_dimensions = 0
         self._handlers: dict[str, Callable[[list[str]], None]] = {
             "GGA": self._gga,
@@ -78,15 +84,15 @@ class Decoder:
         return self.feed(b"")
 
     def _gga(self, fields: list[str]) -> None:
-        self._add(0, fields[1], sentences.gga(fields))
+        self._add(_GGA, fields[1], sentences.gga(fields))
 
     def _ggk(self, fields: list[str]) -> None:
-        self._add(1, fields[2], sentences.ggk(fields))
+        self._add(_GGK, fields[2], sentences.ggk(fields))
         self._date(fields[2], sentences.ggk_midnight_s(fields))
 
     def _gns(self, fields: list[str]) -> None:
         if report := sentences.gns(fields):
-            self._add(2, fields[1], report)
+            self._add(_GNS, fields[1], report)
 
     def _gst(self, fields: list[str]) -> None:
         clock, sigma_m = sentences.gst(fields)
@@ -95,11 +101,11 @@ class Decoder:
             self._sigmas_m = {self._clock_s: held, seconds_of_day(clock): sigma_m}
 
     def _rmc(self, fields: list[str]) -> None:
-        clock, midnight_s, refusal = sentences.rmc(fields)
+        clock, midnight_s, denial = sentences.rmc(fields)
         self._date(clock, midnight_s)
-        if refusal and clock:
+        if denial and clock:
             self._denials = {at: why for at, why in self._denials.items() if at == self._clock_s}
-            self._denials[seconds_of_day(clock)] = refusal
+            self._denials[seconds_of_day(clock)] = denial
 
     def _zda(self, fields: list[str]) -> None:
         self._date(*sentences.zda(fields))
@@ -138,19 +144,32 @@ class Decoder:
             self._dimensions = 0
 
     def _epoch(self) -> Epoch:
-        report = self._reports.get(0) or self._reports[min(self._reports)]
-        if report.quality not in GRADES:
-            return cast("Refusal", report.quality)
+        report = self._reports.get(_GGA) or self._reports[min(self._reports)]
+        quality, flaws = report.quality, 0
+        if quality not in GRADES:
+            return cast("Refusal", quality)
         if self._last_dimensions == 2:
             return "2d"
         if self._denials and (denial := self._denials.pop(self._clock_s, None)):
-            return denial
-        height_m = self._ellipsoidal_height_m(report)
-        if height_m is None:
-            return "no_separation"
+            if denial != "float":
+                return cast("Refusal", denial)
+            quality = denial if quality == "fixed" else quality
+        source = report if report.separation_m else next(iter(self._with_heights()), report)
+        if quality == "fixed" and (len(self._reports) > 1 or self._lower_ggk):
+            quality, source, flaws = self._compared(source)
+        height_m = source.altitude_m + (source.separation_m or 0)
+        if source.separation_m == 0:
+            flaws |= Flaw.ZERO_SEPARATION.value
+        elif source.separation_m is None and not source.ellipsoidal:
+            if self.separation_m is None:
+                return "no_separation"
+            self.stated_separations += 1
+            height_m += self.separation_m
+        if source.coarse and quality == "fixed":
+            flaws |= Flaw.COARSE.value
         values = (
             self._time_s,
-            report.quality,
+            quality,
             report.latitude,
             report.longitude,
             height_m,
@@ -158,19 +177,41 @@ class Decoder:
             report.satellites,
             report.base,
             report.correction_age_s,
+            source.rounding_m,
+            flaws,
         )
         return tuple.__new__(Fix, values)  # Fix(...) would slow a day's log by a twentieth.
 
-    def _ellipsoidal_height_m(self, first: Report) -> float | None:
-        if first.separation_m:
-            return first.altitude_m + first.separation_m
-        for report in self._reports.values():
-            if report.quality in GRADES and (report.ellipsoidal or report.separation_m):
-                return report.altitude_m + (report.separation_m or 0)
-        if first.separation_m == 0:
-            self.zero_separations += 1
-            return first.altitude_m
-        if self.separation_m is None:
-            return None
-        self.stated_separations += 1
-        return first.altitude_m + self.separation_m
+    def _with_heights(self) -> list[Report]:
+        """The sentences that give an ellipsoidal height by themselves."""
+        return [
+            report
+            for report in self._reports.values()
+            if report.quality in GRADES and (report.ellipsoidal or report.separation_m)
+        ]
+
+    def _compared(self, source: Report) -> tuple[Quality, Report, int]:
+        """A fixed epoch's grade, source of height and flaws, once all its sentences are heard.
+
+        GGK states the ellipsoidal height outright, so it replaces a rounded or differing sum.
+        """
+        if ggk := self._reports.get(_GGK):
+            self._lower_ggk = None if ggk.quality == "fixed" else (self._time_s, ggk.quality)
+        elif self._lower_ggk and abs(self._time_s - self._lower_ggk[0]) > _GGK_HOLDS_S:
+            self._lower_ggk = None
+        if self._lower_ggk and (lower := self._lower_ggk[1]) in GRADES:
+            return lower, source, 0
+        if (gns := self._reports.get(_GNS)) and gns.quality == "float":
+            return "float", source, 0
+        differ = any(
+            abs(_height_m(other) - _height_m(source))
+            > _AGREEING_M + 2.5 * (other.rounding_m + source.rounding_m)
+            for other in self._with_heights()
+        )
+        if ggk and ggk.ellipsoidal and not self._lower_ggk and (differ or source.coarse):
+            source = ggk
+        return "fixed", source, Flaw.DISAGREEING.value if differ or self._lower_ggk else 0
+
+
+def _height_m(report: Report) -> float:
+    return report.altitude_m + (report.separation_m or 0)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from enum import IntFlag
 from typing import Literal, NamedTuple
 
 from fieldkit.core.errors import FieldkitError
@@ -33,6 +34,8 @@ GRADES: dict[Grade, GradeLimits] = {
     "single": GradeLimits(5.0, 20.0, 20.0),
 }
 """Best first."""
+RTK_GRADES = ("fixed", "float")
+"""Those whose station id names a base. For the others it may name an SBAS satellite."""
 
 _NAMES: dict[str, str] = {
     "table": N_("table"),
@@ -66,6 +69,14 @@ _REFUSALS: dict[Refusal, tuple[str, str]] = {
 }
 
 
+class Flaw(IntFlag):
+    """What is doubtful in the sentences of one epoch."""
+
+    ZERO_SEPARATION = 1
+    COARSE = 2
+    DISAGREEING = 4
+
+
 class Fix(NamedTuple):
     """Where the antenna was at one epoch. A tuple, because a day's log makes a million."""
 
@@ -81,6 +92,10 @@ class Fix(NamedTuple):
     base: str = ""
     """The id of the station that sends the corrections."""
     correction_age_s: float | None = None
+    rounding_m: float = 0.0
+    """The sigma that the height gained by being sent with few decimals."""
+    flaws: int = 0
+    """A sum of :class:`Flaw`."""
 
 
 def grade_name(grade: Grade) -> str:

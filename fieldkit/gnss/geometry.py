@@ -26,6 +26,15 @@ def is_on_the_ground(place: Geodetic) -> bool:
     return on_the_globe and -500 < place.ellipsoidal_height_m < 9000
 
 
+def base_text(place: Geodetic) -> str:
+    """A base's coordinates as its id, the same whatever form they were given in.
+
+    >>> base_text(Geodetic(-33.53, -58.22, 31.2))
+    '-33.5300000,-58.2200000,31.200'
+    """
+    return f"{place.latitude:z.7f},{place.longitude:z.7f},{place.ellipsoidal_height_m:z.3f}"
+
+
 def checked_antenna(antenna_m: float | None) -> float | None:
     if antenna_m is not None and not 0 <= antenna_m <= _TALLEST_ANTENNA_M:
         raise FieldkitError(

@@ -6,11 +6,12 @@ from statistics import median
 from fieldkit.core.earth import distance_m
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.gnss.average import Average, average
-from fieldkit.gnss.fix import DAY_S, FIRST_DATED_S, GRADES, Fix
+from fieldkit.gnss.average import Average, average, fix_doubts, is_late, outlier_doubts
+from fieldkit.gnss.doubts import BASE_CHANGED, height_moved
+from fieldkit.gnss.fix import DAY_S, FIRST_DATED_S, GRADES, RTK_GRADES, Fix
 from fieldkit.gnss.geometry import checked_antenna
+from fieldkit.gnss.levels import SHORTEST_STOP_S, STEP_M
 from fieldkit.gnss.receiver import Received
-from fieldkit.gnss.stops import SHORTEST_STOP_S, STEP_M
 from fieldkit.gnss.track import GRADE_OF_RANK, track_of
 
 LONGEST_S = 3600
@@ -21,7 +22,10 @@ _RECOMPUTE_SHARE = 1.02
 
 
 class Occupation:
-    """Counts only the best grade of fix it has seen, and only while the antenna stays put."""
+    """Counts only the best fixes it has seen, of one base, while the antenna stays put.
+
+    A higher grade is better, and so are fresh corrections.
+    """
 
     def __init__(
         self, name: str, antenna_m: float, duration_s: float, target_sigma_m: float | None = None
@@ -43,6 +47,14 @@ class Occupation:
         self._previous_s: float | None = None
         self._away_s = 0.0
         self._mean: Average | None = None
+        self._base = ""
+        self._base_changed = False
+        self._outages = False
+        self._floats: list[Fix] = []
+        self._off_level: list[Fix] = []
+        """The latest fixes, while they are in the right place at another height."""
+        self._strays = 0
+        """How many were so for a stop's length, before the height came back."""
 
     @property
     def moved(self) -> bool:
@@ -64,38 +76,81 @@ class Occupation:
     def take(self, received: Received) -> None:
         self.raw += received.raw
         for epoch in received.epochs:
-            if isinstance(epoch, Fix) and not self.done:
+            if self.done:
+                break
+            if isinstance(epoch, Fix):
                 self.add(epoch)
+            else:
+                self._outages = True
 
     def add(self, fix: Fix) -> None:
         step_s = 0.0 if self._previous_s is None else (fix.time_s - self._previous_s) % DAY_S
         step_s = step_s if step_s <= _LONGEST_STEP_S else 0.0
         self._previous_s = fix.time_s
-        if self.fixes and fix.grade != self.fixes[0].grade:
-            if GRADE_OF_RANK.index(fix.grade) > GRADE_OF_RANK.index(self.fixes[0].grade):
+        if fix.grade == "float":
+            self._floats.append(fix)
+        if self.fixes and _rank(fix) != _rank(self.fixes[0]):
+            if _rank(fix) > _rank(self.fixes[0]):
                 self.left_out += 1
                 return
-            self._restart()
-        if self._anchor and not _is_near(fix, self._anchor):
+            self._drop_fixes()
+            self.observed_s, self._base, self._base_changed = 0.0, "", False
+        self._follow_base(fix)
+        if self._anchor and not self._stays(fix, self._anchor):
             self.left_out += 1
             self._away_s += step_s
             return
-        self.observed_s += step_s if self.fixes else 0
-        self._away_s = 0.0
+        self.observed_s += step_s if self.fixes or self._base_changed else 0
+        self._strays += len(self._off_level) if self.moved else 0
+        self._away_s, self._off_level = 0.0, []
         self.fixes.append(fix)
         if not self._anchor and len(self.fixes) == _FIXES_TO_ANCHOR:
             self._settle()
 
     def mean(self, *, roughly: bool = False) -> Average | None:
-        """``roughly`` allows a mean that lacks the last 2% of the fixes, for a live display."""
+        """With its doubts. ``roughly``, for a live display, may lack them and 2% of the fixes."""
         held = self._mean.used + self._mean.outliers if self._mean else 0
         if len(self.fixes) > held * (_RECOMPUTE_SHARE if roughly else 1):
             self._mean = average(track_of(self.fixes))
-        return self._mean
+        return self._mean if roughly or self._mean is None else self._doubted(self._mean)
 
-    def _restart(self) -> None:
+    def _doubted(self, mean: Average) -> Average:
+        """What the fixes that were left out say of it."""
+        floats, among_others = track_of(self._floats), self.left_out > 0 and not self._base_changed
+        found = fix_doubts(mean, floats, among_others=among_others, outages=self._outages)
+        found += outlier_doubts(self._strays, self._strays + len(self.fixes))
+        if self.moved and self._off_level:
+            level_m = median(fix.ellipsoidal_height_m for fix in self._off_level)
+            found.append(height_moved(level_m - mean.ellipsoidal_height_m))
+        if self._base_changed:
+            found.append(BASE_CHANGED)
+        return mean.doubted(*found)
+
+    def _follow_base(self, fix: Fix) -> None:
+        """The time runs on under a new base, since the occupation must be repeated anyway."""
+        if fix.base and fix.grade in RTK_GRADES:
+            if self._base not in ("", fix.base):
+                self._drop_fixes()
+                self._base_changed = True
+            self._base = fix.base
+
+    def _stays(self, fix: Fix, anchor: Fix) -> bool:
+        """A height may wander from the anchor's, as noise does, but not leap from it."""
+        if _is_near(fix, anchor):
+            return True
+        if distance_m(anchor, fix) > GRADES[fix.grade].radius_m:
+            self._off_level = []
+            return False
+        recent_m = [held.ellipsoidal_height_m for held in self.fixes[-_FIXES_TO_ANCHOR:]]
+        if recent_m and _is_near(fix, anchor._replace(ellipsoidal_height_m=median(recent_m))):
+            return True
+        self._off_level.append(fix)
+        return False
+
+    def _drop_fixes(self) -> None:
         self.left_out += len(self.fixes)
-        self.fixes, self.observed_s, self._anchor, self._mean = [], 0.0, None, None
+        self.fixes, self._anchor, self._mean = [], None, None
+        self._away_s, self._off_level, self._strays = 0.0, [], 0
 
     def _settle(self) -> None:
         """The median of the first fixes is where the antenna has to stay."""
@@ -116,8 +171,12 @@ def dated_s(time_s: float) -> float:
     return time_s + DAY_S * round((time.time() - time_s) / DAY_S)
 
 
+def _rank(fix: Fix) -> tuple[int, bool]:
+    return GRADE_OF_RANK.index(fix.grade), is_late(fix.grade, fix.correction_age_s)
+
+
 def _is_near(fix: Fix, anchor: Fix) -> bool:
     level = fix.grade != "fixed" or (
-        abs(fix.ellipsoidal_height_m - anchor.ellipsoidal_height_m) <= STEP_M
+        abs(fix.ellipsoidal_height_m - anchor.ellipsoidal_height_m) <= STEP_M + 2 * fix.rounding_m
     )
     return level and distance_m(anchor, fix) <= GRADES[fix.grade].radius_m

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from math import hypot
 
 from fieldkit.core.earth import distance_m
 from fieldkit.core.errors import FieldkitError
@@ -11,13 +12,13 @@ from fieldkit.core.items import Position
 from fieldkit.core.results import Finding
 from fieldkit.core.text import fixed
 from fieldkit.gnss.average import Average
+from fieldkit.gnss.doubts import Doubt, findings_of, two_heights
 from fieldkit.gnss.fix import DAY_S, GRADES, Fix, grade_name, time_text
+from fieldkit.gnss.levels import STEP_M
 from fieldkit.gnss.stops import stops
-from fieldkit.gnss.track import GRADE_OF_RANK, Track
+from fieldkit.gnss.track import Track, fixes_of
 
-_FEW_FIXES = 5
-_STATIC_WANDER_M = 0.05
-_MANY_OUTLIERS = 0.1
+_STEP_SIGMAS = 2.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,40 +28,61 @@ class Points:
     notes: Sequence[str] = ()
 
 
-def epoch_points(track: Track, antenna_m: float | None) -> Points:
-    """Each fix as it is, named by its UTC time of day."""
-    positions = []
-    for row in track:
-        time_s, rank, *rest = row.tolist()
-        alone = Average.of_one(Fix(time_s, GRADE_OF_RANK[int(rank)], *rest))
-        name = time_text(time_s % DAY_S).removesuffix("+00:00")
-        positions.append(alone.position(name, antenna_m))
-    return Points(positions)
+def epoch_points(track: Track, antenna_m: float | None, doubts: Sequence[Doubt] = ()) -> Points:
+    """Each fix as it is, named by its UTC time of day. ``doubts`` are of the whole file."""
+    positions, doubted = [], []
+    for fix in fixes_of(track):
+        alone = Average.of_one(fix).doubted(*doubts) if doubts else Average.of_one(fix)
+        name = time_text(fix.time_s % DAY_S).removesuffix("+00:00")
+        positions.append(alone.position(name, antenna_m, automatic=True))
+        if alone.doubts:
+            doubted.append((name, alone.doubts))
+    return Points(positions, list(findings_of(doubted)))
 
 
-def stop_points(track: Track, name: str, antenna_m: float | None) -> Points:
-    """A position for each stop, named ``name`` and numbered where there are several."""
-    means = stops(track)
+def stop_points(
+    track: Track,
+    name: str,
+    antenna_m: float | None,
+    doubts: Sequence[Doubt] = (),
+    *,
+    outages: bool = False,
+) -> Points:
+    """A position for each stop, named ``name`` and numbered where there are several.
+
+    ``doubts`` are of the whole file, and ``outages`` says that it has epochs with no fix.
+    """
+    means = stops(track, outages=outages)
     if not means:
         raise FieldkitError(
             _("The antenna never stood still in this log"),
             remedy=_("Use fieldkit height --epochs to list each fix."),
         )
     named = {
-        (f"{name}-{number}" if len(means) > 1 else name): mean
+        (f"{name}-{number}" if len(means) > 1 else name): mean.doubted(*doubts)
         for number, mean in enumerate(means, 1)
     }
-    unused = len(track) - sum(mean.used for mean in means)
-    findings = [found for pair in named.items() for found in doubts(*pair, unused > 0)]
+    for first, second in pairwise(named):
+        if step_m := _step_m(named[first], named[second]):
+            for label in (first, second):
+                named[label] = named[label].doubted(two_heights(first, second, step_m))
     notes = [describe(*pair) for pair in named.items()]
-    if unused:
+    if unused := len(track) - sum(mean.used for mean in means):
         notes.append(
-            _("Fixes left out as moving, of a lower grade or outliers: {count} of {total}.").format(
-                count=unused, total=len(track)
-            )
+            _(
+                "Fixes left out as moving, late, of a lower grade or outliers: {count} of {total}."
+            ).format(count=unused, total=len(track))
         )
-    positions = [mean.position(label, antenna_m) for label, mean in named.items()]
-    return Points(positions, [*findings, *_steps(named)], notes)
+    return Points(
+        [mean.position(label, antenna_m, automatic=True) for label, mean in named.items()],
+        list(findings_of((label, mean.doubts) for label, mean in named.items())),
+        notes,
+    )
+
+
+def doubt_findings(name: str, mean: Average) -> Iterator[Finding]:
+    """A finding for each doubt of one finished occupation."""
+    return findings_of([(name, mean.doubts)])
 
 
 def describe(name: str, mean: Average) -> str:
@@ -73,57 +95,17 @@ def describe(name: str, mean: Average) -> str:
     )
 
 
-def doubts(name: str, mean: Average, among_others: bool) -> Iterator[Finding]:
-    """``among_others`` says that the receiver also sent fixes that were not used."""
-    if mean.drift_m:
-        message = _(
-            "The height of {name} moved by {size} m during the occupation. "
-            "Steady the pole and observe it again."
-        ).format(name=name, size=fixed(mean.drift_m, 3, sign=True))
-        yield Finding("moved", message, (name,), mean.drift_m)
-    if mean.grade != "fixed":
-        return
-    if mean.outliers > max(2, _MANY_OUTLIERS * (mean.used + mean.outliers)):
-        message = _(
-            "{count} of the {total} fixed heights of {name} are outliers, which suggests a "
-            "wrong fix. Observe it again."
-        ).format(name=name, count=mean.outliers, total=mean.used + mean.outliers)
-        yield Finding("unsteady_fix", message, (name,))
-    elif among_others and mean.used < _FEW_FIXES:
-        message = _(
-            "The receiver held its fix at {name} for under five epochs, and so brief a fix "
-            "may be wrong. Observe it again."
-        ).format(name=name)
-        yield Finding("unsteady_fix", message, (name,))
-
-
 def static_note(rows: Sequence[Fix]) -> str:
     return _("Static solution: ambiguities fixed in {count} of {total} epochs.").format(
         count=sum(row.grade == "fixed" for row in rows), total=len(rows)
     )
 
 
-def static_doubts(name: str, final: Average, rows: Sequence[Fix]) -> list[Finding]:
-    """A fix that came only at the very end, or that the later fixed rows disagree on."""
-    heights = [row.ellipsoidal_height_m for row in rows if row.grade == "fixed"]
-    later = heights[len(heights) // 2 :]
-    if final.grade == "fixed" and max(later) - min(later) > _STATIC_WANDER_M:
-        message = _(
-            "The fixed heights of {name} still vary by {size} m in the second half of the "
-            "solution. Observe for longer, or use a nearer base."
-        ).format(name=name, size=fixed(max(later) - min(later), 3))
-        return [Finding("unsteady_fix", message, (name,), max(later) - min(later))]
-    return list(doubts(name, final, len(heights) < len(rows)))
-
-
-def _steps(named: dict[str, Average]) -> Iterator[Finding]:
-    for (first, before), (second, after) in pairwise(named.items()):
-        step_m = after.ellipsoidal_height_m - before.ellipsoidal_height_m
-        limits = GRADES["fixed"]
-        in_place = distance_m(before, after) <= limits.radius_m
-        if before.grade == after.grade == "fixed" and in_place and abs(step_m) > limits.outlier_m:
-            message = _(
-                "{first} and {second} are the same place, {size} m apart in height. "
-                "The antenna height changed, or one fix is wrong."
-            ).format(first=first, second=second, size=fixed(abs(step_m), 3))
-            yield Finding("moved", message, (first, second), step_m)
+def _step_m(before: Average, after: Average) -> float:
+    """How far apart two fixed stops in one place are in height, if by more than their noise."""
+    limits = GRADES["fixed"]
+    if not before.grade == after.grade == "fixed" or distance_m(before, after) > limits.radius_m:
+        return 0.0
+    step_m = after.ellipsoidal_height_m - before.ellipsoidal_height_m
+    noise_m = min(_STEP_SIGMAS * hypot(before.sigma_m, after.sigma_m), STEP_M)
+    return step_m if abs(step_m) > max(limits.outlier_m, noise_m) else 0.0

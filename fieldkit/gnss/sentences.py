@@ -5,6 +5,7 @@ attributes turn an empty latitude into 0, pass a bad number on as text and read 
 day first. A malformed field raises ValueError, and a short sentence IndexError.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -49,6 +50,9 @@ _MODES: dict[str, Quality] = {
 }
 """GNS has a letter for each constellation. The first of these that it holds decides."""
 
+_RMC_MODES: dict[str, Quality] = {**_NOT_MEASURED, "F": "float"}
+"""Its other modes say nothing against GGA: older receivers send D or A for any solution."""
+
 _NORTH, _EAST = {"N": 1.0, "S": -1.0}, {"E": 1.0, "W": -1.0}
 _HEIGHT_LIMIT_M = 20_000.0
 SEPARATION_LIMIT_M = 120.0
@@ -67,6 +71,8 @@ class Report:
     satellites: int = 0
     base: str = ""
     correction_age_s: float | None = None
+    rounding_m: float = 0.0
+    coarse: bool = False
     ellipsoidal: bool = False
     """The altitude is itself the ellipsoidal height."""
 
@@ -126,14 +132,14 @@ def gst(fields: list[str]) -> tuple[str, float | None]:
     return clock, sigma_m if 0 < sigma_m < _HEIGHT_LIMIT_M else None
 
 
-def rmc(fields: list[str]) -> tuple[str, int | None, Refusal | None]:
-    """The time field, the date's midnight, and whether the mode denies a measurement.
+def rmc(fields: list[str]) -> tuple[str, int | None, Quality | None]:
+    """The time field, the date's midnight, and whether the mode denies a measurement or a fix.
 
     Only the status vouches for the date. The navigational status is V on good u-blox fixes.
     """
     clock, status, day = _RMC(fields)
-    refusal = _NOT_MEASURED.get(fields[_RMC_MODE]) if len(fields) > _RMC_MODE else None
-    return clock, _midnight_s(day) if status == "A" else None, refusal
+    denial = _RMC_MODES.get(fields[_RMC_MODE]) if len(fields) > _RMC_MODE else None
+    return clock, _midnight_s(day) if status == "A" else None, denial
 
 
 def zda(fields: list[str]) -> tuple[str, int | None]:
@@ -185,6 +191,11 @@ def _report(
     separation_m = float(separation) if separation else None
     if not (abs(altitude_m) < _HEIGHT_LIMIT_M and abs(separation_m or 0) < SEPARATION_LIMIT_M):
         raise ValueError(altitude)
+    rounding_m, coarse = 0.0, False
+    if "." not in altitude[:-2] or (separation_m and "." not in separation[:-2]):
+        rounding_m, coarse = _rounding(
+            _step_m(altitude), _step_m(separation) if separation_m else 0
+        )
     age, base = corrections if len(corrections) == 2 else ("", "")
     return Report(
         quality,
@@ -194,8 +205,31 @@ def _report(
         separation_m,
         satellites,
         base,
-        float(age) if age else None,
+        _age_s(age) if age else None,
+        rounding_m,
+        coarse,
     )
+
+
+def _age_s(text: str) -> float:
+    if not (age_s := abs(float(text))) < math.inf:
+        raise ValueError(text)
+    return age_s
+
+
+def _step_m(text: str) -> float:
+    """The unit of a number's last digit, where that is a decimetre or more."""
+    return (1.0, 0.1, 0.0)[min(len(text.partition(".")[2]), 2)]
+
+
+def _rounding(altitude_step_m: float, separation_step_m: float) -> tuple[float, bool]:
+    """The sigma of two uniform rounding errors, √((a² + b²)/12), and whether it is too coarse.
+
+    A separation in decimetres beside a fine altitude is common, and is often the exact value
+    that the receiver subtracted.
+    """
+    sigma_m = math.hypot(altitude_step_m, separation_step_m) / math.sqrt(12)
+    return sigma_m, altitude_step_m > 0 or separation_step_m >= 1
 
 
 def _degrees(text: str, letter: str, signs: dict[str, float], limit: float) -> float:

@@ -1,13 +1,15 @@
 """The one position in the rows of a post-processed solution."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from statistics import median
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.text import fixed
-from fieldkit.gnss.average import Average, average
-from fieldkit.gnss.fix import Fix
+from fieldkit.gnss import doubts
+from fieldkit.gnss.average import FEW_FIXES, FLOAT_AGREES_M, RARE_SHARE, Average, average, is_late
+from fieldkit.gnss.fix import RTK_GRADES, Fix
 from fieldkit.gnss.track import track_of
 
 _CONSTANT_M = 0.005
@@ -15,6 +17,7 @@ _PER_METRE = 1e-6
 """What a formal sigma leaves out, such as multipath and troposphere: 5 mm + 1 ppm."""
 _FLOAT_SIGMA_M = 0.1
 _TRUSTED_FIXED_SHARE = 0.5
+_WANDER_M = 0.05
 _CHECKED_SATELLITES = 5
 """Four satellites give a position with nothing to check it."""
 _WORTHLESS_SCATTER_M = 50
@@ -29,16 +32,38 @@ def static_position(rows: Sequence[Fix], baseline_m: float) -> Average:
         last.sigma_m or 0, unmodelled_m, 0 if last.grade == "fixed" else _FLOAT_SIGMA_M
     )
     times = [row.time_s for row in rows]
+    used = [row for row in rows if row.grade == last.grade]
+    ages_s = [row.correction_age_s for row in used if row.correction_age_s is not None]
+    age_s = round(median(ages_s), 2) if ages_s else None
+    late = [doubts.OLD_CORRECTIONS] if is_late(last.grade, age_s) else []
     return Average(
-        last.grade,
-        last.latitude,
-        last.longitude,
-        last.ellipsoidal_height_m,
-        sigma_m,
-        min(times),
-        max(times),
-        used=sum(row.grade == last.grade for row in rows),
+        grade=last.grade,
+        latitude=last.latitude,
+        longitude=last.longitude,
+        ellipsoidal_height_m=last.ellipsoidal_height_m,
+        sigma_m=sigma_m,
+        start_s=min(times),
+        end_s=max(times),
+        used=len(used),
+        correction_age_s=age_s,
+        doubts=(*late, *(_fix_doubts(rows) if last.grade == "fixed" else ())),
     )
+
+
+def _fix_doubts(rows: Sequence[Fix]) -> Iterator[doubts.Doubt]:
+    """A fix that has not settled, or that is a minority which the float rows do not bear out."""
+    heights = [row.ellipsoidal_height_m for row in rows if row.grade == "fixed"]
+    floats = [row.ellipsoidal_height_m for row in rows if row.grade == "float"]
+    later, total = heights[len(heights) // 2 :], sum(row.grade in RTK_GRADES for row in rows)
+    if max(later) - min(later) > _WANDER_M:
+        yield doubts.unsettled(max(later) - min(later))
+    elif len(heights) < min(FEW_FIXES, len(rows)):
+        yield doubts.BRIEF_FIX
+    elif len(heights) < RARE_SHARE * total or (
+        len(heights) < _TRUSTED_FIXED_SHARE * total
+        and abs(heights[-1] - floats[-1]) > FLOAT_AGREES_M
+    ):
+        yield doubts.rare_fix(len(heights), total)
 
 
 def single_point_position(rows: Sequence[Fix]) -> Average:

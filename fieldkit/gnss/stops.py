@@ -1,38 +1,46 @@
 """Find where the antenna stood still in a log."""
 
 from array import array
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fieldkit.core.earth import distance_m, metres_per_degree
+from fieldkit.core.earth import distance_m
 from fieldkit.core.items import Grade
-from fieldkit.gnss.average import Average, average
-from fieldkit.gnss.fix import GRADES
-from fieldkit.gnss.track import GRADE_OF_RANK, HEIGHT, LATITUDE, LONGITUDE, RANK, TIME, Track
+from fieldkit.gnss.average import Average, average, fix_doubts, levels_of, without_late
+from fieldkit.gnss.doubts import BASE_CHANGED
+from fieldkit.gnss.fix import GRADES, RTK_GRADES
+from fieldkit.gnss.levels import FEWEST_FIXES, SHORTEST_STOP_S, STEP_M
+from fieldkit.gnss.places import SAME_VISIT_S, SLOWEST_WALK_M_S, centre_of, is_elsewhere, plane_m
+from fieldkit.gnss.track import BASE, GRADE_OF_RANK, HEIGHT, RANK, TIME, Rows, Track
 
-Rows = NDArray[np.int64]
-
-STEP_M = 0.08
-"""A lasting change of a fixed height by more than this is another stop, or a wrong fix."""
 _BREAK_S = 60
 """A longer silence ends a recording."""
-_SAME_VISIT_S = 900
-_SLOWEST_WALK_M_S = 0.4
-SHORTEST_STOP_S = 3.0
 _BRIEF_STOP_S = 0.5
 """Enough in a recording that has no longer stop."""
-_FEWEST_FIXES = 3
 _ONE_LEVEL_SHARE = 0.75
 
 
-def stops(track: Track) -> list[Average]:
-    """The mean of each stop, in order of time, from the best grade of fix it had."""
+@dataclass(slots=True)
+class _Stop:
+    rows: Rows
+    mean: Average
+    floats: list[Rows] = field(default_factory=list)
+    """The float epochs that were taken in the same place."""
+
+
+def stops(track: Track, *, outages: bool = False) -> list[Average]:
+    """The mean of each stop, in order of time, from the best grade of fix it had.
+
+    ``outages`` says that the receiver also sent epochs with no fix.
+    """
     breaks = np.flatnonzero(np.abs(np.diff(track[:, TIME])) > _BREAK_S) + 1
     recordings = list(pairwise([0, *breaks, len(track)]))
-    found: list[Average] = []
+    found: list[_Stop] = []
     for rank, grade in enumerate(GRADE_OF_RANK):
         rests = [
             rest
@@ -40,37 +48,26 @@ def stops(track: Track) -> list[Average]:
             if len(rows := start + np.flatnonzero(track[start:end, RANK] == rank))
             for rest in _rests_sideways(track, rows, grade, track[start:end])
         ]
-        means = [
-            average(_part(track, level))
+        found += [
+            own
             for visit in _visits(track, rests, grade)
-            for level in (_levels(track, visit) if grade == "fixed" else [visit])
+            for stop in _stops_of_visit(track, visit, grade)
+            for own in _unless_part_of_better(track, stop, found)
         ]
-        found += [mean for mean in means if not _has_better(mean, found)]
-        found.sort(key=lambda mean: mean.start_s)
-    return found
-
-
-def _part(track: Track, rows: Rows) -> Track:
-    """Some rows, without a copy where they follow one another."""
-    unbroken = rows[-1] - rows[0] + 1 == len(rows)
-    return track[rows[0] : rows[-1] + 1] if unbroken else track[rows]
-
-
-def _plane_m(track: Track, rows: Rows) -> NDArray[np.complex128]:
-    """East + i·north of the first row."""
-    latitude, longitude = track[rows[0], [LATITUDE, LONGITUDE]]
-    east, north = metres_per_degree(latitude)
-    places = np.empty(len(rows), np.complex128)
-    places.real = ((track[rows, LONGITUDE] - longitude + 180) % 360 - 180) * east
-    places.imag = (track[rows, LATITUDE] - latitude) * north
-    return places
+        found.sort(key=lambda stop: stop.mean.start_s)
+    unused = len(track) > sum(stop.mean.used for stop in found)
+    means = []
+    for stop in found:
+        floats = track[np.sort(np.concatenate([stop.rows[:0], *stop.floats]))]
+        brief = fix_doubts(stop.mean, floats, among_others=unused, outages=outages)
+        means.append(stop.mean.doubted(*brief))
+    return means
 
 
 def _rests_sideways(track: Track, rows: Rows, grade: Grade, recording: Track) -> list[Rows]:
-    places, radius_m = _plane_m(track, rows), GRADES[grade].radius_m
-    centre = complex(np.median(places.real), np.median(places.imag))
-    near = np.abs(places - centre) <= radius_m
-    lasted = len(rows) >= _FEWEST_FIXES and np.ptp(track[rows, TIME]) >= _BRIEF_STOP_S
+    places, radius_m = plane_m(track, rows), GRADES[grade].radius_m
+    near = np.abs(places - centre_of(places)) <= radius_m
+    lasted = len(rows) >= FEWEST_FIXES and np.ptp(track[rows, TIME]) >= _BRIEF_STOP_S
     if not (lasted or len(rows) == len(recording) or _stood_around(track[rows[0]], recording)):
         return []
     if near.all():
@@ -85,17 +82,42 @@ def _rests_sideways(track: Track, rows: Rows, grade: Grade, recording: Track) ->
 def _stood_around(fix: NDArray[np.float64], recording: Track) -> bool:
     """Whether the fixes around a passing moment of one grade show that nobody was walking."""
     around = np.flatnonzero(np.abs(recording[:, TIME] - fix[TIME]) <= SHORTEST_STOP_S)
-    places = _plane_m(recording, around)
-    return bool(np.abs(places).max() <= 2 * SHORTEST_STOP_S * _SLOWEST_WALK_M_S)
+    places = plane_m(recording, around)
+    return bool(np.abs(places).max() <= 2 * SHORTEST_STOP_S * SLOWEST_WALK_M_S)
+
+
+def _stops_of_visit(track: Track, visit: Rows, grade: Grade) -> Iterator[_Stop]:
+    """A stop for each base and, if fixed, for each level."""
+    if grade == "fixed":
+        visit = without_late(track, visit)
+    parts = _by_base(track, visit) if grade in RTK_GRADES else [visit]
+    # After a break, another base is a new occupation that somebody meant.
+    changed = len(parts) > 1 and any(
+        track[later[0], TIME] - track[earlier[-1], TIME] <= _BREAK_S
+        for earlier, later in pairwise(parts)
+    )
+    for part in parts:
+        for rows in _levels(track, part) if grade == "fixed" else [part]:
+            mean = average(track, rows)
+            yield _Stop(rows, mean.doubted(BASE_CHANGED) if changed else mean)
+
+
+def _by_base(track: Track, rows: Rows) -> list[Rows]:
+    """An epoch that names no base goes with the last one named."""
+    named = np.flatnonzero(track[rows, BASE])
+    bases = track[rows[named], BASE]
+    if not len(bases) or (bases == bases[0]).all():
+        return [rows]
+    bases = bases[np.maximum(np.searchsorted(named, np.arange(len(rows)), "right") - 1, 0)]
+    return sorted((rows[bases == base] for base in np.unique(bases)), key=lambda part: part[0])
 
 
 def _levels(track: Track, rows: Rows) -> list[Rows]:
-    """One visit, split where the height stepped and stayed."""
+    """Where most heights share one level, the rest are outliers and no stop of their own."""
     heights = track[rows, HEIGHT]
     if np.mean(np.abs(heights - np.median(heights)) <= STEP_M / 2) >= _ONE_LEVEL_SHARE:
         return [rows]
-    rests = _rests(track[rows, TIME], heights.astype(np.complex128), STEP_M, SHORTEST_STOP_S)
-    return [rows[rest] for rest in rests] or [rows]
+    return levels_of(track, rows) or [rows]
 
 
 class _Cluster:
@@ -113,8 +135,8 @@ class _Cluster:
     def has_settled(self, time_s: float, place: complex, least_s: float) -> bool:
         """Long enough, and going nowhere: a walk also stays a while within a wide radius."""
         elapsed_s = time_s - self.start_s
-        lasted = len(self.members) >= _FEWEST_FIXES and elapsed_s >= least_s
-        return lasted and abs(place - self.first) <= _SLOWEST_WALK_M_S * elapsed_s
+        lasted = len(self.members) >= FEWEST_FIXES and elapsed_s >= least_s
+        return lasted and abs(place - self.first) <= SLOWEST_WALK_M_S * elapsed_s
 
 
 def _rests(
@@ -153,20 +175,50 @@ def _visits(track: Track, rests: list[Rows], grade: Grade) -> list[Rows]:
             visits[-1].append(rest)
         else:
             visits.append([rest])
-    return [np.concatenate(visit) for visit in visits]
+    return [np.concatenate(visit) if len(visit) > 1 else visit[0] for visit in visits]
 
 
 def _same_visit(track: Track, earlier: Rows, later: Rows, radius_m: float) -> bool:
-    if not 0 <= track[later[0], TIME] - track[earlier[-1], TIME] <= _SAME_VISIT_S:
+    if not 0 <= track[later[0], TIME] - track[earlier[-1], TIME] <= SAME_VISIT_S:
         return False
-    places = _plane_m(track, np.concatenate([earlier, later]))
+    places = plane_m(track, np.concatenate([earlier, later]))
     return bool(abs(places[: len(earlier)].mean() - places[len(earlier) :].mean()) <= radius_m)
 
 
-def _has_better(mean: Average, better: Sequence[Average]) -> bool:
-    """Whether a stop of a better grade, just before, during or after it, is the same place."""
-    before = [other for other in better if other.end_s < mean.start_s][-1:]
-    after = [other for other in better if other.start_s > mean.end_s][:1]
-    during = [o for o in better if o.end_s >= mean.start_s and o.start_s <= mean.end_s]
+def _unless_part_of_better(track: Track, stop: _Stop, better: list[_Stop]) -> Iterator[_Stop]:
+    """The stop itself or, where a better one is within its radius, its parts that lie elsewhere."""
+    mean = stop.mean
+    before = [other for other in better if other.mean.end_s < mean.start_s][-1:]
+    after = [other for other in better if other.mean.start_s > mean.end_s][:1]
+    during = [o for o in better if o.mean.end_s >= mean.start_s and o.mean.start_s <= mean.end_s]
+    around = sorted((*before, *during, *after), key=lambda other: other.rows[0])
     reach_m = GRADES[mean.grade].radius_m
-    return any(distance_m(mean, other) <= reach_m for other in (*before, *during, *after))
+    near = [other for other in around if distance_m(mean, other.mean) <= reach_m]
+    if not near:
+        yield stop
+        return
+    edges = sorted(edge for other in around for edge in (other.rows[0], other.rows[-1]))
+    starts = [other.rows[0] for other in around]
+    for part in filter(len, np.split(stop.rows, np.searchsorted(stop.rows, edges))):
+        sides = around[
+            max(bisect_left(starts, part[0]) - 1, 0) : bisect_right(starts, part[-1]) + 1
+        ]
+        owners = [
+            other
+            for other in sides
+            if other.rows[0] < part[0] < other.rows[-1]
+            or not is_elsewhere(track, part, other.mean, other.rows)
+        ]
+        if not owners:
+            yield _Stop(part, average(track, part))
+        elif mean.grade == "float":
+            _give_floats(track, part, owners)
+
+
+def _give_floats(track: Track, floats: Rows, owners: list[_Stop]) -> None:
+    """Each float epoch counts against the fixed stop that it was taken at."""
+    for owner in owners:
+        here = np.abs(plane_m(track, floats, owner.mean)) <= GRADES["float"].radius_m
+        earliest_s, latest_s = owner.mean.start_s - SAME_VISIT_S, owner.mean.end_s + SAME_VISIT_S
+        here &= (track[floats, TIME] >= earliest_s) & (track[floats, TIME] <= latest_s)
+        owner.floats.append(floats[here])

@@ -1,28 +1,69 @@
 """Many fixes in little memory."""
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fieldkit.gnss.fix import DAY_S, FIRST_DATED_S, GRADES, Fix
+from fieldkit.gnss.fix import DAY_S, FIRST_DATED_S, GRADES, Fix, Flaw
 
 Track = NDArray[np.float64]
-"""A row for each fix, with the columns below. An unstated sigma is 0."""
-TIME, RANK, LATITUDE, LONGITUDE, HEIGHT, SIGMA = range(6)
+"""A row for each fix, with the columns below. An unstated sigma, base or age is 0, 0 or −1."""
+COLUMNS = 10
+TIME, RANK, LATITUDE, LONGITUDE, HEIGHT, SIGMA, BASE, AGE, ROUNDING, FLAWS = range(COLUMNS)
+
+Rows = NDArray[np.int64]
+"""Some of a track's rows, in order."""
 
 GRADE_OF_RANK = tuple(GRADES)
 _RANKS = {grade: rank for rank, grade in enumerate(GRADES)}
+_BASE_BYTES = 6
+"""What a float holds exactly. NMEA's station ids have four."""
 
 
 def track_of(fixes: Iterable[Fix]) -> Track:
-    """48 bytes a fix. Those from before the receiver first sent its date get that date."""
+    """80 bytes a fix. Those from before the receiver first sent its date get that date."""
     values = array("d")
-    for time_s, grade, latitude, longitude, height_m, sigma_m, _, _, _ in fixes:
-        values.fromlist([time_s, _RANKS[grade], latitude, longitude, height_m, sigma_m or 0.0])
-    track = np.frombuffer(values).reshape(-1, SIGMA + 1)
+    for time_s, grade, north, east, height_m, sigma_m, _, base, age_s, rounding_m, flaws in fixes:
+        rank, code, age_s = _RANKS[grade], _base_code(base), -1.0 if age_s is None else age_s
+        values.fromlist(
+            [time_s, rank, north, east, height_m, sigma_m or 0.0, code, age_s, rounding_m, flaws]
+        )
+    track = np.frombuffer(values).reshape(-1, COLUMNS)
     times = track[:, TIME]
     if len(times) and (first := int(np.argmax(times >= FIRST_DATED_S))):
         times[:first] += DAY_S * round((times[first] - times[first - 1]) / DAY_S)
     return track
+
+
+def fixes_of(track: Track) -> Iterator[Fix]:
+    """The fixes again, without their counts of satellites."""
+    for row in map(np.ndarray.tolist, track):
+        yield Fix(
+            time_s=row[TIME],
+            grade=GRADE_OF_RANK[int(row[RANK])],
+            latitude=row[LATITUDE],
+            longitude=row[LONGITUDE],
+            ellipsoidal_height_m=row[HEIGHT],
+            sigma_m=row[SIGMA] or None,
+            base=base_id(row[BASE]),
+            correction_age_s=row[AGE] if row[AGE] >= 0 else None,
+            rounding_m=row[ROUNDING],
+            flaws=Flaw(int(row[FLAWS])),
+        )
+
+
+def interval_s(times: NDArray[np.float64]) -> float:
+    """The usual time from one epoch to the next."""
+    return float(np.median(np.abs(np.diff(times)))) if len(times) > 1 else 0.0
+
+
+def base_id(code: float) -> str:
+    return int(code).to_bytes(_BASE_BYTES).lstrip(b"\0").decode(errors="replace")
+
+
+@lru_cache(maxsize=16)
+def _base_code(base: str) -> float:
+    return float(int.from_bytes(base.encode()[-_BASE_BYTES:]))

@@ -152,3 +152,13 @@ def test_damage_never_changes_the_height(write):
             continue
         heights |= {item.ellipsoidal_height_m for item in items}
     assert heights == {30}
+
+
+def test_one_epoch_between_outages_is_doubted(write):
+    contents = read(write("a.nmea", stop(0, 70, quality=0) + gga(70) + stop(71, 70, quality=0)))
+    assert contents.items[0].doubts == ("unsteady_fix",)
+
+
+@pytest.mark.parametrize("file", sorted({row[0] for row in REAL_FIXES}))
+def test_real_logs_are_not_doubted(real, file):
+    assert {position.doubts for position in read(real / file).items} == {()}

@@ -133,3 +133,44 @@ def test_fuzz(read):
         except FieldkitError:
             refused += 1
     assert 0 < refused < 300
+
+
+@pytest.mark.parametrize(
+    ("floats", "fixes", "float_h", "doubts"),
+    [
+        (30, 5, 30.38, ("unsteady_fix",)),
+        (20, 12, 30.38, ("unsteady_fix",)),
+        (20, 12, 30.03, ()),
+        (8, 30, 30.38, ()),
+    ],
+)
+def test_a_static_fix_in_a_minority_needs_the_float_s_support(read, floats, fixes, float_h, doubts):
+    contents = read(solution(*[f"1 2 {float_h} 2"] * floats, *["1 2 30 1"] * fixes))
+    assert contents.items[0].doubts == tuple(f.kind for f in contents.findings) == doubts
+
+
+@pytest.mark.parametrize("mode", ["Static", "Kinematic"])
+def test_the_age_of_a_slow_base_is_normal_and_more_is_not(read, mode):
+    def aged(age):
+        text = solution(*["1 2 30 1"] * 9, mode=mode).replace(" 0.0 9.9", f" {age} 9.9")
+        (position,) = read(text).items
+        return position.correction_age_s, position.doubts
+
+    assert (aged(-29.0), aged(30.01)) == ((29, ()), (30.01, ()))
+    assert aged(45) == (45, ("old_corrections",))
+
+
+def test_a_header_that_hides_the_antenna(read):
+    text = solution(*["1 2 30 1"] * 9).replace("antenna1", "inp file")
+    contents = read(text, antenna_m=2.0)
+    assert contents.items[0].doubts == ("antenna_unclear",)
+    assert [(f.kind, f.items) for f in contents.findings] == [("antenna_unclear", ("p",))]
+    assert not read(text, antenna_m=0.0).findings
+
+
+def test_real_solutions_name_their_base_alike(public):
+    paths = [public / f"gnss/pos/fujisawa-static-{form}.pos" for form in ("llh", "xyz", "dms-utc")]
+    positions = [pos.read(path, ReadOptions()).items[0] for path in paths]
+    assert {(p.base, p.doubts, p.duration_s, p.automatic) for p in positions} == {
+        ("35.3266819,139.4660717,46.501", (), 59, True)
+    }

@@ -331,4 +331,4 @@ def test_a_hidden_sheet_is_not_read(tmp_path):
 
 def test_a_quality_column_of_codes_is_not_ignored_silently(write):
     table = write("points.csv", f"{POSITION},Quality\nP,-33.5,-58.2,38.5,5\n")
-    assert [finding.kind for finding in load([table]).findings] == ["column_unused"]
+    assert [finding.kind for finding in load([table]).findings] == ["quality_unknown"]

@@ -1,6 +1,7 @@
 """Synthetic NMEA, and a loopback receiver that sends it."""
 
 import contextlib
+import math
 import socket
 import time
 from functools import reduce
@@ -31,20 +32,45 @@ def place(latitude, longitude):
     return f"{angle(latitude, 2, 'NS')},{angle(longitude, 3, 'EW')}"
 
 
-def gga(second, h=M21[2], *, north=0.0, quality=4, separation="15.000", base="0001", at=M21):
+def gga(
+    second,
+    h=M21[2],
+    *,
+    north=0.0,
+    quality=4,
+    separation="15.000",
+    base="0001",
+    at=M21,
+    age=1.0,
+    places=4,
+):
     """``h`` is altitude plus 15, whatever the separation field says."""
     where = place(at[0] + north * METRE, at[1])
-    return sentence(
-        f"GNGGA,{clock(second)},{where},{quality},12,0.8,{h - 15:.4f},M,{separation},M,1.0,{base}"
-    )
+    heights = f"{h - 15:.{places}f},M,{separation},M"
+    return sentence(f"GNGGA,{clock(second)},{where},{quality},12,0.8,{heights},{age},{base}")
 
 
 def stop(start, seconds, h=M21[2], **fields):
     return b"".join(gga(start + second, h, **fields) for second in range(seconds))
 
 
-def fix(second, h=M21[2], *, north=0.0, grade="fixed", sigma=None, base="0001"):
-    return Fix(1_476_795_600 + second, grade, M21[0] + north * METRE, M21[1], h, sigma, base=base)
+def fix(second, h=M21[2], *, north=0.0, grade="fixed", sigma=None, base="0001", age=None):
+    where = (M21[0] + north * METRE, M21[1], h)
+    return Fix(1_476_795_600 + second, grade, *where, sigma, base=base, correction_age_s=age)
+
+
+def wander(noise, count, sigma, correlation):
+    """Noise of that sigma: a tenth of its variance white, the rest lasting so many epochs."""
+    kept, slow = math.exp(-1 / correlation), noise.gauss(0, 1)
+    for _ in range(count):
+        slow = kept * slow + noise.gauss(0, math.sqrt(1 - kept**2))
+        yield sigma * (math.sqrt(0.9) * slow + noise.gauss(0, math.sqrt(0.1)))
+
+
+def still(noise, seconds, sigma, correlation_s, step=0.0, step_at=0):
+    """An antenna at rest at 1 Hz, with half as much noise northward as in height."""
+    ups, norths = (list(wander(noise, seconds, s, correlation_s)) for s in (sigma, sigma / 2))
+    return [fix(s, 30 + ups[s] + step * (s >= step_at), north=norths[s]) for s in range(seconds)]
 
 
 def wait_for(condition, seconds=20):

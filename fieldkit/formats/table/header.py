@@ -19,6 +19,7 @@ from fieldkit.formats.table.columns import (
     kind_of,
     words,
 )
+from fieldkit.formats.table.precision import precision_of
 
 SEARCHED_ROWS = 60
 """How far down a header may lie."""
@@ -90,6 +91,8 @@ def settled(header: Header) -> dict[str, tuple[int, Column]]:
         stray = header.kind == "points" and column.field in ("instrument_height", "target_height")
         if column.field not in FIELDS or stray:
             continue
+        if column.field == "grade" and "grade" in fields:
+            continue  # A table may have several; the others are read as leftovers.
         if column.field in fields:
             raise FieldkitError(
                 _("Two columns mean the same: {first} and {second}").format(
@@ -168,6 +171,8 @@ def _with_unit(header: str, unit: str) -> str:
     """A unit that we do not know makes the heading unknown too, so it never passes for metres."""
     column = column_of(header)
     takes_unit = column and column.unit is None and _is_numeric(column.field)
+    if column is None and (precision := precision_of(header)):
+        takes_unit = precision.unit is None
     return f"{header} {unit}" if takes_unit and words(unit) else header
 
 

@@ -1,6 +1,7 @@
 """Columns that were not recognised, but whose neglect could leave a plausible wrong result."""
 
 from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Phrase
 from fieldkit.formats.table.columns import Kind, words
 from fieldkit.formats.table.sheet import Sheet
 
@@ -47,6 +48,6 @@ def check_leftovers(sheet: Sheet, kind: Kind) -> None:
                 heading,
             )
         if has_numbers and named & _SECOND_RUN.get(kind, set()):
-            message = _("the column {column} was not understood, so it checks nothing.")
+            message = Phrase("the column {column} was not understood, so it checks nothing.")
             line = sheet.header_line or sheet.lines[0]
             sheet.report("column_unused", line, message.format(column=heading))

@@ -4,11 +4,13 @@ from collections.abc import Iterable, Iterator
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Control, FitRole, Grade, GravityStation, Item, Mark, Position, Role
+from fieldkit.core.items import Control, FitRole, GravityStation, Item, Mark, Position, Role
+from fieldkit.core.phrases import Phrase
 from fieldkit.core.text import folded
-from fieldkit.formats.table.columns import words
 from fieldkit.formats.table.coordinates import Coordinates, coordinates
+from fieldkit.formats.table.evidence import evidence_of
 from fieldkit.formats.table.sheet import Sheet
+from fieldkit.gnss.doubts import findings_of
 from fieldkit.gnss.geometry import checked_antenna
 
 _ROLES: dict[str, Role] = {
@@ -18,13 +20,6 @@ _ROLES: dict[str, Role] = {
     "verificacion": "check",
     "off": "off",
     "fuera": "off",
-}
-_GRADE_WORDS: dict[Grade, str] = {
-    "float": "float flotante flutuante",
-    "differential": "differential diferencial dgps dgnss sbas",
-    "single": "single autonomous autonomo autonoma standalone navegacion",
-    "fixed": "fixed fix fijo fija fixo fixa",
-    "table": "table",
 }
 
 
@@ -62,13 +57,13 @@ def _positions(
         )
     checked_antenna(sheet.options.antenna_m)
     antennas = sheet.numbers("subtract_antenna", required=True)
-    # Beside an official height, a sigma belongs to that.
-    sigmas = [None] * len(sheet) if "height" in sheet else sheet.sigmas("sigma")
-    dns, grades, times = sheet.numbers("dn"), _grades(sheet), sheet.texts("time")
+    dns, times = sheet.numbers("dn"), sheet.texts("time")
+    grades, sigmas, doubts = evidence_of(sheet)
+    automatic = "name" not in sheet
     for row, (name, latitude, longitude, h) in enumerate(zip(names, *where, heights, strict=True)):
         if h is None:
             if "height" not in sheet:
-                message = _("{name} has no ellipsoidal height, so it is only a mark.")
+                message = Phrase("{name} has no ellipsoidal height, so it is only a mark.")
                 sheet.report("missing_value", sheet.lines[row], message.format(name=name), name)
             continue
         if latitude is None or longitude is None:
@@ -80,28 +75,21 @@ def _positions(
             )
         antenna = antennas[row] if "subtract_antenna" in sheet else sheet.options.antenna_m
         yield Position(
-            *(name, latitude, longitude, h - (antenna or 0.0), sigmas[row]),
-            *(grades[row], antenna, times[row], dns[row]),
+            name=name,
+            latitude=latitude,
+            longitude=longitude,
+            ellipsoidal_height_m=h - (antenna or 0.0),
+            sigma_m=sigmas[row],
+            grade=grades[row],
+            antenna_m=antenna,
+            time=times[row],
+            dn_m=dns[row],
+            doubts=(doubts[row].kind,) if row in doubts else (),
+            automatic=automatic,
         )
-
-
-def _grades(sheet: Sheet) -> list[Grade]:
-    """A fixed solution in a table is a table coordinate. A column of other words is no grade."""
-    found = [
-        next(
-            (g for g, known in _GRADE_WORDS.items() if set(words(cell)) & set(known.split())), None
-        )
-        if cell
-        else "table"
-        for cell in sheet.cells("grade")
-    ]
-    if None in found and set(found) - {None, "table"}:
-        raise _unknown(sheet, "grade", found.index(None), _GRADE_WORDS)
-    if None in found:  # Numeric codes too: 5 is float in NMEA, and single in RTKLIB.
-        message = _("the column {column} was not understood, so it checks nothing.")
-        text = message.format(column=sheet.columns["grade"].header)
-        sheet.report("column_unused", sheet.lines[found.index(None)], text)
-    return ["table" if grade in (None, "fixed") else grade for grade in found]
+    sheet.findings += findings_of(
+        (names[row], [doubt]) for row, doubt in sorted(doubts.items()) if heights[row] is not None
+    )
 
 
 def _control(sheet: Sheet, names: list[str], where: Coordinates) -> Iterator[Control]:

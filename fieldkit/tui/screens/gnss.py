@@ -20,7 +20,7 @@ from fieldkit.gnss.fix import Fix
 from fieldkit.gnss.items import Session, Shift
 from fieldkit.gnss.links import link_to
 from fieldkit.gnss.occupation import Occupation
-from fieldkit.gnss.points import doubts
+from fieldkit.gnss.points import doubt_findings
 from fieldkit.gnss.receiver import Receiver
 from fieldkit.tui.screen import Action, BaseScreen
 from fieldkit.tui.screens import gnss_forms as forms
@@ -254,7 +254,7 @@ class GnssScreen(BaseScreen):
         (point,) = point_heights([position], model)
         lines = [_("{name} is stored.").format(name=position.name), panel.verdict_line(point).plain]
         mean = occupation.mean()
-        warnings = [d.message for d in doubts(position.name, mean, False)] if mean else []
+        warnings = [d.message for d in doubt_findings(position.name, mean)] if mean else []
         on_mark = check(point, self._known_marks().under(position, position.name))
         if on_mark and not on_mark.ok:
             warnings.append(panel.check_text(on_mark))

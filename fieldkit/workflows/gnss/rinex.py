@@ -12,18 +12,18 @@ from fieldkit.core.results import Block, Finding, Progress, Table, silent
 from fieldkit.core.survey import Contents, Survey
 from fieldkit.core.text import fixed
 from fieldkit.formats import pos
+from fieldkit.formats import rinex_checks as checks
 from fieldkit.formats.rinex import Observations, read_observations
+from fieldkit.formats.rinex_checks import Antenna
 from fieldkit.formats.rinex_navigation import Navigation, read_navigation
 from fieldkit.geoid.model import HeightModel
 from fieldkit.gnss import engine
 from fieldkit.gnss.fix import Fix, time_text
-from fieldkit.gnss.geometry import Geodetic
+from fieldkit.gnss.geometry import Geodetic, base_text
 from fieldkit.gnss.gps_time import utc_s
-from fieldkit.gnss.points import describe, static_doubts, static_note
+from fieldkit.gnss.points import describe, doubt_findings, static_note
 from fieldkit.gnss.solution import single_point_position, static_position
-from fieldkit.workflows.gnss import rinex_inputs as inputs
 from fieldkit.workflows.gnss.height import HeightResult, heights_of
-from fieldkit.workflows.gnss.rinex_inputs import Antenna
 
 _ON_THE_MARK = (0.0, 0.0, 0.0)
 
@@ -68,7 +68,7 @@ class Station:
     def facts(self) -> dict[str, str]:
         file, antenna = self.file, self.antenna
         origin = _("{height} m (header)") if antenna.from_header else _("{height} m (stated)")
-        start, end = inputs.period(file.times_s).split(" – ")
+        start, end = checks.period(file.times_s).split(" – ")
         return {
             _("Marker"): self.name,
             "RINEX": f"{file.version:.2f}",
@@ -130,19 +130,23 @@ def rinex(
     if not job.navigation:
         return RinexResult(rover)
     navigation = [file for path in job.navigation for file in read_navigation(path)]
-    inputs.require_orbits(rover.file, navigation)
-    inputs.require_one_setup(rover.file)
+    checks.require_orbits(rover.file, navigation)
+    checks.require_one_setup(rover.file)
     if job.base is None:
         rows = _solve(rover, navigation, None, progress)
         try:
             mean = single_point_position(rows)
         except FieldkitError as error:
             raise error.at(job.rover) from None
-        findings = list(inputs.file_findings(rover.file, rover.antenna))
-        position = mean.position(rover.name, rover.antenna.height_m)
+        mean = mean.doubted(*checks.movement_doubts(rover.file))
+        findings = [*doubt_findings(rover.name, mean)]
+        findings += checks.antenna_findings(rover.name, rover.file, rover.antenna)
+        position = mean.position(
+            rover.name, rover.antenna.height_m, automatic=not rover.file.marker
+        )
         solved = Contents(job.rover, [position], findings, [describe(rover.name, mean)])
         return RinexResult(rover, None, rows, heights_of(Survey([solved]), model, progress))
-    base_position = inputs.required_base_position(job.base, job.base_position)
+    base_position = checks.required_base_position(job.base, job.base_position)
     base = _station(job.base, job.base_antenna_m, job.base_antenna_type)
     rows, solved = _static(rover, base, base_position, navigation, job.antex, progress)
     return RinexResult(rover, base, rows, heights_of(Survey([solved]), model, progress))
@@ -156,7 +160,7 @@ def _require_whole(job: RinexJob) -> None:
             remedy=_("Name the base's observations with --base."),
         )
     if job.base is not None:
-        inputs.required_base_position(job.base, job.base_position)
+        checks.required_base_position(job.base, job.base_position)
         if not job.navigation:
             raise FieldkitError(
                 _("A solution from a base needs a navigation file"),
@@ -177,23 +181,25 @@ def _static(
     antex: Path | None,
     progress: Progress,
 ) -> tuple[list[Fix], Contents]:
-    inputs.require_pair(rover.file, base.file)
-    inputs.require_one_setup(base.file)
-    calibrations, findings = inputs.calibrations(antex, rover.antenna, base.antenna)
-    findings[:0] = inputs.base_findings(base.file, base_position, progress)
+    checks.require_pair(rover.file, base.file)
+    checks.require_one_setup(base.file)
+    calibrations, findings = checks.calibrations(antex, rover.antenna, base.antenna)
+    doubts = list(checks.base_doubts(base.file, base_position, progress))
     for station in (rover, base):
-        findings += inputs.file_findings(station.file, station.antenna)
+        doubts += checks.movement_doubts(station.file)
+        findings += checks.antenna_findings(rover.name, station.file, station.antenna)
     offsets_m = [station.antenna.offsets_m or _ON_THE_MARK for station in (base, rover)]
     baseline = engine.Baseline(
         base.file.data, base_position, offsets_m[0], offsets_m[1], calibrations
     )
     rows = _solve(rover, navigation, baseline, progress)
     length_m = distance_m(base_position, rows[-1])
-    final = static_position(rows, length_m)
+    final = static_position(rows, length_m).doubted(*doubts)
     # RTKLIB has applied both antenna heights; the position only records the rover's.
     stated_m = None if base.antenna.height_m is None else rover.antenna.height_m
-    position = replace(final.position(rover.name, None), antenna_m=stated_m)
-    findings += static_doubts(rover.name, final, rows)
+    position = final.position(rover.name, None, automatic=not rover.file.marker)
+    position = replace(position, antenna_m=stated_m, base=base_text(base_position))
+    findings[:0] = doubt_findings(rover.name, final)
     notes = [static_note(rows), _base_note(base_position, length_m)]
     if calibrations:
         notes.append(_("Both antennas' calibrations were applied."))

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 import pytest
 
 from fieldkit.gnss import engine
-from fieldkit.gnss.geometry import parse_any_position
+from fieldkit.gnss.geometry import Geodetic, parse_any_position
 from fieldkit.workflows.gnss.rinex import RinexJob, rinex
 from tests.gnss.synthetic_rinex import BASE, ROVER, START, antex, navigation, observations
 
@@ -226,3 +226,21 @@ def test_an_interruption_ends_the_child_and_removes_the_copies(monkeypatch):
 )
 def test_coordinates_as_people_type_them(text):
     assert parse_any_position(text) == pytest.approx((0, 90, 100), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("base", "doubts"),
+    [
+        ((*BASE[:2], BASE[2] - 1.5), ()),
+        ((*BASE[:2], 16.4), ("base_height",)),
+        ((BASE[0] + 0.001, BASE[1], 33.5), ("base_position",)),
+    ],
+)
+def test_the_position_carries_its_base_and_doubts(write, base, doubts):
+    files = write("r", observations()), [write("n", navigation())]
+    result = rinex(RinexJob(*files, write("b", observations(BASE, "B", 1.5)), Geodetic(*base)))
+    position = result.heights.points[0].position
+    assert set(position.doubts) - {"unsteady_fix"} == set(doubts)
+    assert parse_any_position(position.base) == pytest.approx(base)
+    assert set(position.doubts) <= {f.kind for f in result.findings if f.items == ("P1",)}
+    assert position.duration_s > 0 and not position.automatic

@@ -10,12 +10,13 @@ import numpy as np
 from fieldkit.core.earth import distance_m
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.results import Finding, Progress
-from fieldkit.core.text import fixed
 from fieldkit.formats.antex import Antex
 from fieldkit.formats.rinex import Observations
 from fieldkit.formats.rinex_navigation import Navigation
 from fieldkit.geoid.egm2008 import geoid_height
+from fieldkit.gnss.doubts import Doubt
 from fieldkit.gnss.engine import ANTENNA_NAMES, UpEastNorth
 from fieldkit.gnss.geometry import Geodetic, checked_antenna, is_on_the_ground
 
@@ -117,7 +118,7 @@ def required_base_position(base: Path, position: Geodetic | None) -> Geodetic:
     return position
 
 
-def base_findings(base: Observations, stated: Geodetic, progress: Progress) -> Iterator[Finding]:
+def base_doubts(base: Observations, stated: Geodetic, progress: Progress) -> Iterator[Doubt]:
     if base.approximate is None:
         return
     below_m = base.approximate.ellipsoidal_height_m - stated.ellipsoidal_height_m
@@ -125,38 +126,44 @@ def base_findings(base: Observations, stated: Geodetic, progress: Progress) -> I
     if abs(below_m) > _HEADER_NOISE_M and away_m <= _HEADER_FAR_M:
         geoid_m = float(geoid_height(stated.latitude, stated.longitude, progress)[0])
         if abs(abs(below_m) - abs(geoid_m)) <= _ABOUT_THE_GEOID * abs(geoid_m):
-            message = _(
+            message = Phrase(
                 "The base's height differs from its header's by {size} m, about the geoid "
                 "height ({geoid} m). Check that you gave its ellipsoidal height, not the "
                 "official one."
-            ).format(size=fixed(abs(below_m), 1), geoid=fixed(geoid_m, 1))
-            yield Finding("base_height", message, (), -below_m)
+            ).format(size=Figure(abs(below_m), 1), geoid=Figure(geoid_m, 1))
+            yield Doubt("base_height", message, -below_m)
             return
     if (apart_m := float(np.hypot(away_m, below_m))) > _HEADER_FAR_M:
-        message = _(
+        message = Phrase(
             "The base's coordinates are {size} m from its header's. Check that they belong "
             "to this station."
-        ).format(size=fixed(apart_m, 0))
-        yield Finding("base_position", message, (), apart_m)
+        ).format(size=Figure(apart_m, 0))
+        yield Doubt("base_position", message, apart_m)
 
 
-def file_findings(file: Observations, antenna: Antenna) -> Iterator[Finding]:
+def antenna_findings(name: str, file: Observations, antenna: Antenna) -> Iterator[Finding]:
+    """No doubt of the position: 0 is the true height on a pillar, as at most permanent stations."""
     if antenna.from_header and not antenna.height_m:
-        message = _(
+        message = Phrase(
             "The header of {file} gives no antenna height, or 0, so the antenna is taken to be "
             "on the mark. State it, even if it is 0."
         )
-        yield Finding("antenna_height", message.format(file=file.path.name))
+        yield Finding("antenna_height", message.format(file=file.path.name), (name,))
+
+
+def movement_doubts(file: Observations) -> Iterator[Doubt]:
     if file.moved:
-        message = _("{file} records that the antenna moved. Check that it holds only one stop.")
-        yield Finding("moved", message.format(file=file.path.name))
+        message = Phrase(
+            "{file} records that the antenna moved. Check that it holds only one stop."
+        )
+        yield Doubt("moved", message.format(file=file.path.name))
 
 
 def calibrations(path: Path | None, rover: Antenna, base: Antenna) -> tuple[bytes, list[Finding]]:
     """Both antennas' calibrations, or neither: one alone is wrong by about 10 cm."""
     if path is None:
         if rover.type and base.type and rover.type.split()[0] != base.type.split()[0]:
-            message = _(
+            message = Phrase(
                 "The antennas differ ({rover} and {base}), which can move the height by "
                 "centimetres. Give their calibrations with --antex."
             ).format(rover=rover.type, base=base.type)
@@ -164,7 +171,7 @@ def calibrations(path: Path | None, rover: Antenna, base: Antenna) -> tuple[byte
         return b"", []
     antex = Antex(path)
     if unknown := [one.type or "?" for one in (rover, base) if one.type not in antex]:
-        message = _(
+        message = Phrase(
             "Unknown antenna in {file}: {names}. No calibration was applied, and the height may "
             "be 10 cm off. Name it with --antenna-type or --base-antenna-type."
         ).format(file=path.name, names=", ".join(unknown))
