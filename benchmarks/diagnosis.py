@@ -13,8 +13,9 @@ from benchmarks.harness import report
 from fieldkit.core.home import shipped
 from fieldkit.core.items import Control, Section
 from fieldkit.core.survey import Survey
-from fieldkit.workflows.network.adjust import AdjustOptions, adjust
+from fieldkit.network.options import AdjustOptions
 from fieldkit.workflows.sources import load
+from tests.support import adjust
 
 ACCUSATIONS = {"suspect_section", "control_conflict"}
 

@@ -10,9 +10,10 @@ from pyproj import Transformer
 
 from benchmarks.harness import FIELDKIT, best_time, process, report
 from fieldkit.geoid.fitting import fit_model
+from fieldkit.heights.verdict import Standard
 from fieldkit.workflows.deliverables.export_grid import export_grid
-from fieldkit.workflows.geoid.models import load_model
 from tests.geoid.synthetic import Town, dolores_marks
+from tests.support import load_model
 
 POINTS = 1_000_000
 
@@ -46,7 +47,7 @@ def million_points(folder):
     heights_m = model.predict(latitude, longitude, height_m).height_m
     report("1,000,000 heights with sigmas through the Dolores model", ours, "s")
     for ending in ("gtx", "tif"):
-        path = export_grid(model, folder / f"dolores.{ending}").path
+        path = export_grid(Standard(model), folder / f"dolores.{ending}").path
         proj = Transformer.from_pipeline(f'+proj=vgridshift +grids="{path}" +multiplier=-1')
         theirs = best_time(lambda p=proj: p.transform(longitude, latitude, height_m), 5)
         report(f"  over PROJ's vgridshift on its .{ending} grid", ours / theirs, "×", at_most=2)

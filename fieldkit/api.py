@@ -15,13 +15,17 @@ from fieldkit.core import results
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.layout import result_lines
+from fieldkit.core.settings import checked_max_sigma
+from fieldkit.core.survey import Survey
 from fieldkit.formats.options import ReadOptions
+from fieldkit.network.analysis import Leveling
+from fieldkit.network.options import AdjustOptions
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from fieldkit.core.arrays import Flags, Floats
-    from fieldkit.core.survey import Survey
+    from fieldkit.workflows.analysis import Analysis
     from fieldkit.workflows.deliverables.dossier import DossierOptions
 
 File = str | PathLike[str]
@@ -54,9 +58,7 @@ class Result(Mapping[str, Any]):
         return "\n".join(result_lines(self._computed, 79))
 
 
-class Heights(NamedTuple):
-    """Arrays in metres, with H = h − N + ΔN. An ``extrapolated`` height is not official."""
-
+class _Arrays(NamedTuple):
     height_m: "Floats"
     sigma_m: "Floats"
     geoid_m: "Floats"
@@ -64,20 +66,37 @@ class Heights(NamedTuple):
     extrapolated: "Flags"
 
 
+class Heights(_Arrays):
+    """Arrays in metres, with H = h − N + ΔN. Use a height only where ``official`` is true.
+
+    ``official`` is an attribute and not a sixth field, so that unpacking five keeps working.
+    """
+
+    official: "Flags"
+
+
 class Model:
     """A height model: a file, a campaign's current model, or a shipped name such as ``dolores``."""
 
-    def __init__(self, name: File) -> None:
-        from fieldkit.workflows.geoid.models import load_model
+    def __init__(self, name: File, *, max_sigma_m: float | None = None) -> None:
+        self._standard = _analysis(Survey([]), name, max_sigma_m).standard
 
-        self._model = load_model(name)
+    @property
+    def findings(self) -> tuple[results.Finding, ...]:
+        """What is wrong with the model itself. With a blocker no height is official."""
+        return self._standard.findings
 
     def heights(
         self, latitude: "ArrayLike", longitude: "ArrayLike", ellipsoidal_height_m: "ArrayLike"
     ) -> Heights:
         """From degrees and the marks' own ellipsoidal heights, with no antenna in them."""
-        found = self._model.predict(latitude, longitude, ellipsoidal_height_m)
-        return Heights(found.height_m, found.sigma_m, found.geoid_m, found.dn_m, found.extrapolated)
+        assert self._standard.model is not None  # A name gives a model or is refused.
+        found = self._standard.model.predict(latitude, longitude, ellipsoidal_height_m)
+        heights = Heights(
+            found.height_m, found.sigma_m, found.geoid_m, found.dn_m, found.extrapolated
+        )
+        heights.official = self._standard.official(found)
+        return heights
 
 
 def geoid_height(latitude: "ArrayLike", longitude: "ArrayLike") -> "Floats":
@@ -91,14 +110,16 @@ def sections(*sources: File) -> Result:
     """Level books reduced to sections."""
     from fieldkit.workflows.leveling import sections as workflow
 
-    return Result(workflow.sections(_load(sources)))
+    survey = _load(sources)
+    return Result(survey.reported(workflow.sections(Leveling(survey))))
 
 
 def loops(*sources: File, tolerance_class: str | None = None, crs: str | None = None) -> Result:
     """The shortest independent loops, and the paths between benchmarks."""
     from fieldkit.workflows.network import loops as workflow
 
-    return Result(workflow.loops(_load(sources, crs), tolerance_class=tolerance_class))
+    survey = _load(sources, crs).with_flags(tolerance_class=tolerance_class)
+    return Result(survey.reported(workflow.loops(Leveling(survey))))
 
 
 def adjust(
@@ -107,9 +128,8 @@ def adjust(
     """Adjust a network and diagnose it, without the sections whose ids are in ``exclude``."""
     from fieldkit.workflows.network import adjust as workflow
 
-    return Result(
-        workflow.adjust(_load(sources, crs), workflow.AdjustOptions(_names(exclude), free))
-    )
+    leveling = Leveling(_load(sources, crs), AdjustOptions(_names(exclude), free))
+    return Result(leveling.survey.reported(workflow.adjust(leveling)))
 
 
 def fit(
@@ -122,28 +142,38 @@ def fit(
 ) -> Result:
     """Fit a height model, testing it on the marks in ``check``, and write it to ``output``."""
     from fieldkit.geoid.surfaces import SURFACES
+    from fieldkit.heights.fitting import FitOptions
     from fieldkit.workflows.geoid import fit as workflow
-    from fieldkit.workflows.geoid.models import save_model
+    from fieldkit.workflows.models import save_model
 
     named = next((known for known in SURFACES if known == str(surface)), None)
     if named is None and surface != "auto":
         remedy = _("Use one of: {names}.").format(names=", ".join(("auto", *SURFACES)))
         raise FieldkitError(_("There is no such surface"), value=surface, remedy=remedy)
-    options = workflow.FitOptions(named, collocation, check=_names(check))
+    options = FitOptions(named, collocation, check=_names(check))
     options = replace(options, name=Path(output).stem) if output else options
-    fitted = workflow.fit(_load(sources, crs), options)
+    survey = _load(sources, crs)
+    fitted = workflow.fit(replace(_analysis(survey), fit_options=options))
     if output:
         save_model(fitted.model, Path(output), [Path(source) for source in sources])
-    return Result(fitted)
+    return Result(survey.reported(fitted))
 
 
 def height(
-    file: File, *, model: File | None = None, antenna_m: float | None = None, crs: str | None = None
+    file: File,
+    *,
+    model: File | None = None,
+    antenna_m: float | None = None,
+    crs: str | None = None,
+    shift_m: float | None = None,
+    max_sigma_m: float | None = None,
 ) -> Result:
     """Heights from a coordinate table, an NMEA log, an RTKLIB solution or a campaign."""
     from fieldkit.workflows.gnss import height as workflow
 
-    return Result(workflow.height(file, model, ReadOptions(crs=crs, antenna_m=antenna_m)))
+    options = ReadOptions(crs=crs, antenna_m=antenna_m, shift_m=shift_m)
+    survey = workflow.load_positions(Path(file), options)
+    return Result(survey.reported(workflow.heights_of(_analysis(survey, model, max_sigma_m))))
 
 
 def import_files(
@@ -168,7 +198,8 @@ def write_report(
     """Write the HTML report."""
     from fieldkit.workflows.deliverables.report import report
 
-    return Result(report(_load(sources, crs), Path(output), _delivery(model, crs)))
+    survey = _load(sources, crs)
+    return Result(survey.reported(report(_analysis(survey, model), Path(output), _delivery(crs))))
 
 
 def export(
@@ -177,19 +208,29 @@ def export(
     """Write the format that the ending of ``output`` names."""
     from fieldkit.workflows.deliverables import export as workflow
 
-    return Result(workflow.export(_load(sources, crs), Path(output), None, _delivery(model, crs)))
+    analysis = _analysis(survey := _load(sources, crs), model)
+    return Result(survey.reported(workflow.export(analysis, Path(output), None, _delivery(crs))))
 
 
-def _load(sources: Iterable[File], crs: str | None = None) -> "Survey":
+def _load(sources: Iterable[File], crs: str | None = None) -> Survey:
     from fieldkit.workflows.sources import load
 
     return load(sources, ReadOptions(crs=crs))
 
 
-def _delivery(model: File | None, crs: str | None) -> "DossierOptions":
+def _analysis(
+    survey: Survey, model: File | None = None, max_sigma_m: float | None = None
+) -> "Analysis":
+    from fieldkit.workflows.analysis import Analysis
+
+    limit_m = None if max_sigma_m is None else checked_max_sigma(max_sigma_m)
+    return Analysis(Leveling(survey.with_flags(max_sigma_m=limit_m)), model)
+
+
+def _delivery(crs: str | None) -> "DossierOptions":
     from fieldkit.workflows.deliverables.dossier import DossierOptions
 
-    return DossierOptions(model, read=ReadOptions(crs=crs))
+    return DossierOptions(read=ReadOptions(crs=crs))
 
 
 def _names(names: Iterable[str]) -> tuple[str, ...]:

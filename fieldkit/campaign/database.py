@@ -2,27 +2,32 @@
 
 import contextlib
 import os
+import shutil
 import sqlite3
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import count
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from fieldkit.campaign.records import Record
 from fieldkit.core.errors import FieldkitError
-from fieldkit.core.files import SQLITE_MAGIC, read_head, writing
+from fieldkit.core.files import SQLITE_MAGIC, ReadOnly, read_head, writing
 from fieldkit.core.i18n import _
 
 APPLICATION_ID = 0x464B4954  # "FKIT"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _SCHEMA = f"""
+PRAGMA page_size = 4096;
 PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
 CREATE TABLE records (
     id TEXT NOT NULL PRIMARY KEY, kind TEXT NOT NULL, body TEXT NOT NULL,
     replaces TEXT NOT NULL, author TEXT NOT NULL, laptop TEXT NOT NULL,
-    time TEXT NOT NULL, reason TEXT NOT NULL, checksum INTEGER NOT NULL
+    time TEXT NOT NULL, reason TEXT NOT NULL, checksum INTEGER NOT NULL, seen TEXT NOT NULL
 );
+CREATE TABLE notes (name TEXT NOT NULL PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
 CREATE TRIGGER no_update BEFORE UPDATE ON records
     BEGIN SELECT RAISE(ABORT, 'records are only ever added'); END;
 CREATE TRIGGER no_delete BEFORE DELETE ON records
@@ -30,15 +35,32 @@ CREATE TRIGGER no_delete BEFORE DELETE ON records
 """
 
 
+class Stored(NamedTuple):
+    """All that a campaign file holds."""
+
+    records: list[Record]
+    notes: dict[str, str]
+    """About copies of the campaign, and no part of it: see ``trails``."""
+    version: int
+
+
+class Damaged(FieldkitError):
+    def __init__(self, path: Path) -> None:
+        super().__init__(
+            _("The campaign file is damaged"),
+            file=path,
+            remedy=_("Keep it as it is. fieldkit rescue saves all that is intact to a new file."),
+        )
+
+
 class Database:
     """An open campaign file. Callers keep two threads from using it at once."""
 
     def __init__(self, path: Path, *, write: bool) -> None:
         self.path = path
-        if read_head(path, len(SQLITE_MAGIC)) != SQLITE_MAGIC:
-            raise _not_a_campaign(path)
-        if write:
-            require_writable(path)
+        require_campaign(path)
+        if write and not is_writable(path):
+            raise _read_only(path)
         with _explained(path):
             # Readers open read-write too, so that SQLite can roll back after a crash.
             self._connection = sqlite3.connect(
@@ -46,63 +68,83 @@ class Database:
             )
             try:
                 self._check()
+                self._seen = _signature(path)
             except BaseException:
                 self.close()
                 raise
 
     def _check(self) -> None:
-        def pragma(name: str) -> object:
+        def pragma(name: str) -> Any:
             return self._connection.execute(f"PRAGMA {name}").fetchone()[0]
 
         if pragma("application_id") != APPLICATION_ID:
             raise _not_a_campaign(self.path)
-        version = pragma("user_version")
-        if isinstance(version, int) and version > FORMAT_VERSION:
-            raise FieldkitError(
-                _("A newer fieldkit wrote this campaign (format {version})").format(
-                    version=version
-                ),
-                file=self.path,
-                remedy=_("Install the newer fieldkit on this laptop. The file was not changed."),
-            )
-        if version != FORMAT_VERSION or pragma("quick_check(1)") != "ok":
-            raise damaged(self.path)
+        self.version = version = pragma("user_version")
+        if version > FORMAT_VERSION:
+            raise newer_format(self.path, version)
+        if version < 1 or pragma("quick_check(1)") != "ok":
+            raise Damaged(self.path)
         # The rollback journal, not WAL: a copy of the main file must hold every commit.
         # EXTRA also flushes the journal's removal, which is the moment of the commit.
         self._connection.execute("PRAGMA synchronous = EXTRA")
         self._connection.execute("PRAGMA fullfsync = ON")
 
-    def records(self) -> list[Record]:
+    def read(self) -> Stored:
+        """Refuses a file in which any record is changed or missing."""
         with _explained(self.path):
-            rows = self._connection.execute("SELECT * FROM records").fetchall()
-        records = [Record._make(row[:-1]) for row in rows]
+            execute = self._connection.execute
+            execute("BEGIN")  # One view of the file, though a writer may be at work.
+            try:
+                rows = execute("SELECT * FROM records").fetchall()
+                # Counting reads the index, which lists every row a second time.
+                counts = (
+                    execute("SELECT count(*) FROM records").fetchone()[0],
+                    execute("SELECT coalesce(max(rowid), 0) FROM records").fetchone()[0],
+                )
+                notes = dict(execute("SELECT * FROM notes")) if self.version > 1 else {}
+            finally:
+                self._connection.rollback()
         try:
-            intact = list(map(Record.checksum, records)) == [row[-1] for row in rows]
-        except TypeError:
+            new = tuple.__new__
+            records = [new(Record, (*row[:8], *(row[9:] or ("",)))) for row in rows]
+            intact = list(map(Record.checksum, records)) == [row[8] for row in rows]
+        except (TypeError, IndexError):
             intact = False
-        if not intact:
-            raise damaged(self.path)
-        return records
+        if not intact or counts != (len(rows), len(rows)):
+            raise Damaged(self.path)
+        return Stored(records, notes, self.version)
 
-    def append(self, records: Iterable[Record]) -> None:
+    def append(self, records: Iterable[Record], notes: Mapping[str, str]) -> None:
         """Add all the records or none. When this returns they are on the disk."""
-        with _explained(self.path):
-            _insert(self._connection, records)
+        try:
+            with _explained(self.path):
+                _insert(self._connection, records, notes)
+        finally:
+            if (now := _signature(self.path))[:1] == self._seen[:1]:
+                self._seen = now
+
+    def is_replaced(self) -> bool:
+        """Whether something else has written, replaced or removed the file since we did."""
+        return _signature(self.path) != self._seen
 
     def close(self) -> None:
         self._connection.close()
 
 
-def write_file(path: Path, records: list[Record]) -> None:
+def read_file(path: Path) -> Stored:
+    with contextlib.closing(Database(path, write=False)) as database:
+        return database.read()
+
+
+def write_file(path: Path, records: Sequence[Record], notes: Mapping[str, str]) -> None:
     """Write a whole campaign beside ``path``, flush it, read it back, and only then rename it."""
-    with writing(path) as scratch, _explained(path):
+    with writing(path.resolve()) as scratch, _explained(path):
         with contextlib.closing(sqlite3.connect(scratch)) as connection:
             connection.execute("PRAGMA journal_mode = MEMORY")
             connection.executescript(_SCHEMA)
-            _insert(connection, records)
+            _insert(connection, records, notes)
         try:
-            with contextlib.closing(Database(scratch, write=False)) as written:
-                verified = written.records() == records
+            verified = read_file(scratch).records == list(records)
         except FieldkitError:
             verified = False
         if not verified:
@@ -113,18 +155,43 @@ def write_file(path: Path, records: list[Record]) -> None:
             )
 
 
-def require_writable(path: Path) -> None:
+def keep_format1(path: Path, stored: Stored) -> Path | None:
+    """Before a file of format 1 is rewritten, copy it as it is to a name beside it."""
+    if stored.version > 1:
+        return None
+    names = (f"{path.name}.format1{f'-{number}' * (number > 1)}" for number in count(1))
+    backup = next(free for name in names if not (free := path.with_name(name)).exists())
+    with writing(backup) as scratch:
+        shutil.copyfile(path, scratch)
+    return backup
+
+
+def require_campaign(path: Path) -> None:
+    if read_head(path, len(SQLITE_MAGIC)) != SQLITE_MAGIC:
+        raise _not_a_campaign(path)
+
+
+def is_writable(path: Path) -> bool:
+    """A file and its folder, or a folder."""
     marked_read_only = not path.stat().st_mode & stat.S_IWUSR
-    if marked_read_only or not (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
-        raise _read_only(path)
+    folder = path if path.is_dir() else path.parent
+    return not marked_read_only and os.access(path, os.W_OK) and os.access(folder, os.W_OK)
 
 
-def damaged(path: Path) -> FieldkitError:
+def newer_format(path: Path, version: int) -> FieldkitError:
     return FieldkitError(
-        _("The campaign file is damaged"),
+        _("A newer fieldkit wrote this campaign (format {version})").format(version=version),
         file=path,
-        remedy=_("Keep it as it is, and go on from a snapshot or another laptop's copy."),
+        remedy=_("Install the newer fieldkit on this laptop. The file was not changed."),
     )
+
+
+def _signature(path: Path) -> tuple[int, ...]:
+    try:
+        status = path.stat()
+    except OSError:
+        return ()
+    return (status.st_ino, status.st_size, status.st_mtime_ns)
 
 
 def _uri(path: Path) -> str:
@@ -134,15 +201,20 @@ def _uri(path: Path) -> str:
     return f"{uri}?mode=rw"
 
 
-def _insert(connection: sqlite3.Connection, records: Iterable[Record]) -> None:
+def _insert(
+    connection: sqlite3.Connection, records: Iterable[Record], notes: Mapping[str, str]
+) -> None:
     with connection:
         connection.executemany(
-            "INSERT OR IGNORE INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            ((*record, record.checksum()) for record in records),
+            "INSERT OR IGNORE INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            ((*record[:8], record.checksum(), record.seen) for record in records),
         )
+        connection.executemany("INSERT OR REPLACE INTO notes VALUES (?, ?)", notes.items())
 
 
 def _not_a_campaign(path: Path) -> FieldkitError:
+    if path.suffix.lower() == ".fieldkit" and path.stat().st_size >= 4096:
+        return Damaged(path)
     return FieldkitError(
         _("This is not a fieldkit campaign, or its beginning is damaged"),
         file=path,
@@ -151,7 +223,7 @@ def _not_a_campaign(path: Path) -> FieldkitError:
 
 
 def _read_only(path: Path) -> FieldkitError:
-    return FieldkitError(
+    return ReadOnly(
         _("The campaign file or its folder is read-only"),
         file=path,
         remedy=_("Allow writing to it, or work on a copy in a folder of your own."),
@@ -176,5 +248,5 @@ def _explained(path: Path) -> Iterator[None]:
             problem = _("Another program is holding the campaign file")
             remedy = _("Close it there and try again.")
         else:
-            raise damaged(path) from error
+            raise Damaged(path) from error
         raise FieldkitError(problem, file=path, remedy=remedy) from error

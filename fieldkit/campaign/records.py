@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import zlib
+from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any, NamedTuple, TypeVar
 
@@ -29,10 +30,17 @@ class Record(NamedTuple):
     laptop: str = ""
     time: str = ""
     reason: str = ""
+    seen: str = ""
+    """The ids of the renames that its names already allow for."""
 
     def checksum(self) -> int:
         """SQLite checks its structure but not our values; this finds a flipped digit."""
-        return zlib.crc32("\0".join(self).encode())
+        return zlib.crc32("\0".join(self if self.seen else self[:-1]).encode())
+
+
+def kinship(records: Iterable[Record]) -> set[str]:
+    """The ids that only copies of one campaign share. An imported row's id is the same anywhere."""
+    return {record.id for record in records if record.time}
 
 
 def random_id() -> str:
@@ -50,7 +58,11 @@ def encode(item: Item) -> str:
         for field in fields(item)
         if (value := getattr(item, field.name)) != field.default
     }
-    return json.dumps(stated, sort_keys=True, separators=(",", ":"), allow_nan=False)
+    return canonical(stated)
+
+
+def canonical(body: Any) -> str:
+    return json.dumps(body, sort_keys=True, separators=(",", ":"), allow_nan=False)
 
 
 def decode(kind: type[T], body: str) -> T:

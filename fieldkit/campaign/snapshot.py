@@ -1,166 +1,143 @@
-"""What a set of records says: the current items, their histories and the open conflicts.
+"""A campaign as a source of items: its documents, its history and what is unsettled in it."""
 
-Everything here is a function of the set alone. Clocks only order what is shown.
-"""
-
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+import codecs
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from types import MappingProxyType
+from typing import TypeVar
 
-from fieldkit.campaign.database import damaged
-from fieldkit.campaign.items import Import
-from fieldkit.campaign.records import Record, decode
-from fieldkit.core.items import Item
+from fieldkit.campaign.conflicts import conflicts
+from fieldkit.campaign.database import Stored, read_file
+from fieldkit.campaign.items import Loss
+from fieldkit.campaign.ledger import Entry, Ledger
+from fieldkit.campaign.library import Version
+from fieldkit.campaign.records import Record
+from fieldkit.campaign.text_form import read_records
+from fieldkit.campaign.trails import Notes, records_at
+from fieldkit.core.copies import Document
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.files import read_head
+from fieldkit.core.i18n import _
+from fieldkit.core.items import Item, Position
+from fieldkit.core.phrases import Phrase, from_plain
 from fieldkit.core.results import Finding
+from fieldkit.core.survey import Source
 
 T = TypeVar("T", bound=Item)
 
 
-@dataclass(frozen=True, slots=True)
-class Entry(Generic[T]):
-    """One thing in the campaign, with every record that ever spoke of it."""
+class Snapshot(Ledger, Source):
+    notes: Notes = MappingProxyType({})
+    """Those of the file, where the snapshot was read from one that is not open."""
 
-    item: T | None
-    """None when it is withdrawn or in conflict."""
-    heads: tuple[Record, ...]
-    """The records that nothing replaces."""
-    history: tuple[Record, ...]
-    """All its records, each after those it replaces."""
-    in_conflict: bool = False
+    def doubts(self) -> tuple[Finding, ...]:
+        return (
+            *self._losses(),
+            *(conflict.finding() for conflict in conflicts(self)),
+            *self.renames.findings(),
+            *dict.fromkeys(f for one in self.library.standing for f in self._stored_findings(one)),
+        )
 
-    @property
-    def id(self) -> str:
-        """A handle for correcting or withdrawing it."""
-        return self.heads[0].id
+    def all_documents(self) -> list[Document]:
+        """Rows that a rescue left without their import come first."""
+        typed = {record.laptop: record.author for record in self.log if record.laptop}
+        return [
+            _ORPHANS,
+            *dict.fromkeys(version.document for version in self.library.standing),
+            *(Document(laptop, typed[laptop], typed=True) for laptop in sorted(typed)),
+        ]
 
+    def documents(self, kind: type[T]) -> list[tuple[Document, list[T]]]:
+        if not (entries := [entry for entry in self.entries(kind) if entry.item]):
+            return []
+        held: dict[Document, list[T]] = {}
+        claimed: set[int] = set()
+        of_row = {r.id: entry for entry in entries for r in entry.history if not r.time}
+        for version in self.library.standing if of_row else ():
+            rows = {id(e): e.item for row in version.listing.records if (e := of_row.get(row))}
+            held.setdefault(version.document, [item for item in rows.values() if item])
+            claimed.update(rows)
+        typed: dict[Document, list[T]] = {}
+        for entry in entries:
+            if entry.item and id(entry) not in claimed:
+                typed.setdefault(_typed_in(entry), []).append(entry.item)
+        orphans = [(_ORPHANS, typed.pop(_ORPHANS))] if _ORPHANS in typed else []
+        return [*orphans, *held.items(), *sorted(typed.items(), key=lambda pair: pair[0].key)]
 
-class Snapshot:
-    """A campaign at one moment. It never changes, so workers may read it."""
+    def ever(self, kind: type[T]) -> list[T]:
+        records = self.records.get(kind.KIND, ())
+        return [item for record in records if (item := self.item(kind, record))]
 
-    def __init__(self, path: Path, records: Mapping[str, Sequence[Record]]) -> None:
-        self.path = path
-        self.records = records
-        self._entries: dict[str, list[Entry[Any]]] = {}
-        self._decoded: dict[str, Any] = {}
+    def former_names(self) -> Mapping[str, set[str]]:
+        return self.renames.former_names()
 
-    def extended(self, added: Iterable[Record]) -> "Snapshot":
-        by_kind: dict[str, list[Record]] = {}
-        for record in added:
-            by_kind.setdefault(record.kind, []).append(record)
-        grown = {kind: [*self.records.get(kind, ()), *more] for kind, more in by_kind.items()}
-        later = Snapshot(self.path, {**self.records, **grown})
-        later._decoded = self._decoded
-        if Import.KIND not in grown:
-            known = self._entries.copy()
-            later._entries = {kind: known[kind] for kind in known.keys() - grown.keys()}
-        return later
+    def record_ids(self) -> Iterator[str]:
+        return (record.id for record in self.log)
 
-    def all_records(self) -> list[Record]:
-        return [record for records in self.records.values() for record in records]
+    def _stored_findings(self, version: Version) -> Iterator[Finding]:
+        """A doubt about a position is mended once that position is withdrawn."""
+        if not version.listing.findings:
+            return
+        rows = set(version.listing.records)
+        raised, left = set[str](), set[str]()
+        for entry in self.entries(Position):
+            for record in (record for record in entry.history if record.id in rows):
+                raised.update(stated.doubts if (stated := self.item(Position, record)) else ())
+                left.update(entry.item.doubts if entry.item else ())
+        for kind, plain, items, size in version.listing.findings:
+            if kind in left or kind not in raised:
+                names = tuple(self.renames.name(name, version.record.seen) for name in items)
+                yield Finding(kind, from_plain(plain), names, size)
 
-    def mentioning(self, text: str, kinds: Iterable[type[Item]]) -> "Snapshot":
-        """The part whose bodies hold an id, such as one line's: far quicker to resolve."""
-        held = {kind.KIND: self.records.get(kind.KIND, ()) for kind in kinds}
-        part = {k: [r for r in held[k] if not r.body or text in r.body] for k in held}
-        return Snapshot(self.path, part)
-
-    def of(self, kind: type[T]) -> list[T]:
-        """The current items. One in conflict is left out until a person settles it."""
-        return [entry.item for entry in self.entries(kind) if entry.item is not None]
-
-    def entries(self, kind: type[T]) -> list[Entry[T]]:
-        """Current, withdrawn and contested entries, in the order they were first made."""
-        if kind.KIND not in self._entries:
-            self._entries[kind.KIND] = self._resolve(kind)
-        return self._entries[kind.KIND]
-
-    def item(self, kind: type[T], record: Record) -> T | None:
-        """What a record states; None for a withdrawal."""
-        if record.body and record.id not in self._decoded:
-            try:
-                self._decoded[record.id] = decode(kind, record.body)
-            except (TypeError, ValueError, AttributeError) as error:
-                raise damaged(self.path) from error
-        item: T | None = self._decoded.get(record.id)
-        return item
-
-    def signature(self, record: Record) -> Record:
-        """The record that says who made this one and when: itself, or its import."""
-        return record if record.time else self.imported_by.get(record.id, (record, 0))[0]
-
-    @cached_property
-    def findings(self) -> tuple[Finding, ...]:
-        from fieldkit.campaign.conflicts import conflicts
-
-        return tuple(conflict.finding() for conflict in conflicts(self))
-
-    @cached_property
-    def imported_by(self) -> dict[str, tuple[Record, int]]:
-        """For each imported record, the first import that lists it and its place there."""
-        places: dict[str, tuple[Record, int]] = {}
-        for record in sorted(self.records.get(Import.KIND, ()), key=lambda r: (r.time, r.id)):
-            if listing := self.item(Import, record):
-                for place, listed in enumerate(listing.records):
-                    places.setdefault(listed, (record, place))
-        return places
-
-    def _order(self, record: Record) -> tuple[str, int, str]:
-        if not record.time and record.id in self.imported_by:
-            source, place = self.imported_by[record.id]
-            return (source.time, place, record.id)
-        return (record.time, 0, record.id)
-
-    def _resolve(self, kind: type[T]) -> list[Entry[T]]:
-        records = sorted(self.records.get(kind.KIND, ()), key=self._order)
-        replaced = {earlier for record in records for earlier in record.replaces.split()}
-        items = {r.id: self.item(kind, r) for r in records if r.id not in replaced}
-        entries = []
-        for group in _groups(records, items):
-            heads = tuple(record for record in group if record.id in items)
-            if len(group) == 1 and heads:
-                entries.append(Entry(items[heads[0].id], heads, heads))
-            elif heads:
-                agreed = len({items[head.id] for head in heads}) == 1
-                item = items[heads[0].id] if agreed else None
-                entries.append(Entry(item, heads, _in_causal_order(group), not agreed))
-        return entries
+    def _losses(self) -> Iterator[Finding]:
+        if not (losses := self.of(Loss)):
+            return
+        missing = {id_ for loss in losses for id_ in loss.ids}.difference(self.record_ids())
+        if missing:
+            message = Phrase(
+                "{count} record was lost when this campaign was rescued. If it was a correction, "
+                "the old value is in use again. Sync with the other laptops, or enter it again.",
+                "{count} records were lost when this campaign was rescued. If one was a "
+                "correction, the old value is in use again. Sync with the other laptops, or enter "
+                "them again.",
+                len(missing),
+            )
+            yield Finding("records_lost", message.format(count=len(missing)))
+        if any(loss.unnamed for loss in losses):
+            message = Phrase(
+                "Part of this campaign was destroyed, and what it held is unknown. Sync with the "
+                "other laptops, and compare the book with your notes."
+            )
+            yield Finding("records_lost", message)
 
 
-def _groups(records: list[Record], heads: Mapping[str, Item | None]) -> Iterable[list[Record]]:
-    """Records joined by replacing one another, or by stating a value for the same key."""
-    parent: dict[str, str] = {}
-
-    def root(node: str) -> str:
-        while node in parent:
-            parent[node] = parent.get(parent[node], parent[node])
-            node = parent[node]
-        return node
-
-    def join(first: str, second: str) -> None:
-        if (one := root(first)) != (other := root(second)):
-            parent[one] = other
-
-    keyed: dict[Hashable, str] = {}
-    for record in records:
-        for earlier in record.replaces.split():
-            join(record.id, earlier)
-        item = heads.get(record.id)
-        if item is not None and (key := item.key()) is not None:
-            join(record.id, keyed.setdefault(key, record.id))
-    groups: dict[str, list[Record]] = {}
-    for record in records:
-        groups.setdefault(root(record.id), []).append(record)
-    return groups.values()
+def read_stored(path: Path) -> Stored:
+    """A campaign file, or its export as JSON Lines."""
+    is_text = read_head(path, 8).removeprefix(codecs.BOM_UTF8).startswith(b"{")
+    return read_records(path) if is_text else read_file(path)
 
 
-def _in_causal_order(group: list[Record]) -> tuple[Record, ...]:
-    ordered: list[Record] = []
-    while group:
-        waiting = {record.id for record in group}
-        ready = [r for r in group if waiting.isdisjoint(r.replaces.split())] or group
-        ordered += ready
-        done = {record.id for record in ready}
-        group = [record for record in group if record.id not in done]
-    return tuple(ordered)
+def read_snapshot(path: Path, state: str | None = None) -> Snapshot:
+    """The campaign as it stands, or as it stood in a past state."""
+    records, notes, _version = read_stored(path)
+    if state is not None:
+        if (then := records_at(state.strip().lower(), records, notes)) is None:
+            raise FieldkitError(
+                _("The campaign has never been in this state, as far as this file knows"),
+                file=path,
+                value=state,
+                remedy=_("Check all twelve characters, and sync with the laptop that made it."),
+            )
+        records, notes = then, {}
+    snapshot = Snapshot(path).extended(records)
+    snapshot.notes = notes
+    return snapshot
+
+
+_ORPHANS = Document("rescued", "?")
+
+
+def _typed_in(entry: Entry[T]) -> Document:
+    roots: Sequence[Record] = [r for r in entry.history if not r.replaces] or entry.history
+    first = min(roots, key=lambda record: (not record.laptop, record.id))
+    return Document(first.laptop, first.author, typed=True) if first.laptop else _ORPHANS

@@ -5,7 +5,13 @@ from typing import Any
 
 import click
 
-from fieldkit.cli.command import reads, result_command, sources_argument
+from fieldkit.cli.command import (
+    as_of_option,
+    loaded,
+    reads,
+    result_command,
+    sources_argument,
+)
 from fieldkit.cli.gravity_options import geopotential_options
 from fieldkit.cli.loops import class_option, exclude_option
 from fieldkit.cli.output import progress_bar
@@ -34,6 +40,7 @@ from fieldkit.gravity.kinds import GeopotentialOptions
 )
 @class_option
 @geopotential_options
+@as_of_option
 @reads
 def command(
     sources: tuple[Path, ...],
@@ -41,13 +48,14 @@ def command(
     geopotential: GeopotentialOptions | None,
     **choices: Any,
 ) -> Result:
-    from fieldkit.workflows.network.adjust import AdjustOptions, adjust
-    from fieldkit.workflows.sources import load
+    from fieldkit.network.analysis import Leveling
+    from fieldkit.network.options import AdjustOptions
+    from fieldkit.workflows.network.adjust import adjust
 
-    survey = load(sources, options)
+    leveling = Leveling(loaded(sources, options), AdjustOptions(**choices))
     if geopotential is None:
-        return adjust(survey, AdjustOptions(**choices))
+        return adjust(leveling)
     from fieldkit.workflows.gravity.geopotential import adjust_geopotential
 
     with progress_bar() as progress:
-        return adjust_geopotential(survey, geopotential, AdjustOptions(**choices), progress)
+        return adjust_geopotential(leveling, geopotential, progress)

@@ -13,10 +13,13 @@ from fieldkit.cli.output import show
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import LANGUAGES, N_, _
 from fieldkit.core.results import Result
+from fieldkit.core.settings import checked_max_sigma
+from fieldkit.core.survey import Survey
 from fieldkit.core.text import parse_latitude, parse_longitude, parse_number
 from fieldkit.formats.options import ReadOptions, name_list
 
 LANGUAGE_STATED = "fieldkit.language_stated"
+_SURVEYS = "fieldkit.surveys"
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -76,19 +79,37 @@ language_option = click.option(
     callback=lambda ctx, _param, code: code and ctx.meta.update({LANGUAGE_STATED: True}),
     help=N_("English or Spanish."),
 )
-antenna_option = click.option(
+_antenna = click.option(
     "--antenna",
     "antenna_m",
     type=NUMBER,
     metavar="M",
     help=N_("Vertical antenna height, subtracted once from each ellipsoidal height."),
 )
-separation_option = click.option(
+_separation = click.option(
     "--separation",
     "separation_m",
     type=NUMBER,
     metavar="M",
     help=N_("The receiver's geoid separation, where its NMEA leaves that empty."),
+)
+
+_shift = click.option(
+    "--shift",
+    "shift_m",
+    type=NUMBER,
+    metavar="M",
+    help=N_("Metres to add to the file's heights, where a known mark shows that its base was off."),
+)
+as_of_option = click.option(
+    "--as-of", metavar="STATE", help=N_("Use only the records behind an earlier result.")
+)
+max_sigma_option = click.option(
+    "--max-sigma",
+    "max_sigma_m",
+    type=Parsed("number", lambda text: checked_max_sigma(parse_number(text))),
+    metavar="M",
+    help=N_("The largest sigma of an official height; 0.10 m unless the campaign sets another."),
 )
 
 _READ_FLAGS: tuple[Decorator, ...] = (
@@ -123,10 +144,27 @@ def with_flags(function: Callable[..., Any], flags: Sequence[Decorator]) -> Call
     return function
 
 
+def position_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    return with_flags(function, (_antenna, _separation, _shift))
+
+
+def loaded(paths: Sequence[Path], options: ReadOptions, **settings: Any) -> Survey:
+    """The sources as a survey, with the settings that flags state."""
+    from fieldkit.workflows.sources import load
+
+    return remembered(load(paths, options).with_flags(**settings))
+
+
+def remembered(survey: Survey) -> Survey:
+    """The command's result will carry this survey's state, and heed what it has accepted."""
+    click.get_current_context().meta.setdefault(_SURVEYS, []).append(survey)
+    return survey
+
+
 def reads(function: Callable[..., Any]) -> Callable[..., Any]:
     """Add the readers' flags, and pass them on as ``options: ReadOptions``.
 
-    ``antenna_option`` and ``separation_option`` end up there too, on commands that have them.
+    ``position_options`` and ``as_of_option`` end up there too, on commands that have them.
     """
 
     @functools.wraps(function)
@@ -145,6 +183,8 @@ def result_command(name: str, help: str) -> Callable[[Callable[..., Result]], cl
         @functools.wraps(function)
         def present(as_json: bool, strict: bool, **flags: Any) -> int:
             result = function(**flags)
+            if surveys := click.get_current_context().meta.get(_SURVEYS):
+                result = Survey(s for survey in surveys for s in survey.sources).reported(result)
             show(result, as_json=as_json)
             return 1 if strict and result.findings else 0
 

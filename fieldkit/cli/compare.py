@@ -5,7 +5,13 @@ from typing import Literal
 
 import click
 
-from fieldkit.cli.command import PATH, reads, result_command, sources_argument
+from fieldkit.cli.command import (
+    PATH,
+    loaded,
+    reads,
+    result_command,
+    sources_argument,
+)
 from fieldkit.cli.height import model_option
 from fieldkit.cli.output import progress_bar
 from fieldkit.core.errors import FieldkitError
@@ -44,9 +50,9 @@ def command(
     model: str | None,
     options: ReadOptions,
 ) -> Result:
+    from fieldkit.network.analysis import Leveling
+    from fieldkit.workflows.analysis import Analysis
     from fieldkit.workflows.geoid.compare import compare
-    from fieldkit.workflows.geoid.models import load_model
-    from fieldkit.workflows.sources import load
 
     if not others:
         if len(sources) > 2:
@@ -55,7 +61,7 @@ def command(
                 remedy=_("Put --with before each of them."),
             )
         sources, others = sources[:1], sources[1:]
-    first, second = load(sources, options), load(others, options) if others else None
     with progress_bar() as progress:
-        chosen = load_model(model) if model else None
-        return compare(first, second, by=by, model=chosen, progress=progress)
+        sides = (loaded(paths, options) for paths in (sources, others) if paths)
+        analyses = [Analysis(Leveling(side), model, progress=progress) for side in sides]
+        return compare(*analyses, by=by, progress=progress)

@@ -21,11 +21,15 @@ from fieldkit.core.i18n import N_
 @click.option("--json", "as_json", is_flag=True, help=N_("Print unrounded JSON."))
 @language_option
 def command(as_json: bool) -> int:
+    from fieldkit.campaign import backups
     from fieldkit.workflows import demo
 
     with tempfile.TemporaryDirectory(prefix="fieldkit-demo-", ignore_cleanup_errors=True) as folder:
         path = demo.make_campaign(Path(folder))
-        if has_terminal() and not as_json:
-            return start_app(path, str(demo.RECEIVER), demo.ANTENNA_M, scratch=True)
-        show(demo.results(path), as_json=as_json)
+        try:
+            if has_terminal() and not as_json:
+                return start_app(path, str(demo.RECEIVER), demo.ANTENNA_M, scratch=True)
+            show(demo.results(path), as_json=as_json)
+        finally:
+            backups.forget(path)
     return 0

@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING
 import click
 
 from fieldkit.cli.command import result_command, sources_argument
-from fieldkit.cli.output import progress_bar
 from fieldkit.cli.report import adjusts, dossier_options
-from fieldkit.core.home import shipped
 from fieldkit.core.i18n import N_
 from fieldkit.core.results import Result
 
 if TYPE_CHECKING:
+    from fieldkit.workflows.analysis import Analysis
     from fieldkit.workflows.deliverables.dossier import DossierOptions
     from fieldkit.workflows.deliverables.export import What
 
@@ -23,7 +22,7 @@ if TYPE_CHECKING:
     N_(
         "Write results for other programs. The ending picks the format: .csv or .xlsx for tables; "
         ".geojson, .kml or .dxf for maps; .gkf or .xml for GNU Gama; .gtx or .tif for a model's "
-        "grid of N − ΔN."
+        "grid of N − ΔN; .jsonl for every record of a campaign."
     ),
 )
 @sources_argument
@@ -34,16 +33,8 @@ if TYPE_CHECKING:
 )
 @dossier_options
 def command(
-    sources: tuple[Path, ...], output: Path, what: "What | None", options: "DossierOptions"
+    analysis: "Analysis", output: Path, what: "What | None", options: "DossierOptions"
 ) -> Result:
     from fieldkit.workflows.deliverables.export import export
-    from fieldkit.workflows.sources import load
 
-    paths = [_or_shipped_model(source) for source in sources]
-    with progress_bar() as progress:
-        return export(load(paths, options.read), output, what, options, progress)
-
-
-def _or_shipped_model(source: Path) -> Path:
-    model = shipped("models", f"{str(source).lower()}.json")
-    return model if len(source.parts) == 1 and not source.is_file() and model.is_file() else source
+    return export(analysis, output, what, options, analysis.progress)

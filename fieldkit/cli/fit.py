@@ -9,10 +9,12 @@ import click
 from fieldkit.cli.command import (
     PATH,
     Parsed,
-    antenna_option,
+    as_of_option,
+    loaded,
+    max_sigma_option,
+    position_options,
     reads,
     result_command,
-    separation_option,
     sources_argument,
 )
 from fieldkit.cli.geoid import geoid_option, to_crs_option
@@ -69,8 +71,9 @@ def _parse_offset(text: str) -> tuple[str, float]:
 )
 @to_crs_option
 @click.option("-o", "--output", type=PATH, metavar="MODEL", help=N_("Write the model file."))
-@antenna_option
-@separation_option
+@position_options
+@max_sigma_option
+@as_of_option
 @reads
 def command(
     sources: tuple[Path, ...],
@@ -81,17 +84,21 @@ def command(
     options: ReadOptions,
     **flags: Any,
 ) -> Result:
-    from fieldkit.workflows.geoid.fit import FitOptions, fit
-    from fieldkit.workflows.geoid.models import load_geoid, save_model
-    from fieldkit.workflows.sources import load
+    from fieldkit.heights.fitting import FitOptions
+    from fieldkit.network.analysis import Leveling
+    from fieldkit.workflows.analysis import Analysis
+    from fieldkit.workflows.geoid.fit import fit
+    from fieldkit.workflows.models import load_geoid, save_model
 
     if flags["surface"] == "auto":
         flags["surface"] = None
     if output:
         flags["name"] = output.stem
+    stated = {name: flags.pop(name) for name in ("exclude", "max_sigma_m")}
     asked = FitOptions(geoid=load_geoid(geoid), offsets_m=dict(offsets), **flags)
     with progress_bar() as progress:
-        result = fit(load(sources, options), asked, progress)
+        leveling = Leveling(loaded(sources, options, **stated))
+        result = fit(Analysis(leveling, fit_options=asked, progress=progress))
     result = result.in_system(to_crs) if to_crs else result
     if output is None:
         return result

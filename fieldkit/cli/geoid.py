@@ -4,7 +4,14 @@ from pathlib import Path
 
 import click
 
-from fieldkit.cli.command import LATITUDE, LONGITUDE, PATH, reads, result_command
+from fieldkit.cli.command import (
+    LATITUDE,
+    LONGITUDE,
+    PATH,
+    loaded,
+    reads,
+    result_command,
+)
 from fieldkit.cli.output import progress_bar
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import N_, _
@@ -37,11 +44,10 @@ def command(
     from fieldkit.core.items import Mark
     from fieldkit.core.survey import Survey
     from fieldkit.workflows.geoid.heights import geoid_heights
-    from fieldkit.workflows.geoid.models import load_geoid
-    from fieldkit.workflows.sources import load
+    from fieldkit.workflows.models import load_geoid
 
     if file is not None and lat is None and lon is None:
-        survey = load([file], options)
+        survey = loaded([file], options)
     elif file is None and lat is not None and lon is not None and options.crs is None:
         survey = Survey.from_items([Mark("1", "", lat, lon)])
     else:

@@ -10,6 +10,7 @@ from fieldkit.cli.command import (
     PATH,
     Group,
     language_option,
+    loaded,
     reads,
     result_command,
     sources_argument,
@@ -41,10 +42,9 @@ from fieldkit.formats.options import ReadOptions
 @reads
 def predict(stations: tuple[Path, ...], points: tuple[Path, ...], options: ReadOptions) -> Result:
     from fieldkit.workflows.gravity.predict import predict_gravity
-    from fieldkit.workflows.sources import load
 
     with progress_bar() as progress:
-        return predict_gravity(load(stations, options), load(points, options), progress)
+        return predict_gravity(loaded(stations, options), loaded(points, options), progress)
 
 
 @result_command(
@@ -87,11 +87,10 @@ def adjust(
     options: ReadOptions,
 ) -> Result:
     from fieldkit.workflows.gravity.adjust import adjust_gravity, write_stations
-    from fieldkit.workflows.sources import load
 
     if output:
         check_output(output, sources, ".csv")
-    survey = load(sources, options)
+    survey = loaded(sources, options)
     with progress_bar() as progress:
         result = adjust_gravity(
             survey, drift_degree=drift_degree, tide=tide, fixed_scale=fixed_scale, progress=progress
@@ -121,10 +120,9 @@ def adjust(
 @reads
 def offset(sources: tuple[Path, ...], references: tuple[Path, ...], options: ReadOptions) -> Result:
     from fieldkit.workflows.gravity.offset import gravity_offset
-    from fieldkit.workflows.sources import load
 
     with progress_bar() as progress:
-        return gravity_offset(load(sources, options), load(references, options), progress)
+        return gravity_offset(loaded(sources, options), loaded(references, options), progress)
 
 
 command = Group(

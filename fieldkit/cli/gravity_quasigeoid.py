@@ -4,7 +4,14 @@ from pathlib import Path
 
 import click
 
-from fieldkit.cli.command import NUMBER, PATH, reads, result_command, sources_argument
+from fieldkit.cli.command import (
+    NUMBER,
+    PATH,
+    loaded,
+    reads,
+    result_command,
+    sources_argument,
+)
 from fieldkit.cli.gravity_terrain import Limits, area_option, dem_option, sea_option
 from fieldkit.cli.output import progress_bar
 from fieldkit.core.files import check_output
@@ -87,7 +94,6 @@ def command(
     from fieldkit.workflows.gravity.quasigeoid import regional_geoid
     from fieldkit.workflows.gravity.quasigeoid_files import write_products
     from fieldkit.workflows.gravity.quasigeoid_result import Recipe
-    from fieldkit.workflows.sources import load
 
     grid = ".tif .tiff .gtx"
     taken = [*sources, *dems]
@@ -96,7 +102,7 @@ def command(
             check_output(path, taken, endings)
             taken.append(path)
     recipe = Recipe.of(spacing, degree, kernel_degree, cap, gap)
-    survey = load(sources, options)
+    survey = loaded(sources, options)
     with progress_bar() as progress:
         relief = load_relief(dems, sea=sea, progress=progress) if dems else None
         result = regional_geoid(survey, relief, Area(*area) if area else None, recipe, progress)

@@ -5,7 +5,14 @@ from pathlib import Path
 
 import click
 
-from fieldkit.cli.command import NUMBER, PATH, Parsed, reads, result_command
+from fieldkit.cli.command import (
+    NUMBER,
+    PATH,
+    Parsed,
+    loaded,
+    reads,
+    result_command,
+)
 from fieldkit.cli.output import progress_bar
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import check_output
@@ -102,7 +109,6 @@ def command(
         terrain,
         terrain_grid,
     )
-    from fieldkit.workflows.sources import load
 
     if not dems:
         raise click.UsageError(_("Give the elevation grid with --dem."))
@@ -110,7 +116,7 @@ def command(
         raise click.UsageError(_("--area and --spacing describe a grid: leave out the stations."))
     if output:
         check_output(output, [*stations, *dems], ".csv" if stations else ".tif .tiff .gtx")
-    survey = load(stations, options)
+    survey = loaded(stations, options)
     result: TerrainResult | TerrainGridResult
     with progress_bar() as progress:
         relief = load_relief(dems, sea=sea, progress=progress)

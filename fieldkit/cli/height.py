@@ -4,7 +4,15 @@ from pathlib import Path
 
 import click
 
-from fieldkit.cli.command import PATH, antenna_option, reads, result_command, separation_option
+from fieldkit.cli.command import (
+    PATH,
+    as_of_option,
+    max_sigma_option,
+    position_options,
+    reads,
+    remembered,
+    result_command,
+)
 from fieldkit.cli.geoid import geoid_option, to_crs_option
 from fieldkit.cli.output import progress_bar
 from fieldkit.core.i18n import N_
@@ -25,12 +33,13 @@ model_option = click.option(
 )
 @click.argument("file", type=PATH)
 @model_option
-@antenna_option
-@separation_option
+@position_options
 @click.option("--epochs", is_flag=True, help=N_("List each fix of a log, not each stop."))
 @geoid_option
 @click.option("--datum", metavar="NAME", help=N_("Give heights above a named zero, like wharton."))
 @to_crs_option
+@max_sigma_option
+@as_of_option
 @reads
 def command(
     file: Path,
@@ -39,11 +48,16 @@ def command(
     geoid: str | None,
     datum: str | None,
     to_crs: str | None,
+    max_sigma_m: float | None,
     options: ReadOptions,
 ) -> Result:
-    from fieldkit.workflows.gnss.height import height
+    from fieldkit.network.analysis import Leveling
+    from fieldkit.workflows.analysis import Analysis
+    from fieldkit.workflows.gnss.height import heights_of, load_positions
 
+    survey = remembered(load_positions(file, options, epochs=epochs))
     with progress_bar() as progress:
-        result = height(file, model, options, epochs=epochs, geoid=geoid, progress=progress)
+        leveling = Leveling(survey.with_flags(max_sigma_m=max_sigma_m))
+        result = heights_of(Analysis(leveling, model, geoid, progress=progress))
     result = result.above(datum) if datum else result
     return result.in_system(to_crs) if to_crs else result

@@ -4,7 +4,12 @@ from pathlib import Path
 
 import click
 
-from fieldkit.cli.command import reads, result_command, sources_argument
+from fieldkit.cli.command import (
+    loaded,
+    reads,
+    result_command,
+    sources_argument,
+)
 from fieldkit.core.i18n import N_
 from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
@@ -34,7 +39,9 @@ def command(
     exclude: tuple[str, ...],
     options: ReadOptions,
 ) -> Result:
+    from fieldkit.network.analysis import Leveling
     from fieldkit.workflows.network.loops import loops
-    from fieldkit.workflows.sources import load
 
-    return loops(load(sources, options), tolerance_class=tolerance_class, exclude=exclude)
+    return loops(
+        Leveling(loaded(sources, options, tolerance_class=tolerance_class, exclude=exclude))
+    )

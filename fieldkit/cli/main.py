@@ -6,21 +6,25 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from pathlib import Path
 
 import click
 
 from fieldkit.cli.command import Command, language_option
 from fieldkit.cli.translate import translate_click
 from fieldkit.core.errors import FieldkitError
+from fieldkit.core.files import os_error
 from fieldkit.core.i18n import LANGUAGES, N_, _, set_language, system_language
 from fieldkit.core.text import printable
 from fieldkit.core.version import VERSION
 
+_ON_CAMPAIGNS = ("withdraw", "reread", "rename", "split", "accept", "rescue")
 COMMANDS = (
     *("demo", "open", "import", "sync", "sections", "loops", "adjust", "fit", "height"),
     *("geoid", "rinex", "ports", "compare", "report", "export", "traverse", "gravity"),
+    *_ON_CAMPAIGNS,
 )
-"""Each is ``command`` in the module of its name; ``import`` and ``open`` add an underscore."""
+"""The rest are ``command`` in the module of their name; ``import`` and ``open`` add ``_``."""
 
 
 class _LazyGroup(Command, click.Group):
@@ -33,7 +37,10 @@ class _LazyGroup(Command, click.Group):
         if cmd_name not in COMMANDS:
             return None
         module = f"{cmd_name}_" if cmd_name in ("import", "open") else cmd_name
-        command: click.Command = import_module(f"fieldkit.cli.{module}").command
+        module, name = (
+            ("campaign_commands", module) if module in _ON_CAMPAIGNS else (module, "command")
+        )
+        command: click.Command = getattr(import_module(f"fieldkit.cli.{module}"), name)
         return command
 
 
@@ -96,4 +103,9 @@ def main() -> None:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         code = 0
+    except OSError as error:  # Every other file reports its own failures.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        cause = os_error(error, Path(error.filename or "stdout"))
+        click.echo(printable(_("Error: {message}").format(message=cause)), err=True)
+        code = 2
     sys.exit(code)

@@ -31,24 +31,37 @@ def start_app(
     scratch: bool = False,
 ) -> int:
     from fieldkit.campaign.campaign import Campaign
+    from fieldkit.campaign.database import Damaged
     from fieldkit.campaign.laptop import remember, this_laptop
 
     chosen = this_laptop().language
     stated = LANGUAGE_STATED in click.get_current_context().meta or os.environ.get("FIELDKIT_LANG")
     if chosen in LANGUAGES and not stated:
         set_language(chosen)
-    campaign = Campaign.open(path) if path else None
+    try:
+        campaign, damaged = Campaign.open(path) if path else None, None
+    except Damaged:
+        if not has_terminal():
+            raise
+        campaign, damaged = None, path
+    is_first_time = bool(path) and this_laptop().last_campaign != str(path and path.resolve())
     try:
         if not has_terminal():
             raise FieldkitError(
                 _("The app needs a terminal"),
                 remedy=_("Run it in one, or see the other commands with fieldkit --help."),
             )
-        if path and not scratch:
+        if path and campaign and not scratch:
             remember(last_campaign=str(path.resolve()))
         from fieldkit.tui.app import FieldkitApp
 
-        app = FieldkitApp(campaign, gnss_source=gnss_source, antenna_m=antenna_m)
+        app = FieldkitApp(
+            campaign,
+            gnss_source=gnss_source,
+            antenna_m=antenna_m,
+            damaged=damaged,
+            asks_crew=is_first_time,
+        )
         app.run()
         campaign = app.campaign
         return app.return_code or 0

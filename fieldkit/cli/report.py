@@ -11,20 +11,24 @@ from fieldkit.cli import adjust
 from fieldkit.cli.command import (
     PATH,
     Decorator,
-    antenna_option,
+    as_of_option,
+    loaded,
+    max_sigma_option,
+    position_options,
     reads,
     result_command,
-    separation_option,
     sources_argument,
     with_flags,
 )
 from fieldkit.cli.gravity_options import geopotential_options
 from fieldkit.cli.output import progress_bar
+from fieldkit.core.home import shipped
 from fieldkit.core.i18n import N_
 from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
 
 if TYPE_CHECKING:
+    from fieldkit.workflows.analysis import Analysis
     from fieldkit.workflows.deliverables.dossier import DossierOptions
 
 _FLAGS: tuple[Decorator, ...] = (
@@ -36,7 +40,7 @@ _FLAGS: tuple[Decorator, ...] = (
         help=N_("A model file or shipped name. By default the current one, else one is fitted."),
     ),
     click.option("--to-crs", metavar="CRS", help=N_("Give eastings and northings in this system.")),
-    *(geopotential_options, antenna_option, separation_option, reads),
+    *(geopotential_options, position_options, as_of_option, max_sigma_option, reads),
 )
 _ADJUST_FLAGS = ("exclude", "free", "together", "weights", "sigma_scale", "tolerance_class")
 
@@ -50,16 +54,22 @@ def adjusts(command: click.Command) -> click.Command:
 
 
 def dossier_options(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Add ``--output``, and the flags that are passed on as ``options: DossierOptions``."""
+    """Add ``--output`` and the rest, and pass on an analysis and its ``options``."""
 
     @functools.wraps(function)
-    def with_options(options: ReadOptions, **flags: Any) -> Any:
+    def with_options(sources: tuple[Path, ...], options: ReadOptions, **flags: Any) -> Any:
+        from fieldkit.network.analysis import Leveling
+        from fieldkit.network.options import AdjustOptions
+        from fieldkit.workflows.analysis import Analysis
         from fieldkit.workflows.deliverables.dossier import DossierOptions
-        from fieldkit.workflows.network.adjust import AdjustOptions
 
-        asked = AdjustOptions(**{name: flags.pop(name) for name in _ADJUST_FLAGS})
-        stated = {name: flags.pop(name) for name in ("model", "geopotential", "to_crs", "title")}
-        return function(options=DossierOptions(adjust=asked, read=options, **stated), **flags)
+        paths = [_or_shipped_model(source) for source in sources]
+        survey = loaded(paths, options, max_sigma_m=flags.pop("max_sigma_m"))
+        leveling = Leveling(survey, AdjustOptions(**{n: flags.pop(n) for n in _ADJUST_FLAGS}))
+        stated = {name: flags.pop(name) for name in ("geopotential", "to_crs", "title")}
+        with progress_bar() as progress:
+            analysis = Analysis(leveling, flags.pop("model"), progress=progress)
+            return function(analysis, options=DossierOptions(read=options, **stated), **flags)
 
     return with_flags(with_options, _FLAGS)
 
@@ -68,9 +78,12 @@ def dossier_options(function: Callable[..., Any]) -> Callable[..., Any]:
 @result_command("report", N_("Write a printable report, as one HTML file."))
 @sources_argument
 @dossier_options
-def command(sources: tuple[Path, ...], output: Path, options: "DossierOptions") -> Result:
+def command(analysis: "Analysis", output: Path, options: "DossierOptions") -> Result:
     from fieldkit.workflows.deliverables.report import report
-    from fieldkit.workflows.sources import load
 
-    with progress_bar() as progress:
-        return report(load(sources, options.read), output, options, progress)
+    return report(analysis, output, options, analysis.progress)
+
+
+def _or_shipped_model(source: Path) -> Path:
+    model = shipped("models", f"{str(source).lower()}.json")
+    return model if len(source.parts) == 1 and not source.is_file() and model.is_file() else source

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from fieldkit.cli.command import NUMBER, PATH, Parsed, result_command
+from fieldkit.cli.command import NUMBER, PATH, Parsed, max_sigma_option, result_command
 from fieldkit.cli.height import model_option
 from fieldkit.cli.output import progress_bar
 from fieldkit.core.errors import FieldkitError
@@ -53,10 +53,17 @@ from fieldkit.gnss.geometry import Geodetic, parse_earth_centred, parse_geodetic
     "--base-antenna-type", metavar="NAME", help=N_("The base's antenna, as ANTEX names it.")
 )
 @model_option
+@max_sigma_option
 def command(
-    model: str | None, base_position: Geodetic | None, base_xyz: Geodetic | None, **job: Any
+    model: str | None,
+    max_sigma_m: float | None,
+    base_position: Geodetic | None,
+    base_xyz: Geodetic | None,
+    **job: Any,
 ) -> Result:
-    from fieldkit.workflows.geoid.models import load_model
+    from fieldkit.core.survey import Survey
+    from fieldkit.network.analysis import Leveling
+    from fieldkit.workflows.analysis import Analysis
     from fieldkit.workflows.gnss.rinex import RinexJob, rinex
 
     if base_position and base_xyz:
@@ -64,6 +71,6 @@ def command(
             _("The base's coordinates are given twice"),
             remedy=_("Keep either --base-position or --base-xyz."),
         )
-    chosen = None if model is None else load_model(model)
+    chosen = Analysis(Leveling(Survey([]).with_flags(max_sigma_m=max_sigma_m)), model)
     with progress_bar() as progress:
         return rinex(RinexJob(base_position=base_position or base_xyz, **job), chosen, progress)

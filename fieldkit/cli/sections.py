@@ -2,7 +2,12 @@
 
 from pathlib import Path
 
-from fieldkit.cli.command import reads, result_command, sources_argument
+from fieldkit.cli.command import (
+    loaded,
+    reads,
+    result_command,
+    sources_argument,
+)
 from fieldkit.core.i18n import N_
 from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
@@ -12,7 +17,7 @@ from fieldkit.formats.options import ReadOptions
 @sources_argument
 @reads
 def command(sources: tuple[Path, ...], options: ReadOptions) -> Result:
+    from fieldkit.network.analysis import Leveling
     from fieldkit.workflows.leveling.sections import sections
-    from fieldkit.workflows.sources import load
 
-    return sections(load(sources, options))
+    return sections(Leveling(loaded(sources, options)))

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from fieldkit.cli.command import NUMBER, reads, result_command, sources_argument
+from fieldkit.cli.command import NUMBER, reads, remembered, result_command, sources_argument
 from fieldkit.core.i18n import N_
 from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
@@ -53,4 +53,4 @@ def command(
     from fieldkit.workflows.leveling.traverse import load_in_own_datum, traverse
 
     tolerances = Tolerances(angle_tolerance, height_tolerance, position_tolerance)
-    return traverse(load_in_own_datum(sources, options), options.crs, tolerances)
+    return traverse(remembered(load_in_own_datum(sources, options)), options.crs, tolerances)

@@ -1,9 +1,13 @@
 """Reading within limits, and writing a file whole or not at all."""
 
+import base64
 import contextlib
 import errno
+import glob
 import os
 import tempfile
+import time
+import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -19,6 +23,10 @@ MAX_NESTING = 64
 SQLITE_MAGIC = b"SQLite format 3\0"
 
 
+class ReadOnly(FieldkitError):
+    """The system does not allow this to be written, or read."""
+
+
 def os_error(error: OSError, path: Path) -> FieldkitError:
     """An operating-system failure in words that say what to do."""
     if path.is_dir() and error.errno in (errno.EISDIR, errno.EACCES):
@@ -30,6 +38,7 @@ def os_error(error: OSError, path: Path) -> FieldkitError:
     elif error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
         problem = _("The file is protected or in use")
         remedy = _("Close it in other programs, or check its permissions.")
+        return ReadOnly(problem, file=path, remedy=remedy)
     else:
         problem = _("The drive failed: {cause}").format(cause=error.strerror or error)
         remedy = _("Check that the drive is connected and try again.")
@@ -100,6 +109,7 @@ def writing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that replaces ``path`` once the block ends well, flushed to disk."""
     scratch = path.parent / f".{path.name}.{os.urandom(4).hex()}.partial"
     try:
+        remove_partial_files(path.parent, path.name, older_than_s=3600)
         scratch.touch(exist_ok=False)
         yield scratch
         with scratch.open("rb+") as stream:
@@ -111,6 +121,24 @@ def writing(path: Path) -> Iterator[Path]:
     finally:
         with contextlib.suppress(OSError):
             scratch.unlink()
+
+
+def remove_partial_files(folder: Path, name: str, older_than_s: float = 0) -> None:
+    """Remove what :func:`writing` left when it was killed. ``name`` may begin with ``*``."""
+    pattern = "*" * name.startswith("*") + glob.escape(name.removeprefix("*"))
+    with contextlib.suppress(OSError):
+        for partial in folder.glob(f".{pattern}.{'[0-9a-f]' * 8}.partial"):
+            if not older_than_s or abs(time.time() - partial.stat().st_mtime) > older_than_s:
+                partial.unlink()
+
+
+def packed(data: bytes) -> str:
+    """Bytes as text for a record: deflated, and in base 64."""
+    return base64.b64encode(zlib.compress(data)).decode()
+
+
+def unpacked(text: str) -> bytes:
+    return zlib.decompressobj().decompress(base64.b64decode(text), MAX_FILE_BYTES)
 
 
 def write_text(path: Path, text: str) -> None:

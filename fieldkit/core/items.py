@@ -6,13 +6,17 @@ rename one. Fields hold only text, finite numbers, booleans, None and tuples of 
 """
 
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import ClassVar, Literal
+from dataclasses import dataclass, fields, replace
+from typing import ClassVar, Literal, Self
 
 
 @dataclass(frozen=True, slots=True)
 class Item:
     KIND: ClassVar[str]
+    NAMES: ClassVar[tuple[str, ...]] = ()
+    """The fields that hold a mark's name, and so follow a renaming."""
+    DETAILS: ClassVar[tuple[str, ...]] = ()
+    """The fields that one copy of a measurement may state and another leave out."""
 
     def key(self) -> Hashable | None:
         """What this item states a value for, where there can be only one value.
@@ -21,12 +25,39 @@ class Item:
         """
         return None
 
+    def name_fields(self) -> tuple[str, ...]:
+        return self.NAMES
+
+    def merged(self, other: Self) -> Self | None:
+        """One item with the details of both; None if they contradict each other."""
+        added = {}
+        for field in fields(self) if self != other else ():
+            mine, theirs = getattr(self, field.name), getattr(other, field.name)
+            if mine == theirs:
+                continue
+            if field.name not in self.DETAILS or field.default not in (mine, theirs):
+                return None
+            if mine == field.default:
+                added[field.name] = theirs
+        return replace(self, **added) if added else self
+
 
 @dataclass(frozen=True, slots=True)
 class Section(Item):
     """An observed difference, ``end`` minus ``start``, in metres or, if geopotential, m²/s²."""
 
     KIND = "section"
+    NAMES = ("start", "end")
+    DETAILS = (
+        "length_m",
+        "sigma",
+        "order",
+        "setups",
+        "run_misclosure",
+        "crew",
+        "instrument",
+        "time",
+    )
     id: str
     """Empty where the source gave none; gathering the sections names it."""
     start: str
@@ -54,6 +85,7 @@ class Control(Item):
     """A benchmark's official height in metres or, if geopotential, its C in m²/s²."""
 
     KIND = "control"
+    NAMES = ("name",)
     name: str
     value: float
     sigma: float | None = None
@@ -71,10 +103,14 @@ class Correlation(Item):
     """The correlation coefficient of two sections (by id) or two benchmarks (by name)."""
 
     KIND = "correlation"
+    NAMES = ("first", "second")
     between: Literal["sections", "control"]
     first: str
     second: str
     coefficient: float
+
+    def name_fields(self) -> tuple[str, ...]:
+        return self.NAMES if self.between == "control" else ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,6 +127,7 @@ class Mark(Item):
     """What is known of a mark besides its height. Later statements fill in earlier ones."""
 
     KIND = "mark"
+    NAMES = ("name",)
     name: str
     description: str = ""
     latitude: float | None = None
@@ -105,6 +142,8 @@ class Position(Item):
     """One GNSS determination of a mark. A mark may have several."""
 
     KIND = "position"
+    NAMES = ("name",)
+    DETAILS = ("base", "correction_age_s", "duration_s", "doubts", "automatic")
     name: str
     latitude: float
     longitude: float
@@ -134,6 +173,13 @@ class Position(Item):
         observed = self.time and self.grade != "table"
         return (self.name, self.time, self.latitude, self.longitude) if observed else None
 
+    def shifted(self, shift_m: float) -> "Position":
+        """With this shift in place of the one it holds, so that none is ever applied twice."""
+        if shift_m == self.shift_m:
+            return self
+        height_m = self.ellipsoidal_height_m + (shift_m - self.shift_m)
+        return replace(self, ellipsoidal_height_m=height_m, shift_m=shift_m)
+
     @property
     def is_survey_grade(self) -> bool:
         """Centimetre-grade, with a stated antenna height where one applies."""
@@ -148,6 +194,7 @@ class FitRole(Item):
     """The part a mark plays in fitting the height model."""
 
     KIND = "fit_role"
+    NAMES = ("name",)
     name: str
     role: Role
 
@@ -158,6 +205,8 @@ class FitRole(Item):
 @dataclass(frozen=True, slots=True)
 class GravityStation(Item):
     KIND = "gravity"
+    NAMES = ("name",)
+    DETAILS = ("sigma_mgal", "latitude", "longitude", "height_m", "terrain_mgal")
     name: str
     g_mgal: float
     sigma_mgal: float | None = None
@@ -172,6 +221,8 @@ class GravityReading(Item):
     """One reading of a relative gravimeter."""
 
     KIND = "gravity_reading"
+    NAMES = ("name",)
+    DETAILS = ("instrument", "run", "sigma_mgal", "latitude", "longitude", "height_m")
     name: str
     time: str
     """ISO 8601, UTC."""
@@ -191,6 +242,8 @@ class Sight(Item):
     """One pointing of a theodolite or total station. Angles are degrees, clockwise."""
 
     KIND = "sight"
+    NAMES = ("station", "target")
+    DETAILS = ("slope_distance_m", "geodesic_m", "radius_m", "refraction")
     station: str
     target: str
     direction: float | None = None
@@ -213,3 +266,23 @@ class Setting(Item):
 
     def key(self) -> Hashable:
         return self.name
+
+
+@dataclass(frozen=True, slots=True)
+class Acceptance(Item):
+    """A finding that a person has looked into. It comes back if its facts change."""
+
+    KIND = "acceptance"
+    finding: str
+    """Its fingerprint."""
+    phrase: tuple[object, ...] | str
+    """Its message, as ``core.phrases.to_plain`` gives it."""
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Separate(Item):
+    """A person's word that two documents that look alike hold separate measurements."""
+
+    KIND = "separate"
+    documents: tuple[str, str]

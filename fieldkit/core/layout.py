@@ -7,6 +7,8 @@ from fieldkit.core.i18n import _
 from fieldkit.core.results import Block, Finding, Result, Table
 from fieldkit.core.text import printable
 
+SIGNS = {"blocker": "✗", "warning": "!", "note": "·"}
+
 
 def table_lines(table: Table) -> Iterator[str]:
     """The header, a rule and the rows. Columns are never cut, however wide."""
@@ -40,7 +42,7 @@ def finding_lines(findings: Sequence[Finding], width: int) -> Iterator[str]:
     if findings:
         yield _("Findings ({count})").format(count=len(findings))
     for finding in findings:
-        yield from _wrapped(finding.message, width, "! ")
+        yield from _wrapped(finding.message, width, f"{SIGNS[finding.severity]} ")
 
 
 def result_lines(result: Result, width: int) -> Iterator[str]:

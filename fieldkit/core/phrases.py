@@ -88,3 +88,15 @@ def from_plain(plain: Any) -> Fact:
         case ("joined", parts, separator):
             return joined(map(from_plain, parts), separator)
     return str(plain)
+
+
+def shown_facts(fact: Fact) -> list[str]:
+    """The names and rounded figures in a text, whatever its language and wording."""
+    match fact:
+        case Figure():
+            return [str(fact).replace(",", ".")]
+        case Phrase():
+            return [shown for _name, inner in fact.facts for shown in shown_facts(inner)]
+        case Joined():
+            return [shown for part in fact.parts for shown in shown_facts(part)]
+    return [str(fact)]

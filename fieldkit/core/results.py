@@ -1,12 +1,14 @@
 """What a workflow returns: findings, JSON, and a view that any front end can draw."""
 
+import hashlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from fieldkit.core.i18n import _
 from fieldkit.core.kinds import KINDS
 from fieldkit.core.kinds.kind import SEVERITIES, Severity
-from fieldkit.core.phrases import Fact
+from fieldkit.core.phrases import Fact, shown_facts
 
 Progress = Callable[[str, float], None]
 """Told the stage in words and the fraction done. It may raise to interrupt the work."""
@@ -50,6 +52,15 @@ class Finding:
     def severity(self) -> Severity:
         """``blocker``, ``warning`` or ``note``."""
         return KINDS[self.kind].severity if self.kind in KINDS else "warning"
+
+    @property
+    def severity_text(self) -> str:
+        return {"blocker": _("Blocker"), "warning": _("Warning"), "note": _("Note")}[self.severity]
+
+    def fingerprint(self) -> str:
+        """The same in any language, while the facts stay the same as far as they are shown."""
+        facts = repr((self.kind, self.items, shown_facts(self.phrase)))
+        return hashlib.sha256(facts.encode()).hexdigest()[:16]
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -95,6 +106,21 @@ class Result(Protocol):
 
     def view(self) -> Sequence[Block]:
         """The result for people, without the findings: the same in shell, app and report."""
+
+
+@dataclass(frozen=True)
+class Reported:
+    """A result as front ends show it: without accepted findings, and with its campaign's state."""
+
+    result: Result
+    findings: Sequence[Finding]
+    state: str | None
+
+    def as_json(self) -> dict[str, Any]:
+        return self.result.as_json() | ({"state": self.state} if self.state else {})
+
+    def view(self) -> Sequence[Block]:
+        return self.result.view()
 
 
 def to_json(result: Result) -> dict[str, Any]:

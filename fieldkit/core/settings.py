@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any
 
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import _
 from fieldkit.core.items import Setting
 
 
@@ -24,9 +26,21 @@ class Settings:
     frame: str = ""
     sigma_scale: str = "aposteriori"
     """``aposteriori`` or ``apriori``: what scales the sigmas of an adjustment."""
+    max_sigma_m: float = 0.10
+    """The required accuracy: a GNSS height with a larger sigma is not official."""
 
     @classmethod
     def of(cls, stated: Iterable[Setting]) -> "Settings":
         names = {field.name for field in fields(cls)}
         values: dict[str, Any] = {item.name: item.value for item in stated if item.name in names}
         return cls(**values)
+
+
+def checked_max_sigma(max_sigma_m: float) -> float:
+    if not 0.001 <= max_sigma_m <= 1:
+        raise FieldkitError(
+            _("The required accuracy lies between 0.001 and 1 m"),
+            value=f"{max_sigma_m:g}",
+            remedy=_("Give it in metres, like 0.05."),
+        )
+    return max_sigma_m

@@ -1,6 +1,7 @@
 """Coordinate systems, through pyproj. Heights are never changed by a conversion."""
 
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -123,3 +124,13 @@ def _applied(
         np.asarray(x, float), np.asarray(y, float), direction=direction
     )
     return np.asarray(first), np.asarray(second)
+
+
+def local_utm(places: Sequence[tuple[float, float]]) -> str | None:
+    """The WGS84 UTM zone of the middle place, or its polar counterpart. Latitude comes first."""
+    if not places:
+        return None
+    latitude, longitude = sorted(places, key=lambda place: place[1])[len(places) // 2]
+    if not -80 <= latitude <= 84:
+        return "EPSG:5042" if latitude < 0 else "EPSG:5041"
+    return f"EPSG:{(32701 if latitude < 0 else 32601) + int((longitude + 180) % 360 // 6)}"

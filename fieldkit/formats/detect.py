@@ -2,20 +2,24 @@
 
 import codecs
 import re
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import SQLITE_MAGIC, read_head
 from fieldkit.core.i18n import _
+from fieldkit.core.items import Position
 from fieldkit.core.survey import Contents
 from fieldkit.formats.options import ReadOptions
 
 _HEAD_BYTES = 65536
 _COMPRESSED = (b"\x1f\x8b", b"BZh", b"\x1f\x9d")
+CAMPAIGNS = ("campaign", "records")
 _SIGNATURES = (
+    ("records", rb'\A\{"format": ?"fieldkit-campaign"'),
     ("rinex", rb"\A.{60}(RINEX VERSION / TYPE|CRINEX VERS)"),
-    ("gama", rb"(?s)\A\s*<.*<gama-(local|xml)"),
+    ("gama", rb"(?s)\A\s*<(.*<)?gama-(local|xml)"),
     ("kml", rb"(?s)\A\s*<(.*<)?(\w+:)?kml\b"),
     ("model", rb'(?s)\A\s*\{.*"fieldkit[-_ ]height[-_ ]model"'),
     ("geojson", rb'\A\s*\{\s*"'),
@@ -28,11 +32,11 @@ _SIGNATURES = (
 
 
 def detect(path: Path) -> str:
-    """``campaign``, or the name of the module in this package that reads the file."""
+    """One of ``CAMPAIGNS``, or the name of the module in this package that reads the file."""
     head = read_head(path, _HEAD_BYTES)
     if not head:
         raise FieldkitError(_("The file is empty"), file=path, remedy=_("Copy or export it again."))
-    if head.startswith(SQLITE_MAGIC):
+    if head.startswith(SQLITE_MAGIC) or (path.suffix.lower() == ".fieldkit" and b"\0" in head):
         return "campaign"
     if head.startswith(_COMPRESSED):
         return "rinex"
@@ -49,4 +53,19 @@ def detect(path: Path) -> str:
 def read_as(format_name: str, path: Path, options: ReadOptions) -> Contents:
     """Call ``read(path, options)`` of a format's module, which is loaded only now."""
     contents: Contents = import_module(f"fieldkit.formats.{format_name}").read(path, options)
-    return contents
+    return shifted_as_stated(contents, options)
+
+
+def shifted_as_stated(contents: Contents, options: ReadOptions) -> Contents:
+    if not options.shift_m or not (positions := contents.of(Position)):
+        return contents
+    if len(bases := {position.base for position in positions} - {""}) > 1:
+        raise FieldkitError(
+            _("A shift covers one base, and this file has several"),
+            file=contents.path,
+            value=", ".join(sorted(bases)),
+            remedy=_("Import it, and shift each base on the GNSS screen."),
+        )
+    by_m = options.shift_m
+    items = [item.shifted(by_m) if isinstance(item, Position) else item for item in contents.items]
+    return replace(contents, items=items)

@@ -1,7 +1,8 @@
 """What a user can tell the readers where a file alone leaves doubt."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +24,17 @@ class ReadOptions:
     """Names in a digital level's file that are marks, although they look automatic."""
     turning_points: tuple[str, ...] = ()
     """Names in a digital level's file that are only turning points."""
+    shift_m: float | None = None
+    """What to add to each ellipsoidal height, for a base that a check has shown to be off."""
+    as_of: str | None = None
+    """The past state in which to read a campaign."""
+
+    def over(self, earlier: Iterable[tuple[str, Any]]) -> "ReadOptions":
+        """These options, with earlier ones wherever these state nothing."""
+        unstated = {
+            field.name for field in fields(self) if getattr(self, field.name) == field.default
+        }
+        return replace(self, **{name: value for name, value in earlier if name in unstated})
 
 
 def name_list(text: str) -> tuple[str, ...]:

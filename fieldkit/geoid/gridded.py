@@ -19,11 +19,13 @@ _ROWS_AT_ONCE = 256
 _PROBES_ACROSS = 101
 
 
-def gridded(model: HeightModel, progress: Progress = silent) -> tuple[Grid, float]:
+def gridded(
+    model: HeightModel, max_sigma_m: float, progress: Progress = silent
+) -> tuple[Grid, float]:
     """The grid, and the largest error found in its bilinear interpolation over the area.
 
     Steps are halvings of the geoid's own, so that a bilinear geoid keeps its creases. Only
-    cells that touch the model's area have values.
+    cells that touch the model's area have values, and only nodes within ``max_sigma_m``.
     """
     bounds, patch = model.area.bounds(), model.patch
     spans = np.diff(bounds)[::2]
@@ -31,17 +33,22 @@ def gridded(model: HeightModel, progress: Progress = silent) -> tuple[Grid, floa
     steps /= 2 ** np.ceil(np.log2(np.maximum(_FEWEST_CELLS * steps / spans, 1)))
     control = model.predictor.marks.coordinates[:2]
     probes = np.hstack([model.area.samples(_PROBES_ACROSS), control])
-    expected_m = _separation_m(model, probes[0], probes[1])
+    expected_m = _separation_m(model, probes[0], probes[1], max_sigma_m)
     while True:
-        grid = _evaluated(model, bounds, steps, progress)
-        error_m = float(np.nanmax(abs(grid.sample(probes[0], probes[1]) - expected_m)))
+        grid = _evaluated(model, bounds, steps, max_sigma_m, progress)
+        errors_m = abs(grid.sample(probes[0], probes[1]) - expected_m)
+        error_m = float(np.nan_to_num(errors_m).max())
         if error_m <= TARGET_ERROR_M or 4 * grid.values.size > _MOST_NODES:
             return grid, error_m
         steps /= 2
 
 
 def _evaluated(
-    model: HeightModel, bounds: tuple[float, float, float, float], steps: Floats, progress: Progress
+    model: HeightModel,
+    bounds: tuple[float, float, float, float],
+    steps: Floats,
+    max_sigma_m: float,
+    progress: Progress,
 ) -> Grid:
     latitudes = _nodes(*bounds[:2], model.patch.south, steps[0])
     latitudes = latitudes[abs(latitudes) <= 90 + 1e-9]
@@ -54,7 +61,7 @@ def _evaluated(
         rows = slice(start, start + _ROWS_AT_ONCE)
         longitude, latitude = np.meshgrid(wrapped(longitudes), latitudes[rows].clip(-90, 90))
         near = model.area.beyond_m(latitude, longitude) <= diagonal_m
-        values[rows][near] = _separation_m(model, latitude[near], longitude[near])
+        values[rows][near] = _separation_m(model, latitude[near], longitude[near], max_sigma_m)
     west = (longitudes[0] + 180) % 360 - 180
     return Grid(float(latitudes[0]), float(west), float(steps[0]), float(steps[1]), values)
 
@@ -64,6 +71,8 @@ def _nodes(low: float, high: float, origin: float, step: float) -> Floats:
     return origin + step * np.arange(first, last + 1, dtype=float)
 
 
-def _separation_m(model: HeightModel, latitude: Floats, longitude: Floats) -> Floats:
+def _separation_m(
+    model: HeightModel, latitude: Floats, longitude: Floats, max_sigma_m: float
+) -> Floats:
     predicted = model.predict(latitude, longitude, model.area.lowest_m)
-    return predicted.geoid_m - predicted.dn_m
+    return np.where(predicted.sigma_m <= max_sigma_m, predicted.geoid_m - predicted.dn_m, np.nan)

@@ -31,14 +31,6 @@ class Outside(IntFlag):
     GEOID = 4
     """The model's geoid has no value there, so neither N nor H is known."""
 
-    def reasons(self) -> list[str]:
-        words = {
-            Outside.AREA: _("outside the model's area"),
-            Outside.HEIGHT: _("outside the model's height range"),
-            Outside.GEOID: _("the model's geoid has no value here"),
-        }
-        return [text for flag, text in words.items() if flag & self]
-
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
@@ -54,10 +46,6 @@ class Prediction:
     @property
     def extrapolated(self) -> Flags:
         return self.outside.astype(bool)
-
-    def reasons(self, index: int) -> list[str]:
-        """Why one point is outside, in words; empty if it is inside."""
-        return Outside(int(self.outside[index])).reasons()
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +79,10 @@ class HeightModel:
     def predictor(self) -> Predictor:
         control = MarkSet(self.marks, self.area.frame).with_role("fit")
         return Predictor(control, self.surface, self.signal, self.noise_m * self.sigma_factor)
+
+    @cached_property
+    def geoid_at_marks_m(self) -> Floats:
+        return self.geoid_m(*MarkSet(self.marks, self.area.frame).coordinates[:2])
 
     def is_same_fit(self, other: "HeightModel") -> bool:
         """Whether both fit the same marks in the same way, whatever they are called."""

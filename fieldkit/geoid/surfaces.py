@@ -11,6 +11,7 @@ import numpy as np
 
 from fieldkit.core.arrays import Floats
 from fieldkit.core.earth import ECCENTRICITY2, FLATTENING, SEMIMAJOR_M
+from fieldkit.core.phrases import Phrase
 from fieldkit.geoid.frame import LocalFrame
 
 Surface = Literal["shift", "plane", "4", "5", "6", "7"]
@@ -96,3 +97,9 @@ def _origin_terms(sin0: float) -> tuple[float, float]:
     """W and (1 − f² sin²φ)/W at the origin."""
     w0 = float(np.sqrt(1 - ECCENTRICITY2 * sin0**2))
     return w0, (1 - FLATTENING**2 * sin0**2) / w0
+
+
+def surface_name(surface: Surface, collocation: bool = False) -> Phrase:
+    simple = {"shift": Phrase("shift"), "plane": Phrase("plane")}
+    name = simple.get(surface) or Phrase("{count} parameters").format(count=surface)
+    return Phrase("{surface} with collocation").format(surface=name) if collocation else name

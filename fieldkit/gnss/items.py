@@ -1,17 +1,15 @@
 """The gnss items that a campaign stores."""
 
-import base64
-import zlib
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from fieldkit.core.files import MAX_FILE_BYTES
+from fieldkit.core.files import unpacked
 from fieldkit.core.items import Item
 
 Session = tuple[str, str, str]
-"""The local day, the base's station id and the laptop: what one shift applies to.
+"""The local day, the base's station id, and the laptop or the imported document.
 
-The laptop is part of it because two crews' bases often send the same id.
+The last is part of it because two crews' bases often send the same id.
 """
 
 
@@ -23,6 +21,7 @@ class Recording(Item):
     """
 
     KIND = "gnss_recording"
+    NAMES = ("name",)
     name: str
     time: str
     session: Session
@@ -31,25 +30,37 @@ class Recording(Item):
     """The bytes, deflated and in base 64."""
     replayed: bool = False
     check_m: float | None = None
-    """For a check-in, GNSS minus known, before any shift."""
+    """For a check-in, GNSS minus known as it was shown, before any shift."""
+    observed: tuple[float, float, float, float] | None = None
+    """For a check-in, the antenna's latitude, longitude, ellipsoidal height and its sigma."""
 
     def raw(self) -> bytes:
-        return zlib.decompressobj().decompress(base64.b64decode(self.stream), MAX_FILE_BYTES)
+        return unpacked(self.stream)
 
 
 @dataclass(frozen=True, slots=True)
 class Shift(Item):
-    """What is added to every height of a session, so that it agrees with known marks."""
+    """What is added to every height of a base period, so that it agrees with known marks."""
 
     KIND = "gnss_shift"
     session: Session
     shift_m: float
     marks: tuple[str, ...]
     """Those checked in on."""
+    since: str = ""
+    """The time of the period's first check. Without one it covers the whole session."""
+    after: str = ""
+    """The time of the last check of the period before, which the shift must never reach."""
+    sigma_m: float = 0.0
 
     def key(self) -> Hashable:
-        return self.session
+        return (self.session, self.since)
 
 
-def packed(raw: bytes) -> str:
-    return base64.b64encode(zlib.compress(raw)).decode()
+@dataclass(frozen=True, slots=True)
+class BaseChange(Item):
+    """A person's word that a new base period begins at this time."""
+
+    KIND = "base_change"
+    session: Session
+    time: str

@@ -1,15 +1,19 @@
 """Observe one mark, fix by fix, until a time or a precision is reached."""
 
 import time
+from dataclasses import replace
 from statistics import median
 
 from fieldkit.core.earth import distance_m
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
+from fieldkit.core.items import Position
 from fieldkit.gnss.average import Average, average, fix_doubts, is_late, outlier_doubts
+from fieldkit.gnss.decoder import Decoder
 from fieldkit.gnss.doubts import BASE_CHANGED, height_moved
 from fieldkit.gnss.fix import DAY_S, FIRST_DATED_S, GRADES, RTK_GRADES, Fix
 from fieldkit.gnss.geometry import checked_antenna
+from fieldkit.gnss.items import Recording
 from fieldkit.gnss.levels import SHORTEST_STOP_S, STEP_M
 from fieldkit.gnss.receiver import Received
 from fieldkit.gnss.track import GRADE_OF_RANK, track_of
@@ -82,6 +86,11 @@ class Occupation:
                 self.add(epoch)
             else:
                 self._outages = True
+
+    def replay(self, raw: bytes, separation_m: float | None = None) -> None:
+        """Take a whole stream that was kept."""
+        decoder = Decoder(separation_m)
+        self.take(Received(raw, [*decoder.feed(raw), *decoder.feed(b"\n"), *decoder.flush()]))
 
     def add(self, fix: Fix) -> None:
         step_s = 0.0 if self._previous_s is None else (fix.time_s - self._previous_s) % DAY_S
@@ -164,11 +173,11 @@ class Occupation:
         self.fixes, self._anchor, self._mean = near, anchor, None
 
 
-def dated_s(time_s: float) -> float:
-    """A fix's time, on the laptop's date where the receiver sends none."""
+def dated_s(time_s: float, near_s: float | None = None) -> float:
+    """A fix's time, on the laptop's date, or that of ``near_s``, where the receiver sends none."""
     if time_s >= FIRST_DATED_S:
         return time_s
-    return time_s + DAY_S * round((time.time() - time_s) / DAY_S)
+    return time_s + DAY_S * round(((near_s or time.time()) - time_s) / DAY_S)
 
 
 def _rank(fix: Fix) -> tuple[int, bool]:
@@ -180,3 +189,27 @@ def _is_near(fix: Fix, anchor: Fix) -> bool:
         abs(fix.ellipsoidal_height_m - anchor.ellipsoidal_height_m) <= STEP_M + 2 * fix.rounding_m
     )
     return level and distance_m(anchor, fix) <= GRADES[fix.grade].radius_m
+
+
+def checked_in(recording: Recording) -> Position | None:
+    """The position of a check-in's mark. Format 1 kept only the stream, which is averaged again."""
+    if recording.observed is None:
+        occupation = Occupation(recording.name, recording.antenna_m, LONGEST_S)
+        occupation.replay(recording.raw())
+        mean = occupation.mean()
+        return (
+            None
+            if mean is None
+            else replace(mean.position(recording.name, recording.antenna_m), time=recording.time)
+        )
+    latitude, longitude, height_m, sigma_m = recording.observed
+    return Position(
+        name=recording.name,
+        latitude=latitude,
+        longitude=longitude,
+        ellipsoidal_height_m=height_m - recording.antenna_m,
+        sigma_m=sigma_m,
+        grade="fixed",
+        antenna_m=recording.antenna_m,
+        time=recording.time,
+    )

@@ -18,6 +18,8 @@ class Line(Item):
     """A walk that starts on a mark. Each arrival on a mark closes one section of it."""
 
     KIND = "line"
+    NAMES = ("start",)
+    DETAILS = ("crew", "instrument", "time", "label")
     id: str
     """Random when typed, from the content when imported: never the same for two walks."""
     start: str
@@ -64,6 +66,8 @@ class Arrival(Item):
     """The fore staff of this setup stood on a mark. Without one it is a turning point."""
 
     KIND = "arrival"
+    NAMES = ("name",)
+    DETAILS = ("time",)
     line: str
     setup: int
     name: str
@@ -82,6 +86,7 @@ class Intermediate(Item):
     """A side shot, read at the line of sight of one series."""
 
     KIND = "intermediate"
+    NAMES = ("name",)
     line: str
     setup: int
     name: str
@@ -136,3 +141,9 @@ class LineEnd(Item):
 
     KIND = "line_end"
     line: str
+
+
+BOOK_KINDS: tuple[type[Item], ...] = (
+    *(Line, Reading, SightLength, Wires),
+    *(Arrival, Intermediate, Override),
+)

@@ -1,6 +1,6 @@
 """Places for marks that have no position, found from the sections that join them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
 from fieldkit.core.arrays import Floats
+from fieldkit.core.items import Mark, Section
 
 MOST_MARKS = 700
 """A diagram of more marks cannot be read, and its cost grows with their square."""
@@ -55,3 +56,34 @@ def diagram(joined: "sparse.csr_array[np.float64]") -> Floats:
         push = weights * hops / np.maximum(np.hypot(x[:, None] - x, y[:, None] - y), 1e-9)
         places = inverse @ (push.sum(axis=1, keepdims=True) * places - push @ places)
     return np.asarray(places, dtype=np.float64)
+
+
+def places(
+    marks: Mapping[str, Mark], sections: Sequence[Section]
+) -> tuple[dict[str, tuple[float, float]], bool]:
+    """Positions if half the marks have one; else a diagram, while it stays readable.
+
+    A mark with no position is put among its neighbours.
+    """
+    number: dict[str, int] = {}
+    pairs = [
+        (number.setdefault(s.start, len(number)), number.setdefault(s.end, len(number)))
+        for s in sections
+    ]
+    if not pairs:
+        return {}, False
+    joined = adjacency(len(number), pairs)
+    plane = np.full((len(number), 2), np.nan)
+    for mark in marks.values():
+        if mark.name in number and mark.latitude is not None:
+            plane[number[mark.name]] = mark.latitude, mark.longitude
+    placed = int(np.isfinite(plane[:, 0]).sum())
+    geographic = placed > 1 and (2 * placed >= len(number) or len(number) > MOST_MARKS)
+    if geographic:
+        east = plane[:, 1] - np.nanmin(plane[:, 1])
+        plane[east > 180, 1] -= 360  # Neighbours across the date line.
+        plane = among_neighbours(plane, joined)
+    elif len(number) <= MOST_MARKS:
+        plane = diagram(joined)
+    rows = zip(number, plane.tolist(), strict=True)
+    return {name: (one, other) for name, (one, other) in rows if np.isfinite(one)}, geographic

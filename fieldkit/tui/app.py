@@ -2,18 +2,23 @@
 
 from functools import partial
 from importlib import import_module
+from pathlib import Path
 
 from textual import events
 from textual.app import App
 
 from fieldkit.campaign.campaign import Campaign
 from fieldkit.campaign.laptop import remember, this_laptop
+from fieldkit.campaign.spool import Spool
+from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _, language, set_language
 from fieldkit.tui.keys import Key
 from fieldkit.tui.routes import ROUTES
 from fieldkit.tui.screen import BaseScreen
-from fieldkit.tui.themes import NIGHT, SUN
+from fieldkit.tui.themes import BAD, NIGHT, SUN, WARN
 from fieldkit.tui.widgets.dialogs import Choice, Dialog
+
+_WATCH_S = 2.0
 
 
 class FieldkitApp(App[None]):
@@ -27,8 +32,12 @@ class FieldkitApp(App[None]):
         *,
         gnss_source: str | None = None,
         antenna_m: float | None = None,
+        damaged: Path | None = None,
+        asks_crew: bool = False,
     ) -> None:
+        """``damaged`` is a campaign that could not be opened, whose rescue is then offered."""
         super().__init__()
+        self._damaged, self._asks_crew = damaged, asks_crew
         self.campaign = campaign
         self.gnss_source = gnss_source
         self.antenna_m = antenna_m
@@ -40,9 +49,43 @@ class FieldkitApp(App[None]):
         if self.campaign is None:
             from fieldkit.tui.screens.home import HomeScreen
 
-            self.push_screen(HomeScreen())
+            self.push_screen(HomeScreen(self._damaged))
         else:
-            self.go("book")
+            self.enter(self.campaign, "book", asks_crew=self._asks_crew)
+        self.set_interval(_WATCH_S, self._watch)
+
+    def enter(self, campaign: Campaign, screen: str, *, asks_crew: bool) -> None:
+        """Begin work in a campaign, first storing an occupation that a crash interrupted."""
+        self.campaign = campaign
+        self.go(screen)
+        front = self.screen
+        assert isinstance(front, BaseScreen)
+        notices = campaign.take_notices()
+        with front.explaining():
+            if Spool.left_by(campaign.path):
+                from fieldkit.workflows.gnss.occupations import recover
+
+                if position := recover(campaign):
+                    text = _("The occupation of {name} was interrupted. What it had is stored.")
+                    notices.append(text.format(name=position.name))
+            front.bring_up_to_date()
+            front.say("\n".join(notices), WARN)
+        if asks_crew and campaign.is_new_here():
+            from fieldkit.tui.screens.home import crew_form
+
+            self.push_screen(crew_form())
+
+    def _watch(self) -> None:
+        """A file that was replaced is mended at once, and not only at the next entry."""
+        if self.campaign and isinstance(front := self.screen, BaseScreen) and not front.busy:
+            try:
+                self.campaign.watch()
+            except FieldkitError as error:
+                front.say(f"✗ {error}", BAD)
+            if notices := self.campaign.take_notices():
+                front.bring_up_to_date()
+                front.say("\n".join(notices), WARN)
+                self.bell()
 
     def go(self, name: str) -> None:
         """Bring a screen to the front. Screens stay alive behind it."""

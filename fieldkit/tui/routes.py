@@ -28,5 +28,6 @@ ROUTES = {
         Route("peg_test", "PegTestScreen", N_("Two-peg test")),
         Route("trigonometric", "TrigonometricScreen", N_("Trigonometric leveling")),
         Route("rinex", "RinexScreen", N_("RINEX processing")),
+        Route("findings", "FindingsScreen", N_("Findings")),
     )
 }

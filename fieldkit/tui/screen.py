@@ -12,11 +12,11 @@ from textual.screen import Screen
 
 from fieldkit.campaign.campaign import Campaign
 from fieldkit.core.errors import FieldkitError
-from fieldkit.core.i18n import _, language
-from fieldkit.core.results import Progress
+from fieldkit.core.i18n import _, language, ngettext
+from fieldkit.core.results import Progress, Result
 from fieldkit.tui.keys import Key
 from fieldkit.tui.routes import ROUTES
-from fieldkit.tui.themes import BAD, INVERSE
+from fieldkit.tui.themes import BAD, GOOD, INVERSE, WARN
 from fieldkit.tui.widgets.dialogs import Notice
 from fieldkit.tui.widgets.painted import Painted, hints, styled
 
@@ -39,6 +39,8 @@ class Host(Protocol):
     antenna_m: float | None
 
     def go(self, name: str) -> None: ...
+
+    def enter(self, campaign: Campaign, screen: str, *, asks_crew: bool) -> None: ...
 
 
 class _Superseded(Exception):
@@ -92,6 +94,21 @@ class BaseScreen(Screen[None]):
     def say(self, text: str, style: str = "") -> None:
         self.message = styled(text, style)
         self.repaint()
+
+    def saved(self, text: str) -> None:
+        """After a change to the campaign."""
+        self.bring_up_to_date()
+        self.say(text, GOOD)
+
+    def report(self, result: Result) -> None:
+        """The same, with a result's words and a count of what is unsettled."""
+        self.saved(" ".join(block for block in result.view() if isinstance(block, str)))
+        if grave := [finding for finding in result.findings if finding.severity != "note"]:
+            text = ngettext("{count} finding", "{count} findings", len(grave))
+            self.message += styled(
+                f"\n! {text.format(count=len(grave))}: F7, {_('Findings')}", WARN
+            )
+            self.repaint()
 
     def repaint(self) -> None:
         for widget in self.query(Painted):

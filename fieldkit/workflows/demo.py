@@ -9,6 +9,7 @@ from fieldkit.core.home import shipped
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Block, Finding, Result, to_json
 from fieldkit.formats.options import ReadOptions
+from fieldkit.network.analysis import Leveling
 from fieldkit.workflows.imports import import_files
 from fieldkit.workflows.leveling.notebook import Notebook
 from fieldkit.workflows.sources import load
@@ -58,10 +59,11 @@ def make_campaign(folder: Path) -> Path:
 
 
 def results(path: Path) -> DemoResult:
+    from fieldkit.workflows.analysis import Analysis
     from fieldkit.workflows.geoid.fit import fit
-    from fieldkit.workflows.gnss.height import height
+    from fieldkit.workflows.gnss.height import heights_of
     from fieldkit.workflows.network.adjust import adjust
 
-    survey = load([path])
-    heights = height(RECEIVER, "dolores", ReadOptions(antenna_m=ANTENNA_M))
-    return DemoResult(adjust(survey), fit(survey), heights)
+    town = Analysis(Leveling(load([path])))
+    log = Analysis(Leveling(load([RECEIVER], ReadOptions(antenna_m=ANTENNA_M))), "dolores")
+    return DemoResult(adjust(town.leveling), fit(town), heights_of(log))

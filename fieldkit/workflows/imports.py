@@ -1,149 +1,198 @@
-"""Import files into a campaign, all or nothing."""
+"""Import files into a campaign, all or nothing; replace, read again or withdraw them."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+import tempfile
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
-from fieldkit.campaign.campaign import Campaign
-from fieldkit.campaign.describe import described
-from fieldkit.campaign.imports import Plan, plan_import, standing_imports
-from fieldkit.campaign.records import Record
+from fieldkit.campaign import imports
+from fieldkit.campaign.campaign import Campaign, write_new
+from fieldkit.campaign.describe import tally, worded
+from fieldkit.campaign.imports import Incoming, Plan
+from fieldkit.campaign.library import Version
+from fieldkit.campaign.records import Record, kinship
 from fieldkit.campaign.snapshot import Snapshot
+from fieldkit.campaign.sync import Unrelated
+from fieldkit.campaign.text_form import read_records
+from fieldkit.core.copies import Overlap
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Section, Setting
+from fieldkit.core.items import Setting
 from fieldkit.core.results import Block, Finding, Table
-from fieldkit.core.survey import Contents, Survey
+from fieldkit.core.survey import Contents, Survey, check_same_places
 from fieldkit.formats.detect import detect, read_as
 from fieldkit.formats.options import ReadOptions
-from fieldkit.geoid.items import CurrentModel
 from fieldkit.leveling.items import Line
-from fieldkit.workflows.leveling.sections import gather_sections
-from fieldkit.workflows.sources import check_same_places
-from fieldkit.workflows.tally import tally
+from fieldkit.network.analysis import Leveling
+from fieldkit.workflows.leveling.sections import sections
+from fieldkit.workflows.outcome import Outcome
 
 _PREVIEW_ROWS = 200
-
-
-@dataclass(frozen=True)
-class ImportResult:
-    files: tuple[tuple[Contents, Plan], ...]
-    findings: tuple[Finding, ...]
-
-    def headline(self) -> str:
-        return _("Records added: {new}. Already in the campaign: {repeated}.").format(
-            new=sum(plan.new for _contents, plan in self.files),
-            repeated=sum(plan.repeated for _contents, plan in self.files),
-        )
-
-    def as_json(self) -> dict[str, Any]:
-        return {
-            "files": [
-                {"file": str(contents.path), "added": plan.new, "repeated": plan.repeated}
-                for contents, plan in self.files
-            ]
-        }
-
-    def view(self) -> list[Block]:
-        lines: list[Block] = []
-        for contents, _plan in self.files:
-            lines += [f"{contents.path}: {tally(i.KIND for i in contents.items)}.", *contents.notes]
-        return [*lines, self.headline()]
-
-
-@dataclass(frozen=True)
-class Preview:
-    """What a file holds and what importing it would do, with nothing stored."""
-
-    result: ImportResult
-
-    @property
-    def findings(self) -> tuple[Finding, ...]:
-        return self.result.findings
-
-    def view(self) -> list[Block]:
-        ((contents, plan),) = self.result.files
-        counts = _("New records: {new}. Already in the campaign: {repeated}.")
-        blocks: list[Block] = [f"{tally(item.KIND for item in contents.items)}."]
-        blocks += [counts.format(new=plan.new, repeated=plan.repeated), *contents.notes]
-        if contents.of(Line):
-            return blocks + gather_sections(Survey([contents])).view()
-        rows = [described(item) for item in contents.items[:_PREVIEW_ROWS]]
-        return [*blocks, Table("", (_("Entry"), _("Value")), rows, "ll")]
+_MOST_CHANGES = 20
 
 
 def import_files(
     campaign: str | PathLike[str],
     files: Iterable[str | PathLike[str]],
     options: ReadOptions | None = None,
-) -> ImportResult:
+    replacing: Sequence[str] = (),
+) -> Outcome:
     """Add files to a campaign, which is created if need be. If one fails, nothing changes."""
-    path = Path(campaign)
-    read = [read_for_import(Path(file), options or ReadOptions()) for file in files]
+    path, paths = Path(campaign), [Path(file) for file in files]
+    if len(paths) == 1 and not replacing and detect(paths[0]) == "records":
+        return _import_records(path, paths[0])
+    read = [read_for_import(file, options or ReadOptions()) for file in paths]
     if path.exists():
         with Campaign.open(path) as opened:
-            return add_files(opened, read)
-    result, records = _planned(Snapshot(path, {}), read)
-    Campaign.create(path, records).close()
-    return result
+            return add_files(opened, read, replacing)
+    plans, records = _planned(Snapshot(path), read, replacing)
+    with Campaign.create(path, records) as created:
+        return _imported(created, read, plans, created=True)
 
 
-def read_for_import(path: Path, options: ReadOptions) -> Contents:
-    if (format_name := detect(path)) == "campaign":
+def read_for_import(path: Path, options: ReadOptions) -> Incoming:
+    if (format_name := detect(path)) in ("campaign", "records"):
         raise FieldkitError(
-            _("This is a campaign, not a file to import"), file=path, remedy=_("Sync with it.")
+            _("This is a campaign, not a file to import"),
+            file=path,
+            remedy=_("Sync with it.") if format_name == "campaign" else _("Import it alone."),
         )
-    return read_as(format_name, path, options)
+    return Incoming.of(read_as(format_name, path, options), options)
 
 
-def preview(snapshot: Snapshot, contents: Contents) -> Preview:
-    return Preview(_planned(snapshot, [contents])[0])
+def read_again(snapshot: Snapshot, version: Version, options: ReadOptions) -> Incoming:
+    """From the campaign's own copy, with these options in place of those first stated."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, Path(version.listing.file.replace("\\", "/")).name or "file")
+        path.write_bytes(imports.kept_bytes(snapshot, version))
+        try:
+            return read_for_import(path, options.over(version.listing.options))
+        except FieldkitError as error:
+            error.file = error.file and path.name
+            raise
 
 
-def add_files(campaign: Campaign, files: Sequence[Contents]) -> ImportResult:
-    result, records = _planned(campaign.snapshot(), files)
+def reread(campaign: Campaign, name: str, options: ReadOptions) -> Outcome:
+    version = imports.named(campaign.snapshot(), name)[0]
+    return add_files(campaign, [read_again(campaign.snapshot(), version, options)], [version.label])
+
+
+def add_files(
+    campaign: Campaign, files: Sequence[Incoming], replacing: Sequence[str] = ()
+) -> Outcome:
+    plans, records = _planned(campaign.snapshot(), files, replacing)
     campaign.append(records)
-    return result
+    return _imported(campaign, files, plans, created=False)
 
 
-def _planned(snapshot: Snapshot, files: Sequence[Contents]) -> tuple[ImportResult, list[Record]]:
-    check_same_places([snapshot, *files])
-    planned, records, findings = [], [], list[Finding]()
-    for contents in files:
-        plan = plan_import(snapshot, contents)
-        findings += _earlier_versions(snapshot, contents, plan)
+def withdraw(campaign: Campaign, name: str, reason: str) -> Outcome:
+    before = campaign.snapshot()
+    versions = imports.named(before, name)
+    campaign.append([imports.withdrawal(versions, reason)])
+    gone = len(campaign.snapshot().library.fallen - before.library.fallen)
+    text = _(
+        "{file} is withdrawn, with {gone} of its {count} records. Other imports list the rest."
+    )
+    if gone == len(versions[0].listing.records):
+        text = _("{file} is withdrawn, with its records ({count}). They stay in the history.")
+    facts = {"file": versions[0].listing.file, "count": len(versions[0].listing.records)}
+    return Outcome.of(campaign, [text.format(gone=gone, **facts)], withdrawn=gone)
+
+
+def preview(
+    snapshot: Snapshot, file: Incoming, replacing: Sequence[str] = ()
+) -> tuple[Outcome, list[Overlap]]:
+    """What a file holds and what importing it would do, and the imports that it resembles."""
+    (plan,), records = _planned(snapshot, [file], replacing)
+    after, contents = Survey([snapshot.extended(records)]), file.contents
+    overlaps = [o for o in (*after.overlaps, *Leveling(after).overlaps) if o.later.key == plan.key]
+    before = set(Survey([snapshot]).findings)
+    new = (finding for finding in after.findings if finding not in before)
+    findings = (*(o.finding for o in overlaps), *plan.findings, *_checked(contents, after), *new)
+    counts = _("New records: {new}. Already in the campaign: {repeated}.")
+    blocks: list[Block] = [f"{tally(item.KIND for item in contents.items)}."]
+    blocks += [
+        counts.format(new=plan.new, repeated=plan.repeated),
+        *contents.notes,
+        *_changes(plan),
+    ]
+    if contents.of(Line):
+        blocks += sections(Leveling(Survey([contents]))).view()
+    else:
+        rows = [worded(item) for item in contents.items[:_PREVIEW_ROWS]]
+        blocks.append(Table("", (_("Entry"), _("Value")), rows, "ll"))
+    return Outcome(blocks, after.standing(findings)), overlaps
+
+
+def _planned(
+    snapshot: Snapshot, files: Sequence[Incoming], replacing: Sequence[str]
+) -> tuple[list[Plan], list[Record]]:
+    plans, records = [], []
+    for at, file in enumerate(files):
+        plans.append(plan := imports.plan_import(snapshot, file, () if at else replacing))
+        going = [imports.withdrawal(plan.replaced, "")] if plan.replaced else []
+        check_same_places([snapshot.extended(going), file.contents])
         snapshot = snapshot.extended(plan.records)
-        planned.append((contents, plan))
         records += plan.records
-        findings += _checked(contents, snapshot)
-        if plan.new and plan.repeated and any(not s.id for s in contents.of(Section)):
-            message = _(
-                "Some rows of {file} equal sections already here, and count once. If they are "
-                "separate runs, give them an id column."
-            )
-            findings.append(Finding("repeated_rows", message.format(file=contents.path.name)))
-    return ImportResult(tuple(planned), (*findings, *snapshot.findings)), records
+    return plans, records
 
 
-def _earlier_versions(snapshot: Snapshot, contents: Contents, plan: Plan) -> Iterator[Finding]:
-    """A corrected file adds to its earlier version, and the two would seem to check each other."""
-    name, ids = contents.path.name, set(plan.ids)
-    earlier = [listing for _entry, listing in standing_imports(snapshot) if listing.file == name]
-    changed = any(not ids.issuperset(listing.records) for listing in earlier)
-    if plan.new and changed and not contents.of(CurrentModel):
-        message = _(
-            "A file named {file} was imported before, with rows that this one lacks. Both count. "
-            "If this one corrects it, withdraw the earlier import in the app: F7, Import files."
-        )
-        yield Finding("earlier_import", message.format(file=name), (name,))
+def _imported(
+    campaign: Campaign, files: Sequence[Incoming], plans: Sequence[Plan], *, created: bool
+) -> Outcome:
+    lines: list[Block] = [_created(campaign.path)] * created
+    findings, counts = list[Finding](), []
+    for file, plan in zip(files, plans, strict=True):
+        contents = file.contents
+        lines += [f"{contents.path.name}: {tally(item.KIND for item in contents.items)}."]
+        lines += [*contents.notes, *_changes(plan)]
+        findings += (*plan.findings, *_checked(contents, campaign.survey()))
+        counts.append({"file": str(contents.path), "added": plan.new, "repeated": plan.repeated})
+    lines.append(_headline(sum(plan.new for plan in plans), sum(plan.repeated for plan in plans)))
+    return Outcome.of(campaign, lines, *findings, files=counts, created=created)
 
 
-def _checked(contents: Contents, campaign: Snapshot) -> Sequence[Finding]:
-    """A file's own findings, its level book checked against the campaign's limits."""
+def _import_records(path: Path, file: Path) -> Outcome:
+    stored = read_records(file)
+    if created := not path.exists():
+        write_new(path, stored.records, stored.notes)
+    with Campaign.open(path) as campaign:
+        if kinship(stored.records).isdisjoint(kinship(campaign.snapshot().log)):
+            raise Unrelated(file)
+        added = len(stored.records if created else campaign.merge(stored.records))
+        counts = {"file": str(file), "added": added, "repeated": len(stored.records) - added}
+        lines = [*[_created(path)] * created, _headline(added, len(stored.records) - added)]
+        return Outcome.of(campaign, lines, files=[counts], created=created)
+
+
+def _created(path: Path) -> str:
+    return _("There was no campaign named {file}, so a new one was created.").format(file=path)
+
+
+def _headline(new: int, repeated: int) -> str:
+    text = _("Records added: {new}. Already in the campaign: {repeated}.")
+    return text.format(new=new, repeated=repeated)
+
+
+def _changes(plan: Plan) -> list[Block]:
+    """What differs from the versions that a file replaces."""
+    if not plan.replaced:
+        return []
+    files = ", ".join(dict.fromkeys(version.listing.file for version in plan.replaced))
+    rows = [
+        (sign, *worded(item))
+        for sign, items in (("−", plan.gone), ("+", plan.added if plan.gone else []))
+        for item in items[:_MOST_CHANGES]
+    ]
+    text = _("It replaces {file}. Records that no longer stand: {count}.")
+    table = Table("", ("", _("Entry"), _("Value")), rows, "lll")
+    return [text.format(file=files, count=len(plan.gone)), *([table] if rows else [])]
+
+
+def _checked(contents: Contents, campaign: Survey) -> Sequence[Finding]:
+    """A level book against the campaign's limits. The file's own findings are stored with it."""
     if not contents.of(Line):
-        return contents.findings
-    return gather_sections(
-        Survey([contents, Contents(campaign.path, campaign.of(Setting))])
-    ).findings
+        return ()
+    limits = Contents(Path(), campaign.of(Setting))
+    return Leveling(Survey([replace(contents, findings=()), limits])).gathered.findings

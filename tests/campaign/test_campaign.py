@@ -51,7 +51,7 @@ def test_a_read_only_file_is_refused_for_writing(path, cli):
 
 def test_a_newer_format_is_refused_untouched(path, cli):
     with contextlib.closing(sqlite3.connect(path)) as connection:
-        connection.execute("PRAGMA user_version = 2")
+        connection.execute("PRAGMA user_version = 3")
     before = path.read_bytes()
     assert "newer fieldkit" in cli("open", path).err
     assert path.read_bytes() == before
@@ -80,3 +80,14 @@ def test_a_full_disk_loses_nothing_and_stores_nothing_by_halves(path):
         assert campaign.survey().of(Mark) == []
     with Campaign.open(path) as campaign:
         assert (len(campaign.survey().of(Control)), campaign.survey().of(Mark)) == (1, [])
+
+
+def test_every_commit_is_flushed_through_the_rollback_journal(path):
+    """Killing a process cannot show this: the system still writes what it was given."""
+    with Campaign.open(path) as campaign:
+        campaign.add(Mark("A"))
+        settings = [
+            campaign._database._connection.execute(f"PRAGMA {name}").fetchone()[0]
+            for name in ("synchronous", "fullfsync", "journal_mode")
+        ]
+    assert settings == [3, 1, "delete"]

@@ -1,10 +1,8 @@
 import pytest
 
 from fieldkit.campaign.campaign import Campaign
-from fieldkit.campaign.imports import standing_imports, withdraw_import
 from fieldkit.formats.model import as_item
-from fieldkit.workflows.geoid.models import load_model
-from tests.support import DOLORES, ROOT
+from tests.support import DOLORES, ROOT, load_model
 
 RUN = "from,to,dh_m,length_m\nA,B,1.5,100\n"
 
@@ -57,8 +55,7 @@ def test_a_table_named_as_the_campaign_is_not_overwritten(cli, write):
 def test_withdrawing_spares_other_files_and_importing_again_restores(cli, job, write):
     first, second = write("1.csv", RUN), write("2.csv", RUN + "B,C,2.5,100\n")
     cli("import", job, first, second)
-    with Campaign.open(job) as campaign:
-        withdraw_import(campaign, standing_imports(campaign.snapshot())[1][1], "wrong file")
+    assert cli("withdraw", job, second, "--reason", "wrong file", "--json").json["withdrawn"] == 1
     assert [section["to"] for section in sections(cli, job)] == ["B"]
     cli("import", job, second)
     assert [section["to"] for section in sections(cli, job)] == ["B", "C"]
@@ -69,8 +66,7 @@ def test_a_changed_value_is_a_conflict_until_the_first_import_is_withdrawn(cli, 
     cli("import", job, write("1.csv", table.format(1.5)))
     assert cli("import", job, write("2.csv", table.format(1.6)), "--json").findings("sync_conflict")
     assert sections(cli, job) == []
-    with Campaign.open(job) as campaign:
-        withdraw_import(campaign, standing_imports(campaign.snapshot())[0][1], "typo")
+    cli("withdraw", job, "1.csv", "--reason", "typo")
     assert [section["dh_m"] for section in sections(cli, job)] == [1.6]
 
 

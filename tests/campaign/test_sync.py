@@ -11,6 +11,7 @@ from fieldkit.campaign.campaign import Campaign
 from fieldkit.campaign.conflicts import conflicts
 from fieldkit.campaign.laptop import remember
 from fieldkit.core.items import Control, Section
+from fieldkit.workflows import edits
 from fieldkit.workflows.imports import import_files
 from fieldkit.workflows.sync import sync
 from tests.support import DOLORES
@@ -66,9 +67,9 @@ def test_any_order_any_repetition_and_wrong_clocks_give_one_campaign(crews, monk
         sync(here, [stick])
     first, *others = map(snapshot, laptops)
     for other in others:
-        assert sorted(other.all_records()) == sorted(first.all_records())
+        assert sorted(other.log) == sorted(first.log)
         assert (other.of(Section), other.of(Control)) == (first.of(Section), first.of(Control))
-        assert other.findings == first.findings
+        assert other.doubts() == first.doubts()
     assert entered <= set(first.of(Section))
     assert len(first.of(Section)) - len(entered) in (0, 2)
 
@@ -106,7 +107,7 @@ def test_two_heights_for_one_benchmark_are_out_until_settled(crews, cli):
     assert [control.name for control in snapshot(b).of(Control)] == ["1.22.028"]
     with Campaign.open(a) as campaign:
         (conflict,) = conflicts(campaign.snapshot())
-        conflict.settle(campaign, conflict.alternatives[0], "checked")
+        edits.settle(campaign, conflict, conflict.alternatives[0], "checked")
     assert sync(b, [a]).findings == ()
     assert Control("1.22.029", 10.41) in snapshot(b).of(Control)
 

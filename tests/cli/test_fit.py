@@ -7,9 +7,8 @@ import pytest
 from fieldkit.formats.grids.files import write_geoid_grid
 from fieldkit.geoid import egm2008
 from fieldkit.geoid.grid import Grid
-from fieldkit.workflows.geoid.models import load_model
 from tests.geoid import exact
-from tests.support import DOLORES, rows
+from tests.support import DOLORES, load_model, rows
 
 LEVELING = [DOLORES / f"{name}.csv" for name in ("sections", "control", "eccentrics")]
 GNSS = DOLORES / "gnss.csv"

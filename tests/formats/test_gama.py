@@ -8,10 +8,9 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.items import Control, Correlation, Section
 from fieldkit.core.survey import Survey
 from fieldkit.formats import gama
-from fieldkit.workflows.network.adjust import adjust
 from fieldkit.workflows.sources import load
 from tests.network.dense import random_control, random_correlations, random_sections
-from tests.support import rows
+from tests.support import adjust, rows
 
 
 def document(body, parameters=""):

@@ -41,7 +41,7 @@ def test_beside_any_fit_or_check_mark_is_inside(model):
 
 def test_well_outside_is_extrapolated_with_its_reason(model):
     southmost = min(model.marks, key=lambda mark: mark.latitude)
-    assert model.predict(*beside(southmost, 0, -400), 30).reasons(0) == ["outside the model's area"]
+    assert model.predict(*beside(southmost, 0, -400), 30).outside.tolist() == [Outside.AREA]
     assert model.predict(-33.53, -58.21, [45, 15]).outside.tolist() == [Outside.HEIGHT] * 2
     assert model.predict(-33.555, -58.185, 30).extrapolated, "in the bounding box, not the hull"
 

@@ -7,13 +7,12 @@ import pytest
 
 import fieldkit
 from fieldkit.campaign.campaign import Campaign
-from fieldkit.campaign.conflicts import ITEM_KINDS
+from fieldkit.campaign.history import book_corrections
+from fieldkit.campaign.kinds import ITEM_KINDS
 from fieldkit.campaign.records import encode
 from fieldkit.gnss.items import Recording
-from fieldkit.workflows.geoid.models import load_model
-from fieldkit.workflows.leveling.book import corrections_table
 from tests.gnss.synthetic import stop
-from tests.support import DOLORES
+from tests.support import DOLORES, load_model
 
 FOLDER = Path(__file__).parent / "format1"
 CURRENT_ITEMS = {
@@ -33,16 +32,16 @@ def campaign(tmp_path):
 def test_every_record_of_the_campaign_is_read(campaign):
     with Campaign.open(campaign) as opened:
         snapshot = opened.snapshot()
-    assert len(snapshot.all_records()) == 133
-    for record in snapshot.all_records():
+    assert len(snapshot.log) == 133
+    for record in snapshot.log:
         item = snapshot.item(ITEM_KINDS[record.kind], record)
         assert (encode(item) if item else "") == record.body
     assert {kind: len(snapshot.of(ITEM_KINDS[kind])) for kind in CURRENT_ITEMS} == CURRENT_ITEMS
-    assert [row[2:6] for row in corrections_table(snapshot).rows] == [
+    assert [row[2:6] for row in book_corrections(snapshot).rows] == [
         ("1.700", "withdrawn", "undo", "North"),
         ("1.600", "1.500", "misheard", "North"),
     ]
-    assert [finding.items for finding in snapshot.findings] == [("pace_m",)]
+    assert [finding.items for finding in snapshot.doubts()] == [("pace_m",)]
     assert snapshot.of(Recording)[0].raw() == stop(0, 3, 31.834)
 
 

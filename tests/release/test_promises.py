@@ -1,4 +1,4 @@
-"""What programs may rely on: public names, flags, JSON keys and stored fields.
+"""What programs may rely on: public names, flags, JSON keys, kinds and stored fields.
 
 ``promises.txt`` has one promise a line. A released line is never removed; a new one is added
 on purpose, from the list that this test prints.
@@ -12,8 +12,9 @@ import click
 import pytest
 
 import fieldkit
-from fieldkit.campaign.conflicts import ITEM_KINDS
+from fieldkit.campaign.kinds import ITEM_KINDS
 from fieldkit.cli.main import cli as root
+from fieldkit.core.kinds import KINDS
 from fieldkit.core.settings import Settings
 from fieldkit.formats.grids.files import write_geoid_grid
 from tests.gnss import synthetic_rinex
@@ -35,6 +36,8 @@ RUNS = {
     "compare": f"compare dolores/gnss.csv {NTRIP}",
     "import": "import job.fieldkit dolores/control.csv",
     "sync": "sync job.fieldkit stick",
+    "withdraw": "withdraw job.fieldkit sections.csv --reason wrong",
+    "rescue": "rescue job.fieldkit -o new.fieldkit",
     "report": "report dolores/sections.csv dolores/control.csv -o out.html",
     "export": "export dolores/sections.csv dolores/control.csv -o out.csv",
     "export-grid": "export dolores -o out.gtx",
@@ -73,6 +76,14 @@ def public_names():
     yield from parameters("Model.heights", fieldkit.Model.heights)
     yield from (f"Heights.{name}" for name in fieldkit.Heights._fields)
     yield from (f"Finding.{field.name}" for field in dataclasses.fields(fieldkit.Finding))
+    heights = fieldkit.Model("dolores").heights(-33.53, -58.21, 30)
+    for owner, name in (
+        (heights, "official"),
+        (fieldkit.Model, "findings"),
+        (fieldkit.Finding, "severity"),
+    ):
+        assert hasattr(owner, name)
+        yield f"{getattr(owner, '__name__', 'Heights')}.{name}"
     yield from (f"FieldkitError.{name}" for name in vars(fieldkit.FieldkitError("")))
     yield from (f"Result.{name}" for name in vars(fieldkit.Result) if name[0] != "_")
 
@@ -112,6 +123,10 @@ def test_flags():
     check("flag", flags("fieldkit", root))
 
 
+def test_kinds_of_finding():
+    check("kind", KINDS)
+
+
 def test_stored_fields():
     check("stored", stored_fields())
 
@@ -126,7 +141,7 @@ def test_json_keys(name, cli, write, tmp_path, monkeypatch):
     write("readings.csv", "name,time,reading_mgal\n" + rows)
     write_geoid_grid(tmp_path / "cone.tif", cone(-33, -70, 20, 2000, 3 / 3600, tip_m=3000))
     (tmp_path / "stick").mkdir()
-    if name == "sync":
+    if name in ("sync", "withdraw", "rescue"):
         other = tmp_path / "stick" / "other.fieldkit"
         fieldkit.import_files(other, DOLORES / "control.csv")
         fieldkit.import_files("job.fieldkit", DOLORES / "sections.csv")

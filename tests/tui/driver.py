@@ -49,7 +49,7 @@ class Surveyor:
         )
         self._call(self._pilot.pause(0))
 
-    def wait_until(self, condition, seconds=120):
+    def wait_until(self, condition, seconds=40):
         deadline = time.monotonic() + seconds
         while True:
             self._call(self._pilot.pause(0.01))

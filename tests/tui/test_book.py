@@ -5,7 +5,7 @@ import pytest
 from fieldkit.campaign.laptop import remember
 from fieldkit.core.items import Mark, Section, Setting
 from fieldkit.leveling.items import Arrival, Intermediate, Line, Override, Reading, Wires
-from fieldkit.workflows.leveling.sections import gather_sections
+from fieldkit.leveling.sections import gather_sections
 from tests.tui.driver import running
 
 GOOD = "1523\n1.200\n1,500\n1180\n"

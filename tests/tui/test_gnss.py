@@ -3,6 +3,7 @@ from importlib.util import find_spec
 
 import pytest
 
+import fieldkit
 from fieldkit.campaign.campaign import Campaign
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.items import Position
@@ -11,10 +12,9 @@ from fieldkit.gnss import receiver
 from fieldkit.gnss.items import Recording, Shift
 from fieldkit.tui.screens import gnss_forms
 from fieldkit.tui.widgets.big_text import big_text
-from fieldkit.workflows.geoid.models import load_model
 from tests.gnss import synthetic_rinex
 from tests.gnss.synthetic import M21, Loopback, gga, stop
-from tests.support import DOLORES
+from tests.support import DOLORES, load_model
 from tests.tui.driver import running
 
 ON_M21 = M21[2] + 2
@@ -106,7 +106,8 @@ def test_a_check_in_catches_the_ntrip_frame_and_shifts_once(campaign):
         surveyor.wait_for("✗ On M21: GNSS − known = +80 mm")
         assert "Shift -80" not in surveyor.flowing
     assert len(campaign.snapshot().of(Shift)) == 1
-    assert stored(campaign)[0].shift_m == pytest.approx(-0.080, abs=0.001)
+    (point,) = fieldkit.height(campaign.path)["points"]
+    assert point["shift_m"] == pytest.approx(-0.080, abs=0.001)
 
 
 def test_movement_a_full_disk_and_quitting_lose_nothing(campaign, monkeypatch):
@@ -141,8 +142,10 @@ def test_stake_out(campaign):
         server.send(gga(1, ON_M21, north=12))
         surveyor.wait_for("↓ 12.00 m azimuth 180° south 12.00")
         assert "CUT 0.1" in surveyor.flowing
-        server.send(gga(2, ON_M21 - 1))
+        server.send(gga(2, ON_M21 - 1, north=0.5))
         surveyor.wait_for(f"FILL {13.5 - H:.3f} m to 12.500")
+        server.send(gga(2.5, ON_M21 - 1))
+        surveyor.wait_for("disagrees with the known height of its mark")
         server.send(gga(3, ON_M21, quality=1))
         surveyor.wait_for("No cut or fill")
 

@@ -2,8 +2,8 @@ import pytest
 
 from fieldkit.campaign.campaign import Campaign
 from fieldkit.core.items import Control, FitRole, Position, Setting
-from fieldkit.workflows.geoid.models import current_model, load_model
-from tests.support import DOLORES, ROOT
+from fieldkit.workflows.models import current_model
+from tests.support import DOLORES, ROOT, load_model
 from tests.tui.driver import running
 
 

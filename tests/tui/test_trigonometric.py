@@ -4,8 +4,8 @@ from fieldkit.campaign.campaign import Campaign
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import set_language
 from fieldkit.core.items import Control, Sight
+from fieldkit.network.analysis import Leveling
 from fieldkit.tui.screens.trigonometric import parse_typed_angle, typed_angle
-from fieldkit.workflows.network.known import known_heights
 from tests.tui.driver import running
 
 FORWARD = "1A\n1,45\nB\n4\n93-09-00,42\n\n12991,527\n\n"
@@ -29,7 +29,7 @@ def test_the_published_line_typed_on_the_keypad_joins_the_network(campaign):
         assert surveyor.bells == 0
         surveyor.type("5")
         assert "3904.4" in surveyor.flowing
-    assert known_heights(campaign.survey())["B"].height_m == pytest.approx(3904.45, abs=0.01)
+    assert Leveling(campaign.survey()).known["B"].height_m == pytest.approx(3904.45, abs=0.01)
 
 
 def test_a_slip_rings_and_is_corrected_with_its_history(campaign):

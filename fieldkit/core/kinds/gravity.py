@@ -115,7 +115,7 @@ KINDS: dict[str, Kind] = {
         N_("Add the tiles around, or a coarser grid of a wider area."),
     ),
     "grid_voids": Kind(
-        "note",
+        "warning",
         N_("voids in the elevation grid were filled with mean values"),
         N_("Add a second, coarser grid that covers them."),
     ),

@@ -8,7 +8,7 @@ from typing import Literal
 from textual.app import ComposeResult
 from textual.content import Content
 
-from fieldkit.campaign.describe import described
+from fieldkit.campaign.describe import worded
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import N_, _
 from fieldkit.leveling.keypad import Typed, parse_entry, parse_lengths
@@ -22,6 +22,7 @@ from fieldkit.tui.widgets.form import Completion, complete_name
 from fieldkit.tui.widgets.painted import Painted, editing, hints, styled
 from fieldkit.workflows.leveling.notebook import Notebook
 from fieldkit.workflows.leveling.surroundings import Heights, closed_loop, lookalikes, mark_names
+from fieldkit.workflows.sources import leveling_of
 
 Answers = Sequence[tuple[str, Callable[[], object]]]
 
@@ -80,12 +81,12 @@ class BookScreen(BaseScreen):
         self._loop = None
         if self.notebook is None:
             return
-        survey, run = self.campaign.survey(), self.notebook.book.last_run()
+        leveling, run = leveling_of(self.campaign.survey()), self.notebook.book.last_run()
         if run.arrival:
-            self.work(lambda _p: closed_loop(survey, run.id), self._show_loop, "loop")
+            self.work(lambda _p: closed_loop(leveling, run.id), self._show_loop, "loop")
         else:
             self.cancel("loop")
-        self.work(lambda _p: Heights.of(survey), partial(setattr, self, "heights"), "heights")
+        self.work(lambda _p: Heights.of(leveling), partial(setattr, self, "heights"), "heights")
 
     def _show_loop(self, loop: Loop | None) -> None:
         self._loop = loop
@@ -99,7 +100,7 @@ class BookScreen(BaseScreen):
             from fieldkit.tui.screens.book_menu import BookMenu
 
             self.say("")
-            BookMenu(self).open()
+            BookMenu(self, self.notebook, self.heights, self._begin_next).open()
         elif key.name == "escape":
             self._waiting.clear()
             self._back_out()
@@ -108,6 +109,9 @@ class BookScreen(BaseScreen):
         else:
             return self._editor.take_key(key)
         return True
+
+    def _begin_next(self, method: Literal["double", "single"]) -> None:
+        self.method = method
 
     def _enter(self) -> None:
         text = self._editor.text.strip()
@@ -185,7 +189,7 @@ class BookScreen(BaseScreen):
 
     def undo(self) -> None:
         assert self.notebook is not None
-        entry, value = described(self.notebook.undo())
+        entry, value = worded(self.notebook.undo())
         self.say(_("Undone: {entry}, {value}.").format(entry=entry, value=value), WARN)
         self.look_around()
 
@@ -200,7 +204,7 @@ class BookScreen(BaseScreen):
     def _take_name(self, name: str) -> None:
         names = mark_names(self.campaign.survey())
         new = (_("a new mark, {name}").format(name=name), partial(self._reach, name))
-        if similar := lookalikes(name, names)[:3]:
+        if similar := lookalikes(name, names, self.campaign.survey())[:3]:
             known = [(other, partial(self._reach, other)) for other in similar]
             self._ask(_("Which mark is {name}?").format(name=name), [*known, new])
         elif name not in names and _looks_like_reading(name):

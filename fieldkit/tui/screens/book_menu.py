@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
-from fieldkit.campaign.describe import described
-from fieldkit.campaign.snapshot import Entry
+from fieldkit.campaign.describe import worded
+from fieldkit.campaign.history import book_corrections
+from fieldkit.campaign.ledger import Entry
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Item
 from fieldkit.core.text import fixed
@@ -21,24 +22,31 @@ from fieldkit.leveling.items import (
     Wires,
 )
 from fieldkit.leveling.keypad import sure_reading
+from fieldkit.tui.screen import BaseScreen
 from fieldkit.tui.screens.mark_forms import describe_form, eccentric_form, name_field
 from fieldkit.tui.widgets.dialogs import Choice, Dialog, Notice
 from fieldkit.tui.widgets.form import Field, Form, number_between
-from fieldkit.workflows.leveling.book import corrections_table, line_tables, line_title
+from fieldkit.workflows.leveling.book import line_tables, line_title
 from fieldkit.workflows.leveling.notebook import Notebook
+from fieldkit.workflows.leveling.surroundings import Heights
 
-if TYPE_CHECKING:
-    from fieldkit.tui.screens.book import BookScreen
+Method = Literal["double", "single"]
 
 
 class BookMenu:
-    def __init__(self, screen: "BookScreen") -> None:
-        self._screen = screen
-        self._campaign = screen.campaign
+    def __init__(
+        self,
+        screen: BaseScreen,
+        notebook: Notebook | None,
+        heights: Heights,
+        choose_method: Callable[[Method], None],
+    ) -> None:
+        self._screen, self._campaign = screen, screen.campaign
+        self._notebook, self._heights, self._choose_method = notebook, heights, choose_method
 
     def open(self) -> None:
         options: list[tuple[str, Callable[[], object]]] = []
-        if notebook := self._screen.notebook:
+        if notebook := self._notebook:
             marks = [notebook.book.line.start]
             marks += [setup.arrival.name for setup in notebook.book.setups if setup.arrival]
             options += [
@@ -62,10 +70,10 @@ class BookMenu:
     def _show(self, dialog: Dialog) -> None:
         self._screen.app.push_screen(dialog)
 
-    def _new_line(self, method: Literal["double", "single"]) -> None:
-        if self._screen.notebook:
-            self._screen.notebook.end()
-        self._screen.method = method
+    def _new_line(self, method: Method) -> None:
+        if self._notebook:
+            self._notebook.end()
+        self._choose_method(method)
         self._screen.bring_up_to_date()
 
     def _pick_line(self) -> None:
@@ -78,7 +86,7 @@ class BookMenu:
         self._show(Choice(_("Open another line"), options, "" if book else _("There is none yet.")))
 
     def _history(self, notebook: Notebook) -> None:
-        corrections = corrections_table(notebook.part())
+        corrections = book_corrections(notebook.part())
         blocks = [*line_tables(notebook.book), corrections if corrections.rows else ""]
         self._show(Notice(_("Whole line and its history"), blocks))
 
@@ -96,7 +104,7 @@ class BookMenu:
             notebook.side_shot(values["name"], values["reading"])
             run = notebook.book.last_run()
             *_others, (shot, rise_m) = intermediate_rises(run)
-            start_m = self._screen.heights.known_m.get(run.start)
+            start_m = self._heights.known_m.get(run.start)
             height_m = None if start_m is None or rise_m is None else start_m + rise_m
             text = _("{name}: {rise} m from {mark}, provisional H {height} m, unchecked.")
             self._screen.say(
@@ -114,7 +122,7 @@ class BookMenu:
 
     def _pick_entry(self, notebook: Notebook) -> None:
         options = [
-            (": ".join(described(item)), partial(self._correct, notebook, entry, item))
+            (": ".join(worded(item)), partial(self._correct, notebook, entry, item))
             for entry, item in notebook.entries()
             if not isinstance(item, Wires | Override)
         ]
@@ -136,7 +144,7 @@ class BookMenu:
 
         fields = [field, Field("reason", _("Reason"), optional=True)]
         text = _("The original stays in the history.")
-        self._show(Form(": ".join(described(item)), fields, store, text))
+        self._show(Form(": ".join(worded(item)), fields, store, text))
 
 
 def _reading_field(key: str, label: str, notebook: Notebook) -> Field:

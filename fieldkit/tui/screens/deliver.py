@@ -39,6 +39,7 @@ DELIVERABLES = (
     Deliverable(N_("Drawing for CAD"), (".dxf",)),
     Deliverable(N_("Model as a grid, for QGIS and receivers"), (".tif", ".gtx"), has_marks=False),
     Deliverable(N_("Network for GNU Gama"), (".gkf", ".xml"), has_marks=False),
+    Deliverable(N_("Every record, as text"), (".jsonl",), has_marks=False),
 )
 _FILE_WORDS = {"marks": N_("marks"), "lines": N_("sections"), "book": N_("book")}
 
@@ -68,7 +69,7 @@ class DeliverScreen(BaseScreen):
         return [Action("enter", _("Write"), self._ask)]
 
     def take_key(self, key: Key) -> bool:
-        numbers = [str(number) for number in range(1, len(DELIVERABLES) + 1)]
+        numbers = [str(number % 10) for number in range(1, len(DELIVERABLES) + 1)]
         if key.name not in numbers:
             return self._picker.take_key(key)
         self._picker.row = numbers.index(key.name)
@@ -77,7 +78,7 @@ class DeliverScreen(BaseScreen):
 
     def reload(self) -> None:
         rows = [
-            (str(number), _(item.label), " ".join(item.endings))
+            (str(number % 10), _(item.label), " ".join(item.endings))
             for number, item in enumerate(DELIVERABLES, 1)
         ]
         self._picker.show(Table("", ("", _("What to write"), _("Format")), rows, "lll"))
@@ -127,6 +128,7 @@ class DeliverScreen(BaseScreen):
         begun_in = language()
 
         def job(progress: Progress) -> Result:
+            from fieldkit.workflows.analysis import analysis_of
             from fieldkit.workflows.deliverables.dossier import DossierOptions
             from fieldkit.workflows.deliverables.export import export
             from fieldkit.workflows.deliverables.report import report
@@ -134,8 +136,8 @@ class DeliverScreen(BaseScreen):
             asked = GeopotentialOptions((kind,)) if kind else None
             options = DossierOptions(geopotential=asked, to_crs=crs)
             if item.endings[0] == ".html":
-                return report(survey, path, options, progress)
-            return export(survey, path, item.what, options, progress)
+                return report(analysis_of(survey), path, options, progress)
+            return export(analysis_of(survey), path, item.what, options, progress)
 
         def done(result: Result) -> None:
             if language() != begun_in:  # The file would be part in each language.
@@ -144,7 +146,9 @@ class DeliverScreen(BaseScreen):
             self.say("✓ " + _("Written: {file}").format(file=path), GOOD)
             if self.is_active:
                 heading = "✓ " + _("Written: {file}").format(file=path.name)
-                self.app.push_screen(Notice(heading, result.view(), result.findings))
+                self.app.push_screen(
+                    Notice(heading, result.view(), survey.standing(result.findings))
+                )
 
         self.say(_("Writing {file}…").format(file=path.name))
         self.work(job, done)

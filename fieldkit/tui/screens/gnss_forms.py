@@ -15,6 +15,7 @@ from fieldkit.core.text import name_key
 from fieldkit.gnss.geometry import vertical_antenna_m
 from fieldkit.gnss.links import serial_ports
 from fieldkit.gnss.occupation import LONGEST_S, Occupation
+from fieldkit.heights.checks import KnownMark
 from fieldkit.tui.screens.gnss_panel import Target
 from fieldkit.tui.widgets.dialogs import Choice
 from fieldkit.tui.widgets.form import (
@@ -25,7 +26,6 @@ from fieldkit.tui.widgets.form import (
     complete_path,
     number_between,
 )
-from fieldkit.workflows.gnss.height_checks import KnownMark
 
 _CHECK_IN_S = 10
 

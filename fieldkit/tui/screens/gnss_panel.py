@@ -6,6 +6,7 @@ from textual.content import Content
 
 from fieldkit.core.earth import Place
 from fieldkit.core.i18n import _
+from fieldkit.core.results import listed
 from fieldkit.core.text import fixed
 from fieldkit.gnss.fix import Fix, grade_name, refusal_error
 from fieldkit.gnss.items import Shift
@@ -13,11 +14,12 @@ from fieldkit.gnss.links import Replay
 from fieldkit.gnss.occupation import Occupation
 from fieldkit.gnss.receiver import Receiver
 from fieldkit.gnss.stakeout import way_to
+from fieldkit.heights.checks import Check
+from fieldkit.heights.periods import Period
+from fieldkit.heights.verdict import PointHeight, Standard
 from fieldkit.tui.themes import BAD, GOOD, INVERSE, STRONG, WARN
 from fieldkit.tui.widgets.big_text import big_text
 from fieldkit.tui.widgets.painted import styled
-from fieldkit.workflows.gnss.height_chain import PointHeight
-from fieldkit.workflows.gnss.height_checks import Check
 
 _BAR_CELLS = 30
 _SPARKS = "▁▂▃▄▅▆▇█"
@@ -68,7 +70,7 @@ def why_no_height(receiver: Receiver | None) -> str:
     if isinstance(epoch, str):
         return str(refusal_error(epoch))
     if epoch:
-        return _("Computing EGM2008") + "…"
+        return _("Computing…")
     if receiver.state == "open" and (silent_s := receiver.silent_s) is not None:
         return _("No new fix for {seconds} s.").format(seconds=fixed(silent_s, 0))
     return {
@@ -92,7 +94,10 @@ def big_height(point: PointHeight | None, width: int, *, large: bool) -> list[Co
 def verdict_line(point: PointHeight) -> Content:
     values = {"height": fixed(point.height_m, 3), "sigma": fixed(point.sigma_m, 3)}
     if point.official:
-        return styled(_("✓ OFFICIAL  H = {height} ± {sigma} m").format(**values), GOOD)
+        line = styled(_("✓ OFFICIAL  H = {height} ± {sigma} m").format(**values), GOOD)
+        return line + (
+            styled(f"  {_('checked')}") if point.checked else styled(f"  {_('not checked')}", WARN)
+        )
     text = _("✗ NOT OFFICIAL  {height} ± {sigma} m: {reasons}")
     return styled(text.format(reasons="; ".join(point.reasons), **values), WARN)
 
@@ -118,13 +123,50 @@ def shift_text(shift: Shift) -> str:
         size=fixed(1000 * shift.shift_m, 0, sign=True),
         base=base or "–",
         day=day,
-        marks=", ".join(shift.marks),
+        marks=listed(shift.marks, 3) or "–",
     )
+
+
+def next_step(standard: Standard, period: Period, point: PointHeight) -> Content | None:
+    """What the base or the model needs before its heights can be relied on."""
+    kinds = {flaw.kind for flaw in point.flaws}
+    if "stale_model" in kinds:
+        return styled(
+            _("Marks have changed since the model was fitted. Press 9 to fit it again."), BAD
+        )
+    if standard.flaws:
+        return None
+    if period.outcome == "failed":
+        return styled(
+            _("A check failed under this base. Press 7 to shift it, or 6 to correct it."), BAD
+        )
+    if period.outcome == "marginal":
+        return styled(_("The check was marginal. Press 2 to check in on another mark."), WARN)
+    if period.outcome == "unchecked" or "base_unsettled" in kinds:
+        return styled(_("This base is not checked. Press 2 to check in on a known mark."), WARN)
+    return None
+
+
+def check_in_text(check: Check, period: Period) -> tuple[str, str]:
+    facts = {"size": fixed(1000 * check.difference_m, 0, sign=True), "mark": check.mark.name}
+    if check.outcome == "failed":
+        text = _(
+            "Check-in FAILED: GNSS is {size} mm from {mark}. If the antenna height is right, "
+            "press 7 to shift this base period."
+        )
+        return text.format(**facts), BAD
+    if period.outcome == "failed":
+        text = _("Check-in: {size} mm on {mark}. Together, this base's checks FAIL: press 7.")
+        return text.format(**facts), BAD
+    if check.outcome == "marginal":
+        text = _("Check-in marginal: {size} mm on {mark}. Check in on another mark too.")
+        return text.format(**facts), WARN
+    return _("Check-in passed: {size} mm on {mark}.").format(**facts), GOOD
 
 
 def check_text(check: Check) -> str:
     return _("{sign} On {mark}: GNSS − known = {size} mm (limit {limit} mm)").format(
-        sign="✓" if check.ok else "✗",
+        sign={"passed": "✓", "failed": "✗"}.get(check.outcome, "?"),
         mark=check.mark.name,
         size=fixed(1000 * check.difference_m, 0, sign=True),
         limit=fixed(1000 * check.tolerance_m, 0),

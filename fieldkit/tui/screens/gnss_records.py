@@ -1,4 +1,4 @@
-"""The GNSS screen's dialogs on what is stored: shifts, occupations and their raw streams."""
+"""The GNSS screen's dialogs on what is stored: occupations, check-ins and their raw streams."""
 
 import re
 from collections.abc import Callable
@@ -9,12 +9,12 @@ from typing import Any
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import writing
 from fieldkit.core.i18n import _
+from fieldkit.core.results import listed
 from fieldkit.core.text import fixed
-from fieldkit.gnss.items import Recording, Session, Shift
+from fieldkit.gnss.items import Recording
 from fieldkit.tui.screen import BaseScreen
-from fieldkit.tui.screens.gnss_panel import shift_text
-from fieldkit.tui.themes import GOOD
-from fieldkit.tui.widgets.dialogs import Choice, Notice
+from fieldkit.tui.themes import GOOD, WARN
+from fieldkit.tui.widgets.dialogs import Choice, Notice, Options
 from fieldkit.tui.widgets.form import (
     Field,
     Form,
@@ -23,49 +23,21 @@ from fieldkit.tui.widgets.form import (
     number_between,
     parse_path,
 )
-from fieldkit.workflows.geoid.models import current_model
+from fieldkit.workflows.analysis import analysis_of
 from fieldkit.workflows.gnss import occupations
 from fieldkit.workflows.gnss.height import HeightResult, heights_of
-
-Options = list[tuple[str, Callable[[], object]]]
-
-_LIKE_AN_ANTENNA_M = 0.3
-
-
-def shift_dialog(screen: BaseScreen, session: Session) -> Choice:
-    snapshot = screen.campaign.snapshot()
-    held = occupations.shift_of(snapshot, session)
-    offered = occupations.offered_shift(snapshot, session)
-
-    def apply(shift: Shift | None) -> None:
-        count = occupations.set_shift(screen.campaign, session, shift)
-        text = _("Shift recorded.") if shift else _("Shift removed.")
-        _saved(screen, text + " " + _("Stored positions corrected: {count}.").format(count=count))
-
-    options: Options = []
-    text = _(
-        "A shift is added once to every height of this base and day, those already stored "
-        "included. It stays on the screen and in the campaign."
-    )
-    if offered and offered != held:
-        options.append((shift_text(offered), partial(apply, offered)))
-        if abs(offered.shift_m) > _LIKE_AN_ANTENNA_M:
-            text += " " + _("This one is large: check the antenna height and the mark first.")
-    if held:
-        options.append((_("Remove the shift"), partial(apply, None)))
-    if not options:
-        raise FieldkitError(_("Check in on a known mark first"))
-    return Choice(_("Shift of the day's base"), options, text)
 
 
 def records_dialog(screen: BaseScreen) -> Choice:
     survey = screen.campaign.survey()
 
     def show(result: HeightResult) -> None:
-        screen.app.push_screen(Notice(_("GNSS heights"), result.view(), result.findings))
+        screen.app.push_screen(
+            Notice(_("GNSS heights"), result.view(), survey.standing(result.findings))
+        )
 
     def list_heights() -> None:
-        screen.work(lambda progress: heights_of(survey, current_model(survey), progress), show)
+        screen.work(lambda progress: heights_of(analysis_of(survey)), show)
 
     options: Options = [(_("The heights of all positions"), list_heights)]
     options += [
@@ -89,11 +61,19 @@ def _label(recording: Recording) -> str:
 def _open_recording(screen: BaseScreen, recording: Recording) -> None:
     def amend(typed: dict[str, Any]) -> None:
         occupations.amend(screen.campaign, recording, **typed)
-        _saved(screen, _("Corrected. The earlier values stay in the history."))
+        screen.saved(_("Corrected. The earlier values stay in the history."))
+        alike = [
+            other.name
+            for other in screen.campaign.survey().of(Recording)
+            if (other.session, other.antenna_m) == (recording.session, recording.antenna_m)
+        ]
+        if alike and typed["antenna_m"] != recording.antenna_m:
+            text = _("Corrected. These have the old antenna height too; check them: {names}.")
+            screen.say(text.format(names=listed(alike)), WARN)
 
     def withdraw(typed: dict[str, Any]) -> None:
         occupations.withdraw(screen.campaign, recording, typed["reason"])
-        _saved(screen, _("Withdrawn. It stays in the history."))
+        screen.saved(_("Withdrawn. It stays in the history."))
 
     def save(typed: dict[str, Any]) -> None:
         _write_new(typed["path"], recording.raw())
@@ -107,13 +87,10 @@ def _open_recording(screen: BaseScreen, recording: Recording) -> None:
     file = Field("path", _("File"), beside, parse_path, complete=complete_path)
     reason = Field("reason", _("Reason"))
     options = ask(_("Save the raw stream"), [file], save) + ask(_("Withdraw"), [reason], withdraw)
-    if recording.check_m is None:
-        height = as_typed(round(recording.antenna_m, 4))
-        antenna = Field(
-            "antenna_m", _("Vertical antenna height (m)"), height, number_between(0, 10)
-        )
-        fields = [Field("name", _("Mark"), recording.name), antenna, reason]
-        options += ask(_("Correct the name or the antenna height"), fields, amend)
+    height = as_typed(round(recording.antenna_m, 4))
+    antenna = Field("antenna_m", _("Vertical antenna height (m)"), height, number_between(0, 10))
+    fields = [Field("name", _("Mark"), recording.name), antenna, reason]
+    options += ask(_("Correct the name or the antenna height"), fields, amend)
     screen.app.push_screen(Choice(_label(recording), options))
 
 
@@ -126,8 +103,3 @@ def _write_new(path: Path, data: bytes) -> None:
                 remedy=_("Choose another name."),
             )
         scratch.write_bytes(data)
-
-
-def _saved(screen: BaseScreen, text: str) -> None:
-    screen.bring_up_to_date()
-    screen.say(text, GOOD)

@@ -7,11 +7,13 @@ from typing import Any
 from textual.app import ComposeResult
 
 from fieldkit.campaign.campaign import SUFFIX, Campaign
+from fieldkit.campaign.database import Damaged
 from fieldkit.campaign.laptop import remember, this_laptop
 from fieldkit.core.i18n import N_, _
 from fieldkit.core.results import Table
 from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
+from fieldkit.tui.widgets.dialogs import Notice
 from fieldkit.tui.widgets.form import Field, Form, complete_path, parse_path
 from fieldkit.tui.widgets.lists import Picker
 
@@ -24,13 +26,18 @@ class HomeScreen(BaseScreen):
         "The list shows the last campaign used and those in the current folder."
     )
 
-    def __init__(self) -> None:
+    def __init__(self, damaged: Path | None = None) -> None:
         super().__init__()
+        self._damaged = damaged
         self._picker = Picker()
         self._paths: list[Path] = []
 
     def body(self) -> ComposeResult:
         yield self._picker
+
+    def on_mount(self) -> None:
+        if self._damaged:
+            self._offer_rescue(self._damaged)
 
     def reload(self) -> None:
         paths = [Path(this_laptop().last_campaign), *sorted(Path.cwd().glob(f"*{SUFFIX}"))]
@@ -46,7 +53,7 @@ class HomeScreen(BaseScreen):
         ]
         if self._paths:
             path = self._paths[self._picker.row]
-            actions.insert(0, Action("enter", _("Open"), lambda: self._enter(Campaign.open(path))))
+            actions.insert(0, Action("enter", _("Open"), lambda: self._open(path)))
         return actions
 
     def take_key(self, key: Key) -> bool:
@@ -59,20 +66,58 @@ class HomeScreen(BaseScreen):
             remember(crew=values["crew"], instrument=values["instrument"] or "")
             self._enter(Campaign.create(path), "marks")
 
-        laptop = this_laptop()
-        fields = [
-            Field("path", _("Campaign"), parse=parse_path),
-            Field("crew", _("Crew (this laptop)"), laptop.author),
-            Field("instrument", _("Instrument (this laptop)"), laptop.instrument, optional=True),
-        ]
+        fields = [Field("path", _("Campaign"), parse=parse_path), *_crew_fields()]
         self.app.push_screen(Form(_("New campaign"), fields, create))
 
     def _ask(self) -> None:
         field = Field("path", _("File"), parse=parse_path, complete=complete_path)
-        form = Form(_("Open a file"), [field], lambda v: self._enter(Campaign.open(v["path"])))
+        form = Form(_("Open a file"), [field], lambda v: self._open(v["path"]))
         self.app.push_screen(form)
 
+    def _open(self, path: Path) -> None:
+        try:
+            self._enter(Campaign.open(path))
+        except Damaged:
+            self._offer_rescue(path)
+
+    def _offer_rescue(self, damaged: Path) -> None:
+        def save(values: dict[str, Any]) -> None:
+            from fieldkit.workflows.rescue import rescue
+
+            result = rescue(damaged, values["path"], [values["copy"]] if values["copy"] else [])
+            confirm = (_("Open"), lambda: self._open(values["path"]))
+            self.app.push_screen(Notice(_("Rescued"), result.view(), result.findings, confirm))
+
+        offered = damaged.with_name(f"{damaged.stem}-{_('rescued')}{SUFFIX}")
+        fields = [
+            Field("path", _("New file"), str(offered), parse_path, complete=complete_path),
+            Field("copy", _("A stick or copy"), "", parse_path, True, complete=complete_path),
+        ]
+        text = _(
+            "All that is intact goes to a new file, and the gaps are filled from this laptop's "
+            "backups and any copies. The damaged file is not changed."
+        )
+        heading = f"{damaged.name}: {_('The campaign file is damaged')}"
+        self.app.push_screen(Form(heading, fields, save, text))
+
     def _enter(self, campaign: Campaign, screen: str = "book") -> None:
-        remember(last_campaign=str(campaign.path.resolve()))
-        self.host.campaign = campaign
-        self.host.go(screen)
+        path = str(campaign.path.resolve())
+        is_first_time = this_laptop().last_campaign != path
+        remember(last_campaign=path)
+        self.host.enter(campaign, screen, asks_crew=is_first_time)
+
+
+def crew_form() -> Form:
+    def store(values: dict[str, Any]) -> None:
+        remember(crew=values["crew"], instrument=values["instrument"] or "")
+
+    text = _("This campaign was made on another laptop. Your crew's name goes on all you enter.")
+    return Form(_("Which crew is this?"), _crew_fields(), store, text)
+
+
+def _crew_fields() -> list[Field]:
+    laptop = this_laptop()
+    return [
+        Field("crew", _("Crew (this laptop)"), laptop.author),
+        Field("instrument", _("Instrument (this laptop)"), laptop.instrument, optional=True),
+    ]

@@ -3,13 +3,12 @@
 from typing import Any
 
 from fieldkit.campaign.campaign import Campaign
-from fieldkit.campaign.laptop import this_laptop
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Mark, Section
 from fieldkit.core.text import parse_latitude, parse_longitude
 from fieldkit.tui.widgets.form import Field, Form, as_typed, complete_name, number_between
-from fieldkit.workflows.leveling.notebook import now
+from fieldkit.workflows import marks
 from fieldkit.workflows.leveling.surroundings import lookalikes, mark_names
 
 
@@ -18,7 +17,7 @@ def name_field(campaign: Campaign, key: str, label: str, value: str = "") -> Fie
     names, questioned = mark_names(campaign.survey()), set()
 
     def parse(name: str) -> str:
-        if (similar := lookalikes(name, names)) and name not in questioned:
+        if (similar := lookalikes(name, names, campaign.survey())) and name not in questioned:
             questioned.add(name)
             raise FieldkitError(
                 _("There is already a mark named {name}").format(name=similar[0]),
@@ -33,17 +32,9 @@ def describe_form(campaign: Campaign, name: str = "") -> Form:
     mark = campaign.survey().marks().get(name, Mark(name))
 
     def store(values: dict[str, Any]) -> None:
-        if (values["latitude"] is None) != (values["longitude"] is None):
-            raise FieldkitError(_("Give both latitude and longitude, or neither"))
         values["description"] = values["description"] or ""
         stated = Mark(**values)
-        earlier = [
-            head
-            for entry in campaign.snapshot().entries(Mark)
-            if entry.item and entry.item.name == stated.name == name
-            for head in entry.heads
-        ]
-        campaign.append([campaign.record(Mark, stated, earlier)])
+        marks.describe(campaign, stated, correcting=stated.name == name)
 
     fields = [
         name_field(campaign, "name", _("Mark"), name),
@@ -60,14 +51,7 @@ def control_form(campaign: Campaign, control: Control | None = None) -> Form:
     def store(values: dict[str, Any]) -> None:
         sigma_m = values["sigma"] / 1000 if values["sigma"] else None
         stated = Control(values["name"], values["height"], sigma_m)
-        taken = any(other.key() == stated.key() for other in campaign.survey().of(Control))
-        if taken and not (control and control.name == stated.name):
-            raise FieldkitError(
-                _("This benchmark already has a height"),
-                value=stated.name,
-                remedy=_("Select it in the list and correct it there."),
-            )
-        campaign.put(stated, reason=values.get("reason") or "")
+        marks.state_control(campaign, stated, control, values.get("reason") or "")
 
     sigma_mm = control.sigma * 1000 if control and control.sigma else None
     height_m = control.value if control else None
@@ -83,17 +67,7 @@ def control_form(campaign: Campaign, control: Control | None = None) -> Form:
 
 def eccentric_form(campaign: Campaign, name: str = "") -> Form:
     def store(values: dict[str, Any]) -> None:
-        if values["start"] == values["end"]:
-            raise FieldkitError(_("The section runs from a mark to itself"), value=values["end"])
-        laptop = this_laptop()
-        tie = Section(
-            f"E:{values['end']}",
-            **values,
-            crew=laptop.author,
-            instrument=laptop.instrument,
-            time=now(),
-        )
-        campaign.put(tie, reason=_("measured again"))
+        marks.tie_eccentric(campaign, Section("", **values))
 
     fields = [
         name_field(campaign, "start", _("Mark"), name),

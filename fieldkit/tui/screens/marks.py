@@ -12,8 +12,10 @@ from fieldkit.core.text import fixed, natural_order
 from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
 from fieldkit.tui.screens.mark_forms import control_form, describe_form, eccentric_form
+from fieldkit.tui.screens.name_dialogs import rename_form, uses_dialog
 from fieldkit.tui.widgets.form import Field, Form
 from fieldkit.tui.widgets.lists import Picker
+from fieldkit.workflows import edits
 from fieldkit.workflows.leveling.surroundings import mark_names
 
 
@@ -22,7 +24,9 @@ class MarksScreen(BaseScreen):
     HELP = N_(
         "Benchmarks are the marks whose official height is known. Enter at least one, so that "
         "the leveling gives heights, and two to have them check each other.\n"
-        "The arrows select a mark. A corrected or withdrawn height stays in the history."
+        "The arrows select a mark. A corrected or withdrawn height stays in the history.\n"
+        "Rename (6) changes a name everywhere, on every laptop; a name that is in use merges the "
+        "two marks. Split (7) gives one section or position to another mark, or undoes a renaming."
     )
 
     def __init__(self) -> None:
@@ -71,6 +75,11 @@ class MarksScreen(BaseScreen):
                 Action("4", _("Correct"), lambda: show(control_form(campaign, control))),
                 Action("5", _("Withdraw"), lambda: self._withdraw(control)),
             ]
+        if name:
+            actions += [
+                Action("6", _("Rename or merge"), lambda: show(rename_form(self, name))),
+                Action("7", _("Split"), lambda: show(uses_dialog(self, name))),
+            ]
         return actions
 
     def take_key(self, key: Key) -> bool:
@@ -78,9 +87,7 @@ class MarksScreen(BaseScreen):
 
     def _withdraw(self, control: Control) -> None:
         def store(values: dict[str, Any]) -> None:
-            for entry in self.campaign.snapshot().entries(Control):
-                if entry.item == control:
-                    self.campaign.withdraw(Control, entry.id, values["reason"])
+            edits.withdraw(self.campaign, [control], values["reason"])
 
         heading = _("Withdraw the height of {name}").format(name=control.name)
         self.app.push_screen(Form(heading, [Field("reason", _("Reason"))], store))

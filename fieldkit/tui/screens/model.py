@@ -23,10 +23,11 @@ from fieldkit.tui.widgets.dialogs import Choice, Notice
 from fieldkit.tui.widgets.form import Field, Form, complete_path, parse_path
 from fieldkit.tui.widgets.lists import Picker
 from fieldkit.tui.widgets.painted import Painted
+from fieldkit.workflows import edits
 
 if TYPE_CHECKING:
     from fieldkit.core.items import Role
-    from fieldkit.workflows.geoid.fit_result import FitResult
+    from fieldkit.workflows.geoid.fit import FitResult
 
 _NEXT_ROLE: dict[str, "Role"] = {"fit": "check", "check": "off", "off": "fit"}
 
@@ -75,6 +76,8 @@ class ModelScreen(BaseScreen):
             actions.append(Action("5", _("Save"), self._ask_for_file))
         if self._state.current:
             actions.append(Action("6", _("In use"), self._show_current))
+        if self._state.is_stale:
+            actions.append(Action("9", _("Fit again"), self._refit))
         return actions
 
     def take_key(self, key: Key) -> bool:
@@ -103,7 +106,7 @@ class ModelScreen(BaseScreen):
 
     def _switch_role(self) -> None:
         name = self._names[self._picker.row]
-        self.campaign.put(FitRole(name, _NEXT_ROLE[self._roles().get(name, "fit")]))
+        edits.enter(self.campaign, FitRole(name, _NEXT_ROLE[self._roles().get(name, "fit")]))
         self.bring_up_to_date()
 
     def _result(self) -> "FitResult":
@@ -116,6 +119,11 @@ class ModelScreen(BaseScreen):
     def _ask(self, **asked: Any) -> None:
         self._asked |= asked
         self.reload()
+
+    def _refit(self) -> None:
+        from fieldkit.tui.screens.base_dialogs import refit
+
+        refit(self)
 
     def _show_details(self) -> None:
         result = self._result()
@@ -161,13 +169,13 @@ class ModelScreen(BaseScreen):
         self.app.push_screen(Form(_("Options"), fields, lambda values: submit(**values), text))
 
     def _ask_to_make_current(self) -> None:
-        from fieldkit.formats.model import as_item
+        from fieldkit.workflows import review
         from fieldkit.workflows.geoid.model_view import summary_lines
 
         result = self._result()
 
         def store() -> None:
-            self.campaign.put(as_item(result.model))
+            review.make_current(self.campaign, result.model)
             self.bring_up_to_date()
             self.say(_("✓ The GNSS screen now uses this model."), GOOD)
 
@@ -186,7 +194,7 @@ class ModelScreen(BaseScreen):
         )
 
     def _offer_file(self, result: "FitResult", path: Path) -> None:
-        from fieldkit.workflows.geoid.models import save_model
+        from fieldkit.workflows.models import save_model
 
         def save() -> None:
             save_model(result.model, path)
@@ -202,17 +210,22 @@ class ModelScreen(BaseScreen):
 
 def _fitted(survey: Survey, asked: dict[str, Any], progress: Progress) -> panels.State:
     """The campaign's current model, and a new fit or why there is none."""
-    from fieldkit.workflows.geoid.fit import FitOptions, fit
-    from fieldkit.workflows.geoid.models import current_model, load_geoid
+    from fieldkit.workflows.analysis import analysis_of
+    from fieldkit.workflows.geoid.fit import fit
+    from fieldkit.workflows.models import load_geoid
 
-    current = None
+    analysis, state = analysis_of(survey), panels.State()
     try:
-        current = current_model(survey)
+        current = analysis.standard.model
+        state = panels.State(None, current, standing=analysis.standard.findings)
         asked["geoid"] = load_geoid(asked.get("geoid"))
-        options = FitOptions(name=survey.sources[0].path.stem, **asked)
         if current and survey.settings.datum in ("", current.datum):
-            options = replace(options, offsets_m=current.offsets_m)
-        return panels.State(fit(survey, options, progress), current)
+            asked["offsets_m"] = current.offsets_m
+        options = replace(analysis.fit_options, **asked)
+        if options != analysis.fit_options:
+            analysis = replace(analysis, fit_options=options, progress=progress)
+        result = fit(analysis)
+        return replace(state, result=replace(result, findings=survey.standing(result.findings)))
     except FieldkitError as error:
         error.file = None if error.file == str(survey.sources[0].path) else error.file
-        return panels.State(None, current, str(error))
+        return replace(state, problem=str(error))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from textual.content import Content
 
 from fieldkit.core.i18n import _, ngettext
-from fieldkit.core.results import Table
+from fieldkit.core.results import Finding, Table
 from fieldkit.core.text import fixed
 from fieldkit.tui.themes import BAD, GOOD, INVERSE, STRONG, WARN
 from fieldkit.tui.widgets.char_map import MapLine, MapPoint, char_map, planar
@@ -16,7 +16,7 @@ from fieldkit.tui.widgets.painted import styled
 if TYPE_CHECKING:
     from fieldkit.core.items import Role
     from fieldkit.geoid.model import HeightModel
-    from fieldkit.workflows.geoid.fit_result import FitResult
+    from fieldkit.workflows.geoid.fit import FitResult
 
 LIST_WIDTH = 38
 
@@ -31,6 +31,12 @@ class State:
     current: "HeightModel | None" = None
     problem: str = ""
     """Why there is no result."""
+    standing: tuple[Finding, ...] = ()
+    """What is wrong with the current model."""
+
+    @property
+    def is_stale(self) -> bool:
+        return any(finding.kind == "stale_model" for finding in self.standing)
 
 
 def status(state: State, width: int) -> list[Content]:
@@ -40,12 +46,12 @@ def status(state: State, width: int) -> list[Content]:
         if not state.problem:
             return [styled(_("Fitting…"))]
         return [styled(state.problem, WARN), _standing(state)]
-    from fieldkit.workflows.geoid.model_view import surface_name
+    from fieldkit.geoid.surfaces import surface_name
 
     model = result.model
     headline = styled(
         _("{surface} on {geoid}").format(
-            surface=surface_name(model.surface, model.signal is not None).capitalize(),
+            surface=str(surface_name(model.surface, model.signal is not None)).capitalize(),
             geoid=model.geoid.name,
         ),
         STRONG,
@@ -59,6 +65,8 @@ def status(state: State, width: int) -> list[Content]:
 def _standing(state: State) -> Content:
     if state.current is None:
         return styled(_("No model is current, so GNSS heights are not official."), WARN)
+    if blockers := [finding for finding in state.standing if finding.severity == "blocker"]:
+        return styled(f"✗ {blockers[0].message}", BAD)
     if state.result and state.current.is_same_fit(state.result.model):
         return styled(_("✓ This is the current model."), GOOD)
     text = _("The GNSS screen uses another fit: {name}.")
@@ -68,7 +76,8 @@ def _standing(state: State) -> Content:
 
 
 def _candidates(result: "FitResult", width: int) -> list[Content]:
-    from fieldkit.workflows.geoid.model_view import millimetres, surface_name
+    from fieldkit.geoid.surfaces import surface_name
+    from fieldkit.workflows.geoid.model_view import millimetres
 
     lines = [styled(_("Leave-one-out RMS (mm):"))]
     for trial in result.ranking.trials:
@@ -84,10 +93,11 @@ def _candidates(result: "FitResult", width: int) -> list[Content]:
 
 
 def candidate_labels(result: "FitResult") -> list[str]:
-    from fieldkit.workflows.geoid.model_view import millimetres, surface_name
+    from fieldkit.geoid.surfaces import surface_name
+    from fieldkit.workflows.geoid.model_view import millimetres
 
     return [
-        f"{millimetres(t.rms_m):>7}  {surface_name(t.surface, t.signal is not None):<32}"
+        f"{millimetres(t.rms_m):>7}  {surface_name(t.surface, t.signal is not None)!s:<32}"
         f"{result.verdict(t)}"
         for t in result.ranking.trials
     ]

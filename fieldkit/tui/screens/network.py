@@ -20,6 +20,8 @@ from fieldkit.tui.widgets.dialogs import Choice
 from fieldkit.tui.widgets.form import Field, Form
 from fieldkit.tui.widgets.lists import Pager, Picker
 from fieldkit.tui.widgets.painted import Painted, styled
+from fieldkit.workflows import edits
+from fieldkit.workflows.sources import leveling_of
 
 if TYPE_CHECKING:
     from fieldkit.workflows.network.overview import NetworkOverview
@@ -79,10 +81,12 @@ class NetworkScreen(BaseScreen):
         ]
         if self._page == "sections" and self._listed:
             section = self._listed[self._picker.row]
-            if self._reasons(section):
+            if self._exclusions(section):
                 actions.append(Action("enter", _("Restore"), partial(self._ask_restore, section)))
             else:
                 actions.append(Action("enter", _("Exclude"), partial(self._ask_reason, section)))
+        if self._page == "findings" and self._overview and self._overview.findings:
+            actions.append(Action("enter", _("Mend or accept"), partial(self.host.go, "findings")))
         return actions
 
     def take_key(self, key: Key) -> bool:
@@ -125,14 +129,17 @@ class NetworkScreen(BaseScreen):
             parts += _status(self._overview)
         return [Content("  ").join(parts)]
 
-    def _reasons(self, section: Section) -> dict[str, str]:
-        """By record: two crews may each have excluded it."""
-        entries = self.campaign.snapshot().entries(Exclusion)
-        return {e.id: e.item.reason for e in entries if e.item and e.item.section == section.id}
+    def _exclusions(self, section: Section) -> Sequence[Exclusion]:
+        """Two crews may each have excluded it."""
+        stated = [
+            one for one in self.campaign.snapshot().of(Exclusion) if one.section == section.id
+        ]
+        followed = self._overview.exclusions.get(section.id, ()) if self._overview else ()
+        return stated or [one for one in followed if one in self.campaign.snapshot().of(Exclusion)]
 
     def _ask_reason(self, section: Section) -> None:
         def exclude(values: dict[str, Any]) -> None:
-            self.campaign.add(Exclusion(section.id, values["reason"]))
+            edits.enter(self.campaign, Exclusion(section.id, values["reason"]))
             self.say(_("{id} is excluded.").format(id=section.id))
             self.bring_up_to_date()
 
@@ -142,20 +149,19 @@ class NetworkScreen(BaseScreen):
 
     def _ask_restore(self, section: Section) -> None:
         def restore() -> None:
-            campaign, records = self.campaign, self._reasons(section)
-            campaign.append([campaign.replacement(Exclusion, at, None, "") for at in records])
+            edits.withdraw(self.campaign, self._exclusions(section))
             self.say(_("{id} is in use again.").format(id=section.id))
             self.bring_up_to_date()
 
         heading = _("{id} is excluded.").format(id=section.id)
-        why = "\n".join(self._reasons(section).values())
+        why = "\n".join(one.reason for one in self._exclusions(section))
         self.app.push_screen(Choice(heading, [(_("Restore"), restore)], why))
 
 
 def _overview(survey: Survey) -> "NetworkOverview":
     from fieldkit.workflows.network.overview import network_overview
 
-    return network_overview(survey)
+    return network_overview(leveling_of(survey))
 
 
 def _status(overview: "NetworkOverview") -> list[Content]:

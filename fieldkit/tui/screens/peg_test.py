@@ -18,6 +18,7 @@ from fieldkit.tui.screen import Action, BaseScreen
 from fieldkit.tui.themes import BAD, GOOD
 from fieldkit.tui.widgets.form import Field, Form, number_between
 from fieldkit.tui.widgets.lists import Pager
+from fieldkit.workflows import edits
 from fieldkit.workflows.leveling.book import peg_table
 from fieldkit.workflows.leveling.notebook import now
 
@@ -70,7 +71,7 @@ class PegTestScreen(BaseScreen):
         test = PegTest(**values, instrument=this_laptop().instrument, time=now())
         if test.far_mm - test.near_mm < _LEAST_DIFFERENCE_MM:
             raise FieldkitError(_("B must be at least 10 m farther than A"))
-        self.campaign.add(test)
+        edits.enter(self.campaign, test)
         result = collimation(test)
         if result.ok:
             text = _('✓ OK: the line of sight tilts {tilt}" (limit {limit}").')

@@ -6,7 +6,6 @@ from typing import Any
 
 from textual.app import ComposeResult
 
-from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import N_, _
 from fieldkit.core.items import Position
 from fieldkit.core.text import fixed
@@ -24,7 +23,8 @@ from fieldkit.tui.widgets.form import (
     parse_path,
 )
 from fieldkit.tui.widgets.lists import Pager
-from fieldkit.workflows.geoid.models import current_model
+from fieldkit.workflows import edits
+from fieldkit.workflows.analysis import analysis_of
 from fieldkit.workflows.gnss.rinex import RinexJob, RinexResult, rinex
 
 
@@ -72,9 +72,9 @@ class RinexScreen(BaseScreen):
     def _process(self, typed: dict[str, Any]) -> None:
         typed["navigation"] = typed["navigation"] or ()
         self._job = job = RinexJob(**typed)
-        model = current_model(self.campaign.survey())
+        analysis = analysis_of(self.campaign.survey())
         self._show(None)
-        self.work(lambda progress: rinex(job, model, progress), self._show)
+        self.work(lambda progress: rinex(job, analysis, progress), self._show)
 
     def _show(self, result: RinexResult | None) -> None:
         self.result = result
@@ -82,10 +82,8 @@ class RinexScreen(BaseScreen):
 
     def _ask_name(self, position: Position) -> None:
         def store(typed: dict[str, Any]) -> None:
-            named = replace(position, name=typed["name"])
-            if named in self.campaign.snapshot().of(Position):
-                raise FieldkitError(_("This position is already stored"))
-            self.campaign.add(named)
+            named = replace(position, name=typed["name"], automatic=False)
+            edits.enter_once(self.campaign, named)
             self.say(_("{name} is stored.").format(name=named.name), GOOD)
 
         names = complete_name(self.campaign.survey().marks())

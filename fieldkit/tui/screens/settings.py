@@ -17,6 +17,7 @@ from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
 from fieldkit.tui.widgets.form import Field, Form, as_typed, number_between
 from fieldkit.tui.widgets.lists import Picker
+from fieldkit.workflows import edits
 
 _LAPTOP = ("crew", "instrument")
 
@@ -64,7 +65,7 @@ class SettingsScreen(BaseScreen):
             if field.key in _LAPTOP:
                 remember(**{field.key: value})
             else:
-                self.campaign.put(Setting(field.key, value))
+                edits.enter(self.campaign, Setting(field.key, value))
             self.reload()
 
         self.app.push_screen(Form(_("Settings"), [field], store))
@@ -93,6 +94,7 @@ def _fields(settings: Settings) -> list[Field]:
         number("max_imbalance_m", _("Imbalance in a setup (m)"), 0.1, 300),
         number("max_total_imbalance_m", _("Imbalance in a section (m)"), 0.1, 1000),
         number("pace_m", _("Length of a pace (m)"), 0.3, 2),
+        number("max_sigma_m", _("Largest sigma of an official height (m)"), 0.001, 1),
         Field("height_kind", _("Kind of height"), settings.height_kind, choices=kinds),
         Field("datum", _("Vertical datum"), settings.datum, optional=True),
         Field("frame", _("GNSS frame"), settings.frame, optional=True),

@@ -16,7 +16,9 @@ from fieldkit.tui.themes import GOOD, WARN
 from fieldkit.tui.widgets.dialogs import Choice, Notice
 from fieldkit.tui.widgets.form import Field, Form, complete_path, parse_path
 from fieldkit.tui.widgets.lists import Pager
-from fieldkit.workflows.sync import SyncResult, exchange
+from fieldkit.workflows import edits
+from fieldkit.workflows.outcome import Outcome
+from fieldkit.workflows.sync import exchange
 
 
 class SyncScreen(BaseScreen):
@@ -33,7 +35,7 @@ class SyncScreen(BaseScreen):
         super().__init__()
         self._pager = Pager()
         self._conflicts: list[Conflict] = []
-        self._last: SyncResult | None = None
+        self._last: Outcome | None = None
 
     def body(self) -> ComposeResult:
         yield self._pager
@@ -66,13 +68,13 @@ class SyncScreen(BaseScreen):
     def _sync(self, values: dict[str, Any], *, join: bool = False) -> None:
         campaign = self.campaign
 
-        def run(_progress: object) -> SyncResult | Unrelated:
+        def run(_progress: object) -> Outcome | Unrelated:
             try:
                 return exchange(campaign, [values["path"]], join=join)
             except Unrelated as refusal:
                 return refusal
 
-        def done(result: SyncResult | Unrelated) -> None:
+        def done(result: Outcome | Unrelated) -> None:
             self.say("")
             if isinstance(result, Unrelated):
                 confirm = (_("Join them for good"), partial(self._sync, values, join=True))
@@ -87,17 +89,17 @@ class SyncScreen(BaseScreen):
         self.work(run, done)
 
     def _pick(self) -> None:
-        options = [(c.subject, partial(self._offer, c)) for c in self._conflicts]
+        options = [(str(c.subject), partial(self._offer, c)) for c in self._conflicts]
         self.app.push_screen(Choice(_("Settle a conflict"), options))
 
     def _offer(self, conflict: Conflict) -> None:
-        options = [(a.text, partial(self._settle, conflict, a)) for a in conflict.alternatives]
-        self.app.push_screen(Choice(conflict.subject, options, _("Which one is right?")))
+        options = [(str(a.text), partial(self._settle, conflict, a)) for a in conflict.alternatives]
+        self.app.push_screen(Choice(str(conflict.subject), options, _("Which one is right?")))
 
     def _settle(self, conflict: Conflict, choice: Alternative) -> None:
         def store(values: dict[str, Any]) -> None:
-            conflict.settle(self.campaign, choice, values["reason"] or _("conflict settled"))
+            edits.settle(self.campaign, conflict, choice, values["reason"] or _("conflict settled"))
             self._conflicts.remove(conflict)
 
         fields = [Field("reason", _("Reason"), optional=True)]
-        self.app.push_screen(Form(conflict.subject, fields, store, choice.text))
+        self.app.push_screen(Form(str(conflict.subject), fields, store, str(choice.text)))

@@ -8,7 +8,7 @@ from typing import Any
 from textual.app import ComposeResult
 from textual.content import Content
 
-from fieldkit.campaign.snapshot import Entry
+from fieldkit.campaign.ledger import Entry
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import N_, _
 from fieldkit.core.items import Control, Sight
@@ -22,7 +22,8 @@ from fieldkit.tui.widgets.dialogs import Notice
 from fieldkit.tui.widgets.form import Field, Form, as_typed, complete_name
 from fieldkit.tui.widgets.lists import Picker
 from fieldkit.tui.widgets.painted import Painted, styled
-from fieldkit.workflows.leveling.sections import gather_sections
+from fieldkit.workflows import edits
+from fieldkit.workflows.sources import leveling_of
 
 _DECIMAL_UNITS = {"d": 1.0, "°": 1.0, "g": 0.9}
 
@@ -95,7 +96,10 @@ class TrigonometricScreen(BaseScreen):
         self._entries = [(e, e.item) for e in self.campaign.snapshot().entries(Sight) if e.item]
         survey = self.campaign.survey()
         lines, self._findings = trigonometric_lines(
-            survey.of(Sight), survey.marks(), survey.of(Control), gather_sections(survey).sections
+            survey.of(Sight),
+            survey.marks(),
+            survey.of(Control),
+            leveling_of(survey).gathered.sections,
         )
         self._lines = {frozenset((line.start, line.end)): line for line in lines}
         doubted = {frozenset(finding.items) for finding in self._findings}
@@ -175,9 +179,9 @@ class TrigonometricScreen(BaseScreen):
             reason = values.pop("reason", "")
             sight = _checked(replace(offered, **values))
             if entry:
-                self.campaign.correct(entry.id, sight, reason)
+                edits.correct_entry(self.campaign, entry, sight, reason)
             else:
-                self.campaign.add(sight)
+                edits.enter(self.campaign, sight)
                 self._picker.row = len(self._entries)
             self.bring_up_to_date()
             self.say(_("Saved."))
@@ -191,7 +195,7 @@ class TrigonometricScreen(BaseScreen):
         entry, sight = self._entries[self._picker.row]
 
         def withdraw(values: dict[str, Any]) -> None:
-            self.campaign.withdraw(Sight, entry.id, values["reason"])
+            edits.correct_entry(self.campaign, entry, None, values["reason"])
             self.bring_up_to_date()
 
         heading = _("Withdraw the sight {start} → {end}").format(

@@ -15,6 +15,8 @@ from fieldkit.tui.themes import BAD, STRONG
 from fieldkit.tui.widgets.lists import Pager, Picker
 from fieldkit.tui.widgets.painted import Painted, hints, styled
 
+Options = list[tuple[str, Callable[[], object]]]
+
 
 class Dialog(ModalScreen[None]):
     def __init__(self, heading: str, text: str = "") -> None:

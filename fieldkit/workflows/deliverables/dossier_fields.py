@@ -12,8 +12,8 @@ from fieldkit.core.arrays import Flags, Floats, wrapped
 from fieldkit.core.i18n import _
 from fieldkit.geoid.area import convex_hull
 from fieldkit.geoid.model import HeightModel
+from fieldkit.heights.marks import MarkRecords
 from fieldkit.report.contours import Field
-from fieldkit.workflows.deliverables.dossier_marks import MarkRecords
 
 _NODES = 90
 _FEWEST_MARKS = 4

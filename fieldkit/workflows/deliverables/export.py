@@ -5,18 +5,25 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
+from fieldkit.campaign.snapshot import Snapshot
+from fieldkit.campaign.text_form import write_records
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import check_output
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Control, Correlation, Exclusion, GravityStation
+from fieldkit.core.items import Control, Correlation, GravityStation
+from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding, Progress, Result, listed, silent
 from fieldkit.core.survey import Survey
 from fieldkit.formats import gama
-from fieldkit.formats.crs import parse_crs
+from fieldkit.formats.crs import local_utm, parse_crs
 from fieldkit.formats.csv_out import write_csv
 from fieldkit.formats.export.data import DataTable
 from fieldkit.formats.export.xlsx import write_xlsx
 from fieldkit.formats.grids.files import GRID_ENDINGS
+from fieldkit.heights.marks import MarkRecords
+from fieldkit.network.analysis import Leveling
+from fieldkit.network.preparation import no_sections
+from fieldkit.workflows.analysis import Analysis
 from fieldkit.workflows.deliverables import export_tables as tables
 from fieldkit.workflows.deliverables.delivered import Delivered
 from fieldkit.workflows.deliverables.dossier import (
@@ -24,23 +31,20 @@ from fieldkit.workflows.deliverables.dossier import (
     DossierOptions,
     compile_dossier,
     network_dossier,
-    source_paths,
 )
-from fieldkit.workflows.deliverables.dossier_marks import MarkRecords
+from fieldkit.workflows.deliverables.dossier_marks import marks_of, project
 from fieldkit.workflows.deliverables.export_grid import export_grid
 from fieldkit.workflows.deliverables.export_maps import MAP_ENDINGS, export_map
-from fieldkit.workflows.geoid.models import current_model, load_model
-from fieldkit.workflows.leveling.sections import gather_sections
 
 What = Literal["marks", "lines", "book"]
 
 _TABLE_ENDINGS = (".csv", ".xlsx")
 _GAMA_ENDINGS = (".gkf", ".xml")
-ENDINGS = (*_TABLE_ENDINGS, *MAP_ENDINGS, *_GAMA_ENDINGS, *GRID_ENDINGS)
+ENDINGS = (*_TABLE_ENDINGS, *MAP_ENDINGS, *_GAMA_ENDINGS, *GRID_ENDINGS, ".jsonl")
 
 
 def export(
-    survey: Survey,
+    analysis: Analysis,
     path: Path,
     what: What | None = None,
     options: DossierOptions | None = None,
@@ -48,27 +52,29 @@ def export(
 ) -> Result:
     """``what`` keeps one table. Without it a CSV holds the marks and other formats all they can."""
     options, ending = options or DossierOptions(), path.suffix.lower()
-    check_output(path, [*source_paths(survey), options.model])
+    check_output(path, analysis.inputs)
     _check_request(path, what, options)
+    if ending == ".jsonl":
+        return _export_records(analysis.survey, path)
     if ending in GRID_ENDINGS:
-        return _export_model(survey, path, options, progress)
+        return export_grid(analysis.standard, path, progress)
     if ending in _GAMA_ENDINGS:
-        return _export_gama(network_dossier(survey, options, progress), path)
+        return _export_gama(network_dossier(analysis, options, progress), path)
     if what == "book":
-        return _export_book(survey, path)
+        return _export_book(analysis.leveling, path)
     only_network = what == "lines" and ending in _TABLE_ENDINGS
-    dossier = (network_dossier if only_network else compile_dossier)(survey, options, progress)
-    marks = MarkRecords(dossier)
-    crs = options.to_crs or (marks.local_utm() if ending == ".dxf" else None)
-    if crs:
-        marks.project(crs)
+    dossier = (network_dossier if only_network else compile_dossier)(analysis, options, progress)
+    marks = marks_of(dossier)
+    places = [place for _mark, place in marks.placed]
+    crs = options.to_crs or (local_utm(places) if ending == ".dxf" else None)
+    outside = project(marks, crs)
     if ending in MAP_ENDINGS:
         written = export_map(dossier, marks, path, what, crs)
     else:
         written = _export_tables(dossier, marks, path, what)
     return replace(
         written,
-        findings=(*dossier.findings, *marks.findings, *written.findings),
+        findings=(*dossier.findings, *outside, *written.findings),
         notes=(*written.notes, *_notes(dossier, crs)),
         crs=crs,
     )
@@ -96,39 +102,41 @@ def _check_request(path: Path, what: What | None, options: DossierOptions) -> No
         parse_crs(options.to_crs)
 
 
-def _export_model(
-    survey: Survey, path: Path, options: DossierOptions, progress: Progress
-) -> Result:
-    model = current_model(survey) if options.model is None else load_model(options.model)
-    if model is None:
+def _export_records(survey: Survey, path: Path) -> Delivered:
+    campaign, *others = survey.sources
+    if others or not isinstance(campaign, Snapshot):
         raise FieldkitError(
-            _("A grid is made from a height model, and the sources hold none"),
-            remedy=_("Fit one with `fieldkit fit -o MODEL`, or make one current in the campaign."),
+            _("JSON Lines holds the records of one campaign"),
+            file=path,
+            remedy=_("Give that campaign alone."),
         )
-    return export_grid(model, path, progress)
+    write_records(path, campaign.log, campaign.notes)
+    return Delivered(path, [f"{_('Records')} ({len(campaign.log)})"], ())
 
 
 def _export_gama(dossier: Dossier, path: Path) -> Delivered:
     if dossier.adjusted is None:
-        raise _no_sections()
+        raise no_sections()
     apriori = dossier.survey.settings.sigma_scale == "apriori"
     left_out = gama.write(path, dossier.adjusted.network, title=dossier.title, apriori=apriori)
     contents = f"{_('Sections')} ({len(dossier.adjusted.network.sections)})"
     findings = [*dossier.findings, *left_out]
     if len({section.order for section in dossier.adjusted.network.sections}) > 1:
-        findings.append(Finding("not_exported", _("Gama has no orders: it adjusts all at once.")))
+        findings.append(
+            Finding("not_exported", Phrase("Gama has no orders: it adjusts all at once."))
+        )
     return Delivered(path, [contents], findings)
 
 
-def _export_book(survey: Survey, path: Path) -> Delivered:
-    if not (book := tables.book_table(survey)).rows:
+def _export_book(leveling: Leveling, path: Path) -> Delivered:
+    if not (book := tables.book_table(leveling.gathered.book)).rows:
         raise FieldkitError(
             _("There is no level book in these sources"),
             remedy=_("Give a campaign, a level book or a digital level's file."),
         )
-    annexes = tables.book_annexes(survey) if path.suffix.lower() == ".xlsx" else ()
+    annexes = tables.book_annexes(leveling) if path.suffix.lower() == ".xlsx" else ()
     contents = _write(path, [book, *annexes])
-    findings = (*gather_sections(survey).findings, *_excluded_in_book(survey, book))
+    findings = (*leveling.gathered.findings, *_excluded_in_book(leveling, book))
     return Delivered(path, contents, findings)
 
 
@@ -137,19 +145,22 @@ def _export_tables(
 ) -> Delivered:
     survey, points, lines = dossier.survey, tables.marks_table(marks), tables.lines_tables(dossier)
     if what is None and path.suffix.lower() == ".xlsx":
-        book = tables.book_table(survey)
-        observed = [*lines, book, *tables.book_annexes(survey), *tables.network_annexes(survey)]
+        leveling = dossier.analysis.leveling
+        book = tables.book_table(leveling.gathered.book)
+        observed = [*lines, book, *tables.book_annexes(leveling), *tables.network_annexes(leveling)]
         contents = _write(path, [tables.as_results(points), *observed])
-        findings = [*_excluded_in_book(survey, book), *_correlations(survey)]
+        findings = [*_excluded_in_book(leveling, book), *_correlations(survey)]
         if dossier.geopotential and survey.of(GravityStation):
-            message = _("The workbook holds no gravity: adjust it again with the gravity table.")
+            message = Phrase(
+                "The workbook holds no gravity: adjust it again with the gravity table."
+            )
             findings.append(Finding("not_exported", message))
         return Delivered(path, contents, findings)
     if what == "marks" or (what is None and (len(points.headers) > 1 or not lines)):
         return Delivered(path, _write(path, [points]), ())
     if not lines:
-        raise _no_sections()
-    excluded = [exclusion.section for exclusion in survey.of(Exclusion)]
+        raise no_sections()
+    excluded = dossier.excluded
     note = _("The excluded sections are left out: {sections}.").format(sections=listed(excluded))
     return Delivered(path, _write(path, lines), [*_correlations(survey)], [note] * bool(excluded))
 
@@ -174,17 +185,10 @@ def _write(path: Path, offered: Sequence[DataTable]) -> list[str]:
     return [f"{table.title} ({len(table.rows)})" for table in filled]
 
 
-def _no_sections() -> FieldkitError:
-    return FieldkitError(
-        _("There are no sections"),
-        remedy=_("Add a table with from, to, dh_m and length_m, or a level book."),
-    )
-
-
-def _excluded_in_book(survey: Survey, book: DataTable) -> Iterator[Finding]:
+def _excluded_in_book(leveling: Leveling, book: DataTable) -> Iterator[Finding]:
     walked = {row[0] for row in book.rows}
-    if ids := tuple(item.section for item in survey.of(Exclusion) if item.section in walked):
-        message = _(
+    if ids := tuple(id_ for id_ in leveling.gathered.exclusions if id_ in walked):
+        message = Phrase(
             "The level book keeps the readings of excluded sections. Whoever adjusts it must "
             "exclude them again: {sections}."
         )
@@ -193,7 +197,9 @@ def _excluded_in_book(survey: Survey, book: DataTable) -> Iterator[Finding]:
 
 def _correlations(survey: Survey) -> Iterator[Finding]:
     if survey.of(Correlation) or any(item.datum_only for item in survey.of(Control)):
-        message = _("A table holds no correlations and no free datum. Export .gkf to keep them.")
+        message = Phrase(
+            "A table holds no correlations and no free datum. Export .gkf to keep them."
+        )
         yield Finding("not_exported", message)
 
 

@@ -7,13 +7,15 @@ from typing import Any
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.results import Block, Finding, Progress, silent
 from fieldkit.core.text import fixed
 from fieldkit.formats.grids.files import check_grid_ending, write_geoid_grid
 from fieldkit.geoid.grid import Grid
-from fieldkit.geoid.gridded import gridded
 from fieldkit.geoid.model import HeightModel
-from fieldkit.workflows.geoid.model_view import millimetres, surface_name
+from fieldkit.geoid.surfaces import surface_name
+from fieldkit.heights.verdict import Standard
+from fieldkit.workflows.geoid.model_view import millimetres
 
 _PROMISED_M = 0.001
 
@@ -46,27 +48,34 @@ class GridExport:
                 error=millimetres(self.error_m, 2),
             ),
             _(
-                "It is empty outside the model's area. It cannot carry the sigmas, nor warn of an "
-                "h outside {low} to {high} m."
+                "It is empty wherever a height would not be official. It cannot carry the sigmas, "
+                "nor warn of an h outside {low} to {high} m."
             ).format(low=fixed(area.lowest_m, 1), high=fixed(area.highest_m, 1)),
         ]
 
 
-def export_grid(model: HeightModel, path: Path, progress: Progress = silent) -> GridExport:
+def export_grid(standard: Standard, path: Path, progress: Progress = silent) -> GridExport:
     """The ending picks the format: ``.gtx``, or ``.tif`` for PROJ's GeoTIFF."""
     check_grid_ending(path)
-    if model.depends_on_height:
+    if (model := standard.model) is None:
+        raise FieldkitError(
+            _("A grid is made from a height model, and the sources hold none"),
+            remedy=_("Fit one with `fieldkit fit -o MODEL`, or make one current in the campaign."),
+        )
+    if model.depends_on_height and not standard.flaws:
         raise _depends_on_height(model)
-    grid, error_m = gridded(model, progress)
+    grid, error_m = standard.grid(progress)
     stated = (model.name, model.geoid.name, model.datum, model.frame)
     write_geoid_grid(
         path, grid, f"N - dN, fieldkit height model: {', '.join(filter(None, stated))}"
     )
-    findings = []
+    findings = list(standard.findings)
     if error_m > _PROMISED_M:
-        message = _("The area is so large that the grid departs from the model by up to {size} mm.")
+        message = Phrase(
+            "The area is so large that the grid departs from the model by up to {size} mm."
+        )
         findings.append(
-            Finding("coarse_grid", message.format(size=millimetres(error_m)), (), error_m)
+            Finding("coarse_grid", message.format(size=Figure(1000 * error_m, 1)), (), error_m)
         )
     return GridExport(path, model, grid, error_m, findings)
 

@@ -6,16 +6,17 @@ from pathlib import Path
 from fieldkit.core.arrays import wrapped
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding, listed
 from fieldkit.core.text import fixed
 from fieldkit.formats.export.data import ContourLine, Features, Link, Place
 from fieldkit.formats.export.geojson import write_geojson
 from fieldkit.formats.export.kml import write_kml
+from fieldkit.heights.marks import MarkRecords
 from fieldkit.report.contours import Contours, Field
 from fieldkit.workflows.deliverables.delivered import Delivered
 from fieldkit.workflows.deliverables.dossier import Dossier
 from fieldkit.workflows.deliverables.dossier_fields import leveling_sigma, model_fields
-from fieldkit.workflows.deliverables.dossier_marks import MarkRecords
 from fieldkit.workflows.deliverables.export_tables import lines_tables, marks_table
 
 MAP_ENDINGS = (".geojson", ".kml", ".dxf")
@@ -51,7 +52,7 @@ def export_map(
     counts = {_("Marks"): features.places, _("Sections"): features.links, **features.contours}
     contents = [f"{title} ({len(members)})" for title, members in counts.items() if members]
     lost = tuple(name for name in marks if name not in places)
-    message = _("These marks have no position and are left out, with their sections: {names}.")
+    message = Phrase("These marks have no position and are left out, with their sections: {names}.")
     left_out = Finding("not_exported", message.format(names=listed(lost)), lost)
     return Delivered(path, contents, [left_out] if lost else [])
 

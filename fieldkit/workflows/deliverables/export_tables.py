@@ -1,20 +1,19 @@
 """Marks, sections and the level book as tables that fieldkit's own reader takes back."""
 
 from collections.abc import Iterator, Sequence
-from statistics import fmean
 
+from fieldkit.campaign.history import book_corrections, other_corrections
 from fieldkit.campaign.snapshot import Snapshot
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Control, Exclusion, Section
-from fieldkit.core.survey import Survey
+from fieldkit.core.items import Control, Section
 from fieldkit.formats.csv_out import Cell, cell_text
 from fieldkit.formats.export.data import DataTable
-from fieldkit.leveling.book import Run, assemble, intermediate_rises
+from fieldkit.heights.marks import MarkRecord, MarkRecords
+from fieldkit.leveling.book import BookLine, Run, intermediate_rises
 from fieldkit.leveling.setups import SIDES, Setup, Verdict
+from fieldkit.network.analysis import Leveling
 from fieldkit.workflows.deliverables.dossier import Dossier
-from fieldkit.workflows.deliverables.dossier_marks import MarkRecord, MarkRecords
-from fieldkit.workflows.leveling.book import corrections_table
-from fieldkit.workflows.leveling.sections import SectionsResult
+from fieldkit.workflows.leveling.sections import section_json
 
 Record = dict[str, Cell]
 
@@ -24,9 +23,15 @@ _READ_AS_OBSERVED = ("height_m", "sigma_m", "c_m2s2", "sigma_m2s2", "ellipsoidal
 def marks_table(marks: MarkRecords) -> DataTable:
     kinds = list(dict.fromkeys(kind for mark in marks.values() for kind in mark.physical_m))
     records = [
-        _mark_record(mark) | {f"{kind.name}_m": mark.physical_m.get(kind) for kind in kinds}
+        _mark_record(mark) | {f"{kind}_m": mark.physical_m.get(kind) for kind in kinds}
         for mark in marks.values()
     ]
+    if any(mark.position and mark.doubtful for mark in marks.values()):
+        # Whoever reads the table back must not take these positions for sound ones.
+        for record, mark in zip(records, marks.values(), strict=True):
+            record["quality"] = (
+                ("unofficial" if mark.doubtful else "table") if mark.position else ""
+            )
     return DataTable.of(_("Marks"), records, always=1)
 
 
@@ -36,7 +41,8 @@ def _mark_record(mark: MarkRecord) -> Record:
     modelled = [point for point in mark.gnss if point.geoid_m is not None]
     last = modelled[-1] if modelled else None
     unofficial = last if last and mark.source is None and not last.official else None
-    heights_m = mark.ellipsoidal_heights_m
+    position = mark.position
+    official = [point for point in mark.gnss if point.official and mark.source == "gnss"]
     return {
         "name": mark.name,
         "latitude": latitude,
@@ -49,7 +55,9 @@ def _mark_record(mark: MarkRecord) -> Record:
         "c_m2s2": mark.c_m2s2,
         "sigma_m2s2": mark.sigma_m2s2,
         "source": mark.source,
-        "ellipsoidal_height_m": fmean(heights_m) if heights_m else None,
+        "checked": ("yes" if all(p.checked for p in official) else "no") if official else "",
+        "ellipsoidal_height_m": position.ellipsoidal_height_m if position else None,
+        "vertical_rms_m": position.sigma_m if position and mark.height_m is None else None,
         "geoid_m": last.geoid_m if last else None,
         "model_dn_m": last.dn_m if last else None,
         "unofficial_height_m": unofficial.height_m if unofficial else None,
@@ -66,9 +74,7 @@ def as_results(marks: DataTable) -> DataTable:
 
 def lines_tables(dossier: Dossier) -> list[DataTable]:
     """The sections in use: a table for those in metres, and one for those in m²/s²."""
-    excluded = dossier.survey.excluded()
-    used = [section for section in dossier.sections if section.id not in excluded]
-    adjusted = dossier.adjusted
+    used, adjusted = dossier.analysis.leveling.gathered.used, dossier.adjusted
     residual = "residual_m2s2" if adjusted and adjusted.geopotential else "residual_m"
     results: dict[str, Record] = {
         result.id: {residual: result.residual, "redundancy": result.redundancy, "tau": result.tau}
@@ -88,7 +94,7 @@ def lines_tables(dossier: Dossier) -> list[DataTable]:
 
 def _section_record(section: Section, two_way: bool) -> Record:
     """What ``fieldkit sections --json`` gives, and the rest of what a table can state."""
-    record: Record = SectionsResult((section,), ()).as_json()["sections"][0]
+    record: Record = section_json(section)
     half_m = (section.run_misclosure or 0.0) / 2
     return record | {
         "order": section.order,
@@ -98,9 +104,9 @@ def _section_record(section: Section, two_way: bool) -> Record:
     }
 
 
-def book_table(survey: Survey) -> DataTable:
+def book_table(book: Sequence[BookLine]) -> DataTable:
     """A row for each setup, with all its series, accepted or not."""
-    runs = [run for line in assemble(survey) for run in line.runs()]
+    runs = [run for line in book for run in line.runs()]
     slots = (slot for run in runs for setup in run.setups for slot in setup.readings)
     series = max([2, *(number for number, _side in slots)])
     records = [
@@ -142,25 +148,28 @@ def _scaled(value: float | None, per_metre: float) -> float | None:
     return None if value is None else value / per_metre
 
 
-def book_annexes(survey: Survey) -> Iterator[DataTable]:
+def book_annexes(leveling: Leveling) -> Iterator[DataTable]:
     """Side shots and corrections, under headers that the reader passes over."""
     shots = [
         (shot.name, run.id, shot.setup, shot.value_um / 1e6, run.start, rise_m)
-        for line in assemble(survey)
+        for line in leveling.gathered.book
         for run in line.runs()
         for shot, rise_m in intermediate_rises(run)
     ]
     headers = ("side_shot", "in_section", "setup", "staff_m", "above_mark", "rise_m")
     yield DataTable(_("Intermediate sights"), headers, shots)
-    snapshots = [source for source in survey.sources if isinstance(source, Snapshot)]
-    changes = [row for snapshot in snapshots for row in corrections_table(snapshot).rows]
+    snapshots = [source for source in leveling.survey.sources if isinstance(source, Snapshot)]
+    changes = [row for snapshot in snapshots for row in book_corrections(snapshot).rows]
+    changes += [("", *row) for snapshot in snapshots for row in other_corrections(snapshot).rows]
     columns = ("line_from", "entry", "was", "now", "reason", "who", "when")
     yield DataTable(_("Corrections"), columns, changes)
 
 
-def network_annexes(survey: Survey) -> Iterator[DataTable]:
+def network_annexes(leveling: Leveling) -> Iterator[DataTable]:
     """The control as it was given, and what was left out of the adjustment."""
-    control: Sequence[Control] = [item for item in survey.of(Control) if not item.datum_only]
+    control: Sequence[Control] = [
+        item for item in leveling.survey.of(Control) if not item.datum_only
+    ]
     records: list[Record] = [
         {
             "name": item.name,
@@ -172,5 +181,7 @@ def network_annexes(survey: Survey) -> Iterator[DataTable]:
         for item in control
     ]
     yield DataTable.of(_("Benchmarks"), records, always=1)
-    exclusions = [(item.section, item.reason) for item in survey.of(Exclusion)]
+    exclusions = [
+        (id_, e.reason) for id_, held in leveling.gathered.exclusions.items() for e in held
+    ]
     yield DataTable(_("Excluded sections"), ("excluded_section", "reason"), exclusions)

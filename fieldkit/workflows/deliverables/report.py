@@ -6,67 +6,65 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
+from fieldkit.campaign import history
 from fieldkit.campaign.describe import local_time
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import check_output, write_text
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Exclusion, Position
+from fieldkit.core.items import Position
 from fieldkit.core.results import Block, Finding, Progress, Table, listed, silent
-from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed, natural_order
-from fieldkit.formats.crs import parse_crs
+from fieldkit.formats.crs import local_utm, parse_crs
+from fieldkit.heights.marks import MarkRecords
+from fieldkit.heights.period_findings import periods_table
 from fieldkit.leveling.items import Line
+from fieldkit.network.text import excluded_blocks
 from fieldkit.report.blocks import Chapter, PageBlock
 from fieldkit.report.maps import contour_map, network_map
 from fieldkit.report.page import Page, render_page
 from fieldkit.report.symbols import LineStyle, MapLine, MapPoint
+from fieldkit.workflows.analysis import Analysis
 from fieldkit.workflows.deliverables.delivered import Delivered
 from fieldkit.workflows.deliverables.dossier import (
     Dossier,
     DossierOptions,
     compile_dossier,
-    source_paths,
 )
 from fieldkit.workflows.deliverables.dossier_fields import leveling_sigma, model_fields
-from fieldkit.workflows.deliverables.dossier_marks import MarkRecords
+from fieldkit.workflows.deliverables.dossier_marks import beyond, marks_of, project
 from fieldkit.workflows.deliverables.report_sheets import Sheets, map_point
 from fieldkit.workflows.geoid.model_view import model_blocks
 from fieldkit.workflows.leveling.book import book_view
-from fieldkit.workflows.network.adjust_result import AdjustResult
-from fieldkit.workflows.network.text import excluded_blocks
+from fieldkit.workflows.network.adjust import AdjustResult
 
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
-_GRAVEST = (
-    *("suspect_section", "control_conflict", "sync_conflict", "no_control", "frame_offset"),
-    *("setup_failed", "run_failed", "traverse_failed", "stored_result_differs", "line_broken"),
-)
-"""These come first: they say that a height is wrong or missing."""
 _FLAGS_A_MARK = ("control_conflict", "outlier", "check_failed", "heights_differ")
 
 
 def report(
-    survey: Survey, path: Path, options: DossierOptions | None = None, progress: Progress = silent
+    analysis: Analysis,
+    path: Path,
+    options: DossierOptions | None = None,
+    progress: Progress = silent,
 ) -> Delivered:
     """Compute all that the survey allows and write it, in the current language."""
-    options = options or DossierOptions()
-    check_output(path, [*source_paths(survey), options.model])
+    options, survey = options or DossierOptions(), analysis.survey
+    check_output(path, analysis.inputs)
     if path.suffix.lower() not in (".html", ".htm"):
         raise FieldkitError(
             _("A report is an HTML file"),
             file=path,
             remedy=_("End its name in .html. For a PDF, print it from a browser."),
         )
-    dossier = compile_dossier(survey, options, progress)
-    marks = MarkRecords(dossier)
+    dossier = compile_dossier(analysis, options, progress)
+    marks = marks_of(dossier)
     if not (marks or dossier.model or dossier.gravimeter or dossier.findings or survey.of(Line)):
         raise FieldkitError(
             _("There is nothing to report yet"),
             remedy=_("Level, occupy or import something first."),
         )
     crs = options.to_crs or _fitting_utm(marks)
-    if crs:
-        marks.project(crs)
-    findings = sorted([*dossier.findings, *marks.findings], key=lambda f: f.kind not in _GRAVEST)
+    findings = survey.standing([*dossier.findings, *project(marks, crs)])
     progress(_("Drawing the report"), 0)
     chapters = [chapter for chapter in _chapters(dossier, marks, findings) if chapter.blocks]
     page = Page(
@@ -83,8 +81,8 @@ def report(
 
 
 def _fitting_utm(marks: MarkRecords) -> str | None:
-    crs = marks.local_utm()
-    return None if crs is None or marks.beyond(crs) else crs
+    crs = local_utm([place for _mark, place in marks.placed])
+    return None if crs is None or beyond(marks, crs) else crs
 
 
 def _facts(dossier: Dossier, marks: MarkRecords, crs: str | None) -> Iterator[tuple[str, str]]:
@@ -95,7 +93,10 @@ def _facts(dossier: Dossier, marks: MarkRecords, crs: str | None) -> Iterator[tu
     yield _("Observed on"), " – ".join(dict.fromkeys(days[:1] + days[-1:]))
     yield _("Crews"), listed(sorted({s.crew for s in dossier.sections} - {""}))
     yield _("Instruments"), listed(sorted({s.instrument for s in dossier.sections} - {""}))
-    yield _("Sources"), listed((path.name for path in source_paths(dossier.survey)), 30)
+    yield _("Sources"), listed((path.name for path in dossier.survey.paths()), 30)
+    files = (v.listing.file for campaign in dossier.campaigns for v in campaign.library.standing)
+    yield _("Imported files"), listed(dict.fromkeys(files), 12)
+    yield _("State of the campaign"), dossier.survey.state or ""
     yield _("Vertical datum"), settings.datum or (model.datum if model else "")
     yield _("Benchmarks"), listed(name for name, mark in marks.items() if mark.source == "control")
     yield _("Reference frame"), settings.frame or (model.frame if model else "")
@@ -146,7 +147,12 @@ def _chapters(
     yield Chapter(_("Contour maps"), list(_contour_maps(dossier, marks, points)))
     yield Chapter(_("Height model and its validation"), _model_blocks(dossier))
     yield Chapter(_("GNSS heights"), _gnss_blocks(dossier))
-    yield Chapter(_("Level book"), book_view(dossier.survey))
+    yield Chapter(
+        _("Level book"), book_view(dossier.survey, dossier.analysis.leveling.gathered.book)
+    )
+    kept = (history.other_corrections, history.accepted_findings, history.imported_files)
+    tables = (table(campaign) for campaign in dossier.campaigns for table in kept)
+    yield Chapter(_("History of the campaign"), [table for table in tables if table.rows])
     yield Chapter(_("Mark sheets"), list(Sheets(dossier, marks, findings)), new_page=True)
 
 
@@ -159,7 +165,7 @@ def _map_lines(dossier: Dossier) -> list[MapLine]:
         if finding.kind == kind
         for section in finding.items
     }
-    styles |= {exclusion.section: "excluded" for exclusion in dossier.survey.of(Exclusion)}
+    styles |= dict.fromkeys(dossier.excluded, "excluded")
     return [MapLine(s.start, s.end, styles.get(s.id, "section")) for s in dossier.sections]
 
 
@@ -246,6 +252,8 @@ def _model_blocks(dossier: Dossier) -> Sequence[Block]:
 def _gnss_blocks(dossier: Dossier) -> Sequence[Block]:
     if dossier.heights:
         return replace(dossier.heights, notes=()).view()
+    if dossier.model and (periods := dossier.analysis.judgement.timeline.periods):
+        return [periods_table(periods)]
     if dossier.survey.of(Position):
         return [_("There is no height model, so the GNSS positions give no official heights.")]
     return ()

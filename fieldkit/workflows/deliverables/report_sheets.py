@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from statistics import fmean
 
 from markupsafe import Markup
 
@@ -10,12 +9,13 @@ from fieldkit.core.i18n import N_, _
 from fieldkit.core.items import GravityStation, Section
 from fieldkit.core.results import Finding, Table
 from fieldkit.core.text import fixed
+from fieldkit.gravity.kinds import HEIGHT_KINDS
+from fieldkit.heights.marks import MarkRecord, MarkRecords
 from fieldkit.report.blocks import Facts, Sheet
 from fieldkit.report.frame import sexagesimal
 from fieldkit.report.sketch import tie_sketch
 from fieldkit.report.symbols import MapPoint
 from fieldkit.workflows.deliverables.dossier import Dossier
-from fieldkit.workflows.deliverables.dossier_marks import MarkRecord, MarkRecords
 
 MOST_SKETCHES = 2000
 
@@ -41,7 +41,7 @@ class Sheets:
         for section in dossier.sections:
             for name in {section.start, section.end}:
                 self._ties[name].append(section)
-        self._excluded = dossier.survey.excluded()
+        self._excluded = set(dossier.excluded)
         adjusted = dossier.adjusted
         self._residuals = {s.id: s.residual for s in adjusted.sections} if adjusted else {}
         self._in_geopotential = bool(adjusted and adjusted.geopotential)
@@ -101,7 +101,7 @@ def _heights(mark: MarkRecord) -> Iterator[tuple[str, str]]:
         if not mark.physical_m:
             yield _("Height H"), text
         for kind, height_m in mark.physical_m.items():
-            label = _("Height H, {kind}").format(kind=_(kind.label))
+            label = _("Height H, {kind}").format(kind=_(HEIGHT_KINDS[kind].label))
             yield label, text if height_m == mark.height_m else f"{fixed(height_m, 4)} m"
     if mark.relative_m is not None:
         yield _("Relative height, in no datum"), f"{fixed(mark.relative_m, 4)} m"
@@ -121,8 +121,8 @@ def _place(mark: MarkRecord) -> Iterator[tuple[str, str]]:
 
 
 def _gnss(mark: MarkRecord) -> Iterator[tuple[str, str]]:
-    if mark.ellipsoidal_heights_m and not mark.gnss:
-        yield _("Ellipsoidal height h"), f"{fixed(fmean(mark.ellipsoidal_heights_m), 3)} m"
+    if mark.position and not (mark.gnss or mark.doubtful):
+        yield _("Ellipsoidal height h"), f"{fixed(mark.position.ellipsoidal_height_m, 3)} m"
     for point in mark.gnss:
         terms = [
             fixed(v, 3) for v in (point.position.ellipsoidal_height_m, point.geoid_m, point.dn_m)
@@ -133,4 +133,6 @@ def _gnss(mark: MarkRecord) -> Iterator[tuple[str, str]]:
             text = _("{height}, NOT official: {reasons}").format(
                 height=text, reasons="; ".join(point.reasons)
             )
+        elif not point.checked:
+            text += f", {_('not checked')}"
         yield "GNSS: h − N + ΔN", text

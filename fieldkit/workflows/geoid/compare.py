@@ -12,15 +12,14 @@ from fieldkit.core.earth import offset_m
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
+from fieldkit.core.phrases import Figure, Phrase
+from fieldkit.core.places import SAME_PLACE_M
 from fieldkit.core.results import Finding, Progress, listed, silent
-from fieldkit.core.survey import Survey
-from fieldkit.geoid.model import HeightModel
+from fieldkit.heights.fitting import fit_positions
+from fieldkit.heights.pairs import near_names, occupied_marks
+from fieldkit.heights.verdict import Standard, point_heights, unofficial_findings
+from fieldkit.workflows.analysis import Analysis
 from fieldkit.workflows.geoid.compare_result import Comparison, Difference, Kind, Statistics
-from fieldkit.workflows.geoid.model_view import millimetres
-from fieldkit.workflows.geoid.models import current_model
-from fieldkit.workflows.geoid.paired_marks import leveled_heights, near_names
-from fieldkit.workflows.gnss.height_chain import point_heights, unofficial_findings
-from fieldkit.workflows.gnss.occupied_marks import SAME_PLACE_M, occupied_marks
 
 By = Literal["positions", "heights"]
 
@@ -38,21 +37,22 @@ class _Side:
 
 
 def compare(
-    first: Survey,
-    second: Survey | None = None,
+    first: Analysis,
+    second: Analysis | None = None,
     *,
     by: By | None = None,
-    model: HeightModel | None = None,
     progress: Progress = silent,
 ) -> Comparison:
     """Second minus first. With no second, one survey's GNSS heights minus its leveled ones.
 
-    Two sets that both have positions are compared by those, unless ``by`` or a ``model`` asks
-    for heights. A set's heights are its leveled ones or, if it has none, those of its positions.
+    Two sets that both have positions are compared by those, unless ``by`` or a stated model
+    asks for heights. A set's heights are its leveled ones or, failing that, its positions'.
     """
-    if second and by is None and model is None and first.of(Position) and second.of(Position):
+    both = [first, second] if second else [first]
+    if second and by is None and first.model is None and all(a.survey.of(Position) for a in both):
         by = "positions"
-    model = model or current_model(first) or (current_model(second) if second else None)
+    standard = next((one.standard for one in both if one.standard.model), first.standard)
+    model = standard.model
     if by == "positions":
         if second is None:
             raise FieldkitError(
@@ -60,9 +60,9 @@ def compare(
             )
         sides = [_positions(first), _positions(second)]
     elif second is None:
-        sides = [_leveled(first), _through(model, _positions(first), progress)]
+        sides = [_leveled(first), _through(standard, _positions(first), progress)]
     else:
-        sides = [_heights(survey, model, progress) for survey in (first, second)]
+        sides = [_heights(analysis, standard, progress) for analysis in both]
     one, other = sides
     only_first = [name for name in one.values_m if name not in other.values_m]
     only_second = [name for name in other.values_m if name not in one.values_m]
@@ -84,30 +84,30 @@ def compare(
     )
 
 
-def _positions(survey: Survey) -> _Side:
-    occupied, findings = occupied_marks(survey.of(Position))
-    positions = {name: mark.position for name, mark in occupied.items()}
+def _positions(analysis: Analysis) -> _Side:
+    occupied, findings = occupied_marks(fit_positions(analysis.judgement, model_is_own=False)[0])
+    positions = {name: combined.mean() for name, combined in occupied.items()}
     heights_m = {name: position.ellipsoidal_height_m for name, position in positions.items()}
-    return _Side("ellipsoidal", heights_m, positions, [*survey.findings, *findings])
+    return _Side("ellipsoidal", heights_m, positions, [*analysis.survey.findings, *findings])
 
 
-def _leveled(survey: Survey) -> _Side:
-    known, findings = leveled_heights(survey)
-    return _Side("leveled", {name: h.height_m for name, h in known.items()}, {}, findings)
+def _leveled(analysis: Analysis) -> _Side:
+    heights_m = {name: known.height_m for name, known in analysis.leveling.known.items()}
+    return _Side("leveled", heights_m, {}, analysis.leveling.findings)
 
 
-def _heights(survey: Survey, model: HeightModel | None, progress: Progress) -> _Side:
-    leveled = _leveled(survey)
-    if leveled.values_m or not survey.of(Position):
+def _heights(analysis: Analysis, standard: Standard, progress: Progress) -> _Side:
+    leveled = _leveled(analysis)
+    if leveled.values_m or not analysis.survey.of(Position):
         return leveled
-    return _through(model, _positions(survey), progress)
+    return _through(standard, _positions(analysis), progress)
 
 
-def _through(model: HeightModel | None, side: _Side, progress: Progress) -> _Side:
-    points = point_heights(list(side.positions.values()), model, progress)
+def _through(standard: Standard, side: _Side, progress: Progress) -> _Side:
+    points = point_heights(list(side.positions.values()), standard, progress=progress)
     heights_m = {p.position.name: p.height_m for p in points if p.height_m is not None}
-    findings = [*side.findings, *(unofficial_findings(points) if model else ())]
-    return _Side("model" if model else "geoid", heights_m, side.positions, findings)
+    findings = [*side.findings, *(unofficial_findings(points, set()) if standard.model else ())]
+    return _Side("model" if standard.model else "geoid", heights_m, side.positions, findings)
 
 
 def _difference(name: str, one: _Side, other: _Side) -> Difference:
@@ -126,18 +126,18 @@ def _height_findings(points: Sequence[Difference], kinds: tuple[Kind, Kind]) -> 
     rest = Statistics.of(differences_m[kept[:count]])
     for at in kept[count:][::-1]:
         name, size_m = points[at].name, float(differences_m[at] - rest.mean_m)
-        message = _("The difference at {name} departs from the others by {size} mm.")
-        text = message.format(name=name, size=millimetres(size_m, 0, sign=True))
+        message = Phrase("The difference at {name} departs from the others by {size} mm.")
+        text = message.format(name=name, size=Figure(1000 * size_m, 0, sign=True))
         yield Finding("outlier", text, (name,), size_m)
     # Heights above the bare geoid differ from the datum's by ΔN, as they should.
     if rest.std_m is not None and kinds.count("geoid") != 1:
         reach_m = -stdtrit(count - 1, _FALSE_ALARM / 2) * rest.std_m / count**0.5
         if abs(rest.mean_m) > max(reach_m, _LEAST_M):
-            message = _(
+            message = Phrase(
                 "The second set differs from the first by {size} mm on average, which is more than "
                 "chance. Check that both use one base, frame and datum."
             )
-            text = message.format(size=millimetres(rest.mean_m, 0, sign=True))
+            text = message.format(size=Figure(1000 * rest.mean_m, 0, sign=True))
             yield Finding("offset", text, (), rest.mean_m)
 
 
@@ -149,12 +149,14 @@ def _moved(points: Sequence[Difference]) -> Iterator[Finding]:
     shifts_m = np.array(list(shifts.values()), float)
     common_m = np.median(shifts_m, axis=0) if len(shifts) >= 3 else 0.0
     sizes_m = np.linalg.norm(shifts_m - common_m, axis=1)
-    limit_m = max(5 * float(np.median(sizes_m)), 0.1) if len(shifts) >= 3 else SAME_PLACE_M
+    limit_m = max(5 * float(np.median(sizes_m)), 0.1) if len(shifts) >= 3 else SAME_PLACE_M["fixed"]
     for name, size_m in zip(shifts, sizes_m.tolist(), strict=True):
         if size_m > limit_m:
-            message = _("The two positions of {name} are {size} mm apart. Is it the same mark?")
+            message = Phrase(
+                "The two positions of {name} are {size} mm apart. Is it the same mark?"
+            )
             yield Finding(
-                "moved", message.format(name=name, size=millimetres(size_m, 0)), (name,), size_m
+                "moved", message.format(name=name, size=Figure(1000 * size_m, 0)), (name,), size_m
             )
 
 

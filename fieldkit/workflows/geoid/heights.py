@@ -14,7 +14,7 @@ from fieldkit.core.results import Block, Finding, Progress, Table, listed, silen
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed
 from fieldkit.geoid.reference import EGM2008, Geoid
-from fieldkit.workflows.geoid.models import outside_geoid
+from fieldkit.heights.pairs import outside_geoid
 from fieldkit.workflows.projected import Projected
 
 

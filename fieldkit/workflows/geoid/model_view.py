@@ -10,7 +10,7 @@ from fieldkit.core.text import fixed
 from fieldkit.geoid.datums import datum_offsets_m
 from fieldkit.geoid.marks import MarkSet
 from fieldkit.geoid.model import HeightModel
-from fieldkit.geoid.surfaces import TERMS, Surface
+from fieldkit.geoid.surfaces import TERMS, surface_name
 
 ROLE_NAMES: dict[Role, str] = {"fit": N_("fit"), "check": N_("check"), "off": N_("off")}
 
@@ -19,12 +19,6 @@ _SUBSCRIPTS = "₁₂₃₄₅₆₇"
 
 def millimetres(metres: float | None, places: int = 1, *, sign: bool = False) -> str:
     return fixed(None if metres is None else 1000 * metres, places, sign=sign)
-
-
-def surface_name(surface: Surface, collocation: bool = False) -> str:
-    simple = {"shift": _("shift"), "plane": _("plane")}
-    name = simple.get(surface) or _("{count} parameters").format(count=surface)
-    return _("{surface} with collocation").format(surface=name) if collocation else name
 
 
 def fitted_at_marks(model: HeightModel) -> Floats:
@@ -109,5 +103,5 @@ def parameter_blocks(model: HeightModel) -> list[Block]:
         _("Heights above the zero {name} are H {offset} m.").format(
             name=name, offset=fixed(offset_m, 3, sign=True)
         )
-        for name, offset_m in datum_offsets_m(model).items()
+        for name, offset_m in (datum_offsets_m(model) if model.datum else model.offsets_m).items()
     ]

@@ -2,27 +2,27 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
-from fieldkit.core.results import Block, Finding, Progress, Table, listed, silent
+from fieldkit.core.results import Block, Finding, Table, listed
 from fieldkit.core.survey import Contents, Survey
 from fieldkit.core.text import fixed
 from fieldkit.formats import nmea, pos
-from fieldkit.formats.detect import detect
+from fieldkit.formats.detect import detect, shifted_as_stated
 from fieldkit.formats.options import ReadOptions
 from fieldkit.geoid.datums import datum_offset_m
 from fieldkit.geoid.model import HeightModel
-from fieldkit.geoid.reference import EGM2008, Geoid
+from fieldkit.geoid.reference import Geoid
 from fieldkit.gnss.items import Recording
-from fieldkit.workflows.geoid.model_findings import model_findings
-from fieldkit.workflows.geoid.models import Named, current_model, load_geoid, load_model
-from fieldkit.workflows.gnss.height_chain import PointHeight, point_heights, unofficial_findings
-from fieldkit.workflows.gnss.height_checks import Check, check_findings, checks_of
+from fieldkit.heights.checks import Check
+from fieldkit.heights.period_findings import periods_table
+from fieldkit.heights.periods import Period
+from fieldkit.heights.verdict import PointHeight
+from fieldkit.workflows.analysis import Analysis
 from fieldkit.workflows.projected import Projected
 from fieldkit.workflows.sources import load
 
@@ -37,6 +37,7 @@ class HeightResult:
     checks: Sequence[Check]
     findings: Sequence[Finding]
     notes: Sequence[str] = ()
+    periods: Sequence[Period] = ()
     zero: tuple[str, float] | None = None
     """A named zero other than the model's, and what was added to each height for it."""
     projected: Projected | None = None
@@ -61,7 +62,7 @@ class HeightResult:
         return replace(self, projected=Projected.of(crs, latitudes, longitudes))
 
     def as_json(self) -> dict[str, Any]:
-        points = [point.as_json() for point in self.points]
+        points = [_point_json(point) for point in self.points]
         if self.projected:
             points = [point | self.projected.as_json(at) for at, point in enumerate(points)]
         return {
@@ -71,7 +72,7 @@ class HeightResult:
             "points": points,
             "checks": [
                 {
-                    "name": one.point.position.name,
+                    "name": one.name,
                     "mark": one.mark.name,
                     "known_m": one.mark.height_m,
                     "difference_m": one.difference_m,
@@ -86,6 +87,12 @@ class HeightResult:
             blocks.append(self.projected.table([point.position.name for point in self.points]))
         if 0 < len(self.checks) <= _MOST_CHECKS_SHOWN:
             blocks.append(self._checks())
+        if any(
+            period.shift or any(c.is_check_in for c in period.checks) for period in self.periods
+        ):
+            blocks.append(periods_table(self.periods))
+        if any(point.official and not point.checked for point in self.points):
+            blocks.append(_("Not checked: no known mark has confirmed the base of these heights."))
         return [*blocks, *self.notes]
 
     def _heading(self) -> list[str]:
@@ -124,13 +131,13 @@ class HeightResult:
             columns["ΔN"] = [fixed(point.dn_m, 3, sign=True) for point in self.points]
         columns["H" if self.model else "h − N"] = [fixed(p.height_m, 3) for p in self.points]
         columns["σ"] = [fixed(point.sigma_m, 3) for point in self.points]
-        columns[_("Official")] = [_("yes") if p.official else _("NO") for p in self.points]
+        columns[_("Official")] = list(map(_verdict, self.points))
         return Table(title, list(columns), list(zip(*columns.values(), strict=True)))
 
     def _checks(self) -> Table:
         rows = [
             (
-                one.point.position.name,
+                one.name,
                 one.mark.name,
                 fixed(one.mark.height_m, 3),
                 fixed(1000 * one.difference_m, 0, sign=True),
@@ -141,48 +148,38 @@ class HeightResult:
         return Table(_("On marks of known height"), headers, rows, "llrr")
 
 
-def height(
-    path: str | PathLike[str],
-    model: Named | None = None,
-    options: ReadOptions | None = None,
-    *,
-    epochs: bool = False,
-    geoid: Named | None = None,
-    progress: Progress = silent,
-) -> HeightResult:
-    """From a coordinate table, an NMEA log, an RTKLIB solution or a campaign.
+def heights_of(analysis: Analysis) -> HeightResult:
+    """The height of each position of a survey, checked wherever it is on a known mark."""
+    survey, judgement = analysis.survey, analysis.judgement
+    copies = (overlap.finding for overlap in analysis.leveling.overlaps)
+    return HeightResult(
+        points=judgement.points,
+        model=analysis.standard.model,
+        geoid=analysis.standard.geoid,
+        checks=judgement.checks,
+        findings=(*survey.findings, *copies, *judgement.findings),
+        notes=list(_notes(survey)),
+        periods=() if analysis.standard.flaws else judgement.timeline.periods,
+    )
 
-    With no ``model``, a campaign's current one is used. ``epochs`` lists each fix of a log.
-    """
-    chosen = None if model is None else load_model(model, geoid)
-    survey = _read(Path(path), options or ReadOptions(), epochs)
-    if not survey.of(Position):
+
+def load_positions(path: Path, options: ReadOptions, *, epochs: bool = False) -> Survey:
+    """A table, an NMEA log, an RTKLIB solution or a campaign. ``epochs`` lists each fix."""
+    read_log = {"nmea": nmea.read, "pos": pos.read}.get(detect(path)) if epochs else None
+    if read_log:
+        return Survey([shifted_as_stated(read_log(path, options, epochs=True), options)])
+    if not (survey := load([path], options)).of(Position):
+        conflicts = (
+            finding.message for finding in survey.findings if finding.severity == "blocker"
+        )
         raise FieldkitError(
             _("There is no position with an ellipsoidal height here"),
             file=path,
-            remedy=_("A table needs latitude, longitude and ellipsoidal_height_m columns."),
+            remedy=next(
+                conflicts, _("A table needs latitude, longitude and ellipsoidal_height_m columns.")
+            ),
         )
-    if chosen is None and (chosen := current_model(survey)) and geoid is not None:
-        chosen = chosen.with_geoid(load_geoid(geoid))
-    return heights_of(survey, chosen or load_geoid(geoid), progress)
-
-
-def heights_of(
-    survey: Survey, reference: HeightModel | Geoid | None, progress: Progress = silent
-) -> HeightResult:
-    """The height of each position of a survey, checked wherever it is on a known mark."""
-    model = reference if isinstance(reference, HeightModel) else None
-    points = point_heights(survey.of(Position), reference, progress)
-    checks = checks_of(points, survey, model) if model else []
-    doubts = model_findings(model) if model else ()
-    return HeightResult(
-        points,
-        model,
-        reference.geoid if isinstance(reference, HeightModel) else reference or EGM2008,
-        checks,
-        (*survey.findings, *doubts, *check_findings(checks, survey), *unofficial_findings(points)),
-        list(_notes(survey)),
-    )
+    return survey
 
 
 def _notes(survey: Survey) -> Iterator[str]:
@@ -195,7 +192,28 @@ def _notes(survey: Survey) -> Iterator[str]:
         )
 
 
-def _read(path: Path, options: ReadOptions, epochs: bool) -> Survey:
-    if read_log := {"nmea": nmea.read, "pos": pos.read}.get(detect(path)):
-        return Survey([read_log(path, options, epochs=epochs)])
-    return load([path], options)
+def _point_json(point: PointHeight) -> dict[str, Any]:
+    position = point.position
+    return {
+        "name": position.name,
+        "latitude": position.latitude,
+        "longitude": position.longitude,
+        "ellipsoidal_height_m": position.ellipsoidal_height_m,
+        "antenna_m": position.antenna_m,
+        "shift_m": position.shift_m,
+        "geoid_m": point.geoid_m,
+        "dn_m": point.dn_m,
+        "height_m": point.height_m,
+        "sigma_m": point.sigma_m,
+        "official": point.official,
+        "checked": point.checked,
+        "reason": "; ".join(point.reasons) or None,
+        "grade": position.grade,
+        "time": position.time or None,
+    }
+
+
+def _verdict(point: PointHeight) -> str:
+    if not point.official:
+        return _("NO")
+    return _("yes") if point.checked else _("yes, not checked")

@@ -16,13 +16,14 @@ from fieldkit.formats import rinex_checks as checks
 from fieldkit.formats.rinex import Observations, read_observations
 from fieldkit.formats.rinex_checks import Antenna
 from fieldkit.formats.rinex_navigation import Navigation, read_navigation
-from fieldkit.geoid.model import HeightModel
 from fieldkit.gnss import engine
 from fieldkit.gnss.fix import Fix, time_text
 from fieldkit.gnss.geometry import Geodetic, base_text
 from fieldkit.gnss.gps_time import utc_s
 from fieldkit.gnss.points import describe, doubt_findings, static_note
 from fieldkit.gnss.solution import single_point_position, static_position
+from fieldkit.network.analysis import Leveling
+from fieldkit.workflows.analysis import Analysis
 from fieldkit.workflows.gnss.height import HeightResult, heights_of
 
 _ON_THE_MARK = (0.0, 0.0, 0.0)
@@ -118,11 +119,18 @@ class RinexResult:
         return [*self.heights.view(), place, files]
 
 
-def rinex(
-    job: RinexJob, model: HeightModel | None = None, progress: Progress = silent
-) -> RinexResult:
-    """Static with a base, single-point without, and a summary with no navigation file."""
+def rinex(job: RinexJob, analysis: Analysis, progress: Progress = silent) -> RinexResult:
+    """Static with a base, single-point without, and a summary with no navigation file.
+
+    The position is judged by the model and the required accuracy of ``analysis``.
+    """
     _require_whole(job)
+    standard = analysis.standard
+
+    def judged(solved: Contents) -> HeightResult:
+        survey = Survey([solved]).with_flags(max_sigma_m=standard.max_sigma_m)
+        return heights_of(Analysis(Leveling(survey), standard, progress=progress))
+
     if job.navigation:
         engine.require_engine()
     progress(_("Reading RINEX"), 0)
@@ -145,11 +153,11 @@ def rinex(
             rover.name, rover.antenna.height_m, automatic=not rover.file.marker
         )
         solved = Contents(job.rover, [position], findings, [describe(rover.name, mean)])
-        return RinexResult(rover, None, rows, heights_of(Survey([solved]), model, progress))
+        return RinexResult(rover, None, rows, judged(solved))
     base_position = checks.required_base_position(job.base, job.base_position)
     base = _station(job.base, job.base_antenna_m, job.base_antenna_type)
     rows, solved = _static(rover, base, base_position, navigation, job.antex, progress)
-    return RinexResult(rover, base, rows, heights_of(Survey([solved]), model, progress))
+    return RinexResult(rover, base, rows, judged(solved))
 
 
 def _require_whole(job: RinexJob) -> None:

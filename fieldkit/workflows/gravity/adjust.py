@@ -16,13 +16,13 @@ from fieldkit.formats.csv_out import write_csv
 from fieldkit.gravity.relative_model import RelativeModel
 from fieldkit.gravity.relative_network import RelativeNetwork, adjust_relative
 from fieldkit.gravity.visits import TideMode, Visit, gather_visits
+from fieldkit.network.analysis import Leveling
 from fieldkit.workflows.gravity.adjust_findings import (
     network_findings,
     stray_findings,
     tide_findings,
 )
 from fieldkit.workflows.gravity.adjust_result import GravityAdjustResult
-from fieldkit.workflows.network.known import known_heights
 
 HIGHEST_DRIFT_DEGREE = 3
 
@@ -81,7 +81,7 @@ def write_stations(path: Path, result: GravityAdjustResult, survey: Survey) -> N
     heighted: list[GravityReading | GravityStation]
     heighted = [*survey.of(GravityReading), *survey.of(GravityStation)]
     heights = {item.name: item.height_m for item in heighted if item.height_m is not None}
-    heights |= {name: known.height_m for name, known in known_heights(survey).items()}
+    heights |= {name: known.height_m for name, known in Leveling(survey).known.items()}
     write_csv(
         path,
         ("name", "g_mgal", "sigma_mgal", "latitude", "longitude", "height_m"),

@@ -27,6 +27,9 @@ from fieldkit.gravity.kinds import (
     HeightKind,
     height_kind,
 )
+from fieldkit.network.analysis import Leveling
+from fieldkit.network.assessment import Assessment
+from fieldkit.network.preparation import prepare
 from fieldkit.network.weights import NOMINAL_GRAVITY
 from fieldkit.workflows.gravity.geopotential_findings import (
     control_findings,
@@ -35,33 +38,22 @@ from fieldkit.workflows.gravity.geopotential_findings import (
 )
 from fieldkit.workflows.gravity.geopotential_marks import MarkData, mark_data
 from fieldkit.workflows.gravity.geopotential_result import GeopotentialResult
-from fieldkit.workflows.leveling.sections import gather_sections
-from fieldkit.workflows.network.adjust import AdjustOptions, adjust_sections
-from fieldkit.workflows.network.adjust_result import AdjustResult
-from fieldkit.workflows.network.preparation import prepare
+from fieldkit.workflows.network.adjust import AdjustResult
 
 
 def adjust_geopotential(
-    survey: Survey,
+    leveling: Leveling,
     asked: GeopotentialOptions | None = None,
-    options: AdjustOptions | None = None,
     progress: Progress = silent,
 ) -> GeopotentialResult:
     """Turn leveled sections and control heights into m²/s², and adjust them with any already so.
 
     Control heights of no stated kind are taken as Helmert orthometric, and the result says so.
     """
-    asked, options = asked or GeopotentialOptions(), options or AdjustOptions()
-    gathered, control = gather_sections(survey, options.tolerance_class), survey.of(Control)
-    stated_kind = _control_kind(survey, asked)
-    rough = prepare(
-        survey,
-        [_in_metres(section) for section in gathered.sections],
-        _rough_control(control),
-        exclude=options.exclude,
-        class_name=options.tolerance_class,
-        weights=options.weights,
-    ).network
+    asked, survey, gathered = asked or GeopotentialOptions(), leveling.survey, leveling.gathered
+    control, stated_kind = survey.of(Control), _control_kind(survey, asked)
+    as_leveled = replace(gathered, sections=tuple(map(_in_metres, gathered.sections)))
+    rough = prepare(survey, as_leveled, _rough_control(control), leveling.options.weights).network
     by_id = {section.id: section for section in gathered.sections}
     sections = [by_id[section.id] for section in rough.sections]
 
@@ -76,13 +68,9 @@ def adjust_geopotential(
     converted = convert_sections(sections, rough, marks.sites)
     numbers = control_numbers(control, kind, rough, marks.sites, asked.datum_offset_m2s2)
     by_id |= {section.id: section for section in converted.sections}
-    adjusted = adjust_sections(
-        survey,
-        list(by_id.values()),
-        numbers.control,
-        gathered.findings,
-        replace(options, weights="sigma"),
-    )
+    in_potential = replace(gathered, sections=tuple(by_id.values()))
+    prepared = prepare(survey, in_potential, numbers.control, "sigma")
+    adjusted = AdjustResult.of(Assessment(survey, prepared, leveling.options, gathered.findings))
     # The sigmas passed on were made from these, and sigma0 can be told in their terms.
     network = replace(adjusted.network, weights=rough.weights)
     adjusted = replace(adjusted, prepared=replace(adjusted.prepared, network=network))

@@ -12,10 +12,10 @@ from fieldkit.gravity.conversion import ControlNumbers, Converted, Heights
 from fieldkit.gravity.heights import Sites, geopotential_number
 from fieldkit.gravity.kinds import HEIGHT_KINDS
 from fieldkit.network.graph import Network
+from fieldkit.network.text import amount
 from fieldkit.network.weights import NOMINAL_GRAVITY
 from fieldkit.workflows.gravity.geopotential_marks import MarkData
-from fieldkit.workflows.network.adjust_result import AdjustResult
-from fieldkit.workflows.network.text import amount
+from fieldkit.workflows.network.adjust import AdjustResult
 
 _NEGLIGIBLE_M = 0.001
 _ROUNDING_M = 0.005

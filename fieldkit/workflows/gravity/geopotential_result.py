@@ -20,10 +20,10 @@ from fieldkit.gravity.conversion import (
 )
 from fieldkit.gravity.kinds import GeopotentialOptions
 from fieldkit.network.loops import Loop
+from fieldkit.network.text import amount
 from fieldkit.network.weights import NOMINAL_GRAVITY
 from fieldkit.workflows.gravity.geopotential_marks import MarkData
-from fieldkit.workflows.network.adjust_result import AdjustResult
-from fieldkit.workflows.network.text import amount
+from fieldkit.workflows.network.adjust import AdjustResult
 
 _KINDS_IN_A_TABLE = 3
 _LOOP_WIDTH = 28

@@ -25,7 +25,8 @@ from fieldkit.gravity.quasigeoid import (
 )
 from fieldkit.gravity.stokes import Kernel
 from fieldkit.gravity.terrain import COARSE, terrain_corrections
-from fieldkit.workflows.geoid.paired_marks import paired_marks
+from fieldkit.network.analysis import Leveling
+from fieldkit.workflows.analysis import Analysis
 from fieldkit.workflows.gravity.elevations import Relief, checked_cells
 from fieldkit.workflows.gravity.quasigeoid_checks import check_marks, judge
 from fieldkit.workflows.gravity.quasigeoid_result import Recipe, RegionalGeoid
@@ -70,8 +71,9 @@ def regional_geoid(
     progress: Progress = silent,
 ) -> RegionalGeoid:
     """Compute over ``area``, or around the stations. Stations a cap beyond it count too."""
-    paired = paired_marks(survey, progress=progress)
-    findings = [*paired.findings, *(relief.findings if relief else ())]
+    analysis = Analysis(Leveling(survey), progress=progress)
+    paired = analysis.pairs
+    findings = [*analysis.leveling.findings, *paired.findings, *(relief.findings if relief else ())]
     stations = _stations(survey, findings)
     gap_m = recipe.gap_km * 1000
     area = area or Area.around(stations.latitude, stations.longitude).widened(

@@ -7,7 +7,7 @@ import numpy as np
 from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.results import Finding, listed
 from fieldkit.geoid.grid import Grid
-from fieldkit.workflows.geoid.paired_marks import Pair
+from fieldkit.heights.pairs import Pair
 from fieldkit.workflows.gravity.quasigeoid_result import CheckMark, RegionalGeoid
 
 FEWEST_MARKS = 5

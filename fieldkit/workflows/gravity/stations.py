@@ -19,7 +19,7 @@ from fieldkit.geoid.egm2008 import geoid_height
 from fieldkit.gravity.covariance import TYPICAL
 from fieldkit.gravity.normal import BOUGUER_GRADIENT, GAMMA_45_MGAL, MGAL, bouguer_anomaly_mgal
 from fieldkit.gravity.prediction import AnomalyField
-from fieldkit.workflows.network.known import known_heights
+from fieldkit.network.analysis import Leveling
 
 UNSTATED_SIGMA_MGAL = 0.1
 
@@ -144,7 +144,7 @@ def mark_heights(survey: Survey, progress: Progress = silent) -> dict[str, float
     """
     numbers = (item for item in survey.of(Control) if item.geopotential)
     heights = {item.name: item.value / (GAMMA_45_MGAL * MGAL) for item in numbers}
-    heights |= {name: known.height_m for name, known in known_heights(survey).items()}
+    heights |= {name: known.height_m for name, known in Leveling(survey).known.items()}
     if by_gnss := [item for item in survey.of(Position) if item.name not in heights]:
         by_gnss.sort(key=lambda position: position.is_survey_grade)
         latitude, longitude = np.array([(p.latitude, p.longitude) for p in by_gnss]).T

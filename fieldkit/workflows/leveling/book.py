@@ -2,23 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 
-from fieldkit.campaign.describe import described, local_time, signed
+from fieldkit.campaign.describe import local_time
+from fieldkit.campaign.history import book_corrections
 from fieldkit.campaign.snapshot import Snapshot
 from fieldkit.core.i18n import N_, _
-from fieldkit.core.items import Item
 from fieldkit.core.results import Block, Table
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed
-from fieldkit.leveling.book import BookLine, assemble, intermediate_rises
+from fieldkit.leveling.book import BookLine, intermediate_rises
 from fieldkit.leveling.items import (
-    Arrival,
-    Intermediate,
-    Line,
-    Override,
     PegTest,
-    Reading,
-    SightLength,
-    Wires,
 )
 from fieldkit.leveling.peg_test import collimation
 from fieldkit.leveling.setups import (
@@ -30,11 +23,6 @@ from fieldkit.leveling.setups import (
     staff_text,
 )
 
-BOOK_KINDS: tuple[type[Item], ...] = (
-    *(Line, Reading, SightLength, Wires),
-    *(Arrival, Intermediate, Override),
-)
-
 _STATUS = {
     "passed": N_("✓ ok"),
     "failed": N_("✗ fails"),
@@ -44,13 +32,13 @@ _STATUS = {
 }
 
 
-def book_view(survey: Survey) -> list[Block]:
+def book_view(survey: Survey, book: Sequence[BookLine]) -> list[Block]:
     """A table for each line, then the peg tests and the corrections."""
-    blocks: list[Block] = [table for line in assemble(survey) for table in line_tables(line)]
+    blocks: list[Block] = [table for line in book for table in line_tables(line)]
     if tests := survey.of(PegTest):
         blocks.append(peg_table(tests))
     for source in survey.sources:
-        if isinstance(source, Snapshot) and (table := corrections_table(source)).rows:
+        if isinstance(source, Snapshot) and (table := book_corrections(source)).rows:
             blocks.append(table)
     return blocks
 
@@ -126,27 +114,3 @@ def peg_table(tests: Sequence[PegTest]) -> Table:
     ]
     headers = (_("When"), _("Instrument"), '"', "mm/10 m", _("B should read"), "")
     return Table(_("Two-peg tests"), headers, rows, "llrrrl")
-
-
-def corrections_table(snapshot: Snapshot) -> Table:
-    """Every change to the book, beside the value that it replaced."""
-    starts = {
-        line.id: line.start
-        for record in snapshot.records.get(Line.KIND, ())
-        if (line := snapshot.item(Line, record))
-    }
-    rows = []
-    for kind in BOOK_KINDS:
-        for entry in snapshot.entries(kind):
-            items = {record.id: snapshot.item(kind, record) for record in entry.history}
-            first = next(filter(None, items.values()), None)
-            for record in entry.history:
-                if first is None or not record.replaces:
-                    continue
-                before, after = items.get(record.replaces.split()[0]), items[record.id]
-                start = starts.get(getattr(first, "line", getattr(first, "id", "")), "")
-                values = [described(i)[1] if i else _("withdrawn") for i in (before, after)]
-                who, when = signed(snapshot, record)
-                rows.append((start, described(first)[0], *values, record.reason, who, when))
-    headers = (_("Line from"), _("Entry"), _("Was"), _("Now"), _("Reason"), _("Who"), _("When"))
-    return Table(_("Corrections"), headers, sorted(rows, key=lambda row: row[-1]), "llrrlll")

@@ -6,14 +6,16 @@ from typing import Literal
 
 from fieldkit.campaign.campaign import Campaign
 from fieldkit.campaign.laptop import this_laptop
+from fieldkit.campaign.ledger import Entry
 from fieldkit.campaign.records import random_id
-from fieldkit.campaign.snapshot import Entry, Snapshot
+from fieldkit.campaign.snapshot import Snapshot
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Item
 from fieldkit.core.survey import Survey
 from fieldkit.leveling.book import SetupItem, assemble
 from fieldkit.leveling.items import (
+    BOOK_KINDS,
     Arrival,
     Intermediate,
     Line,
@@ -24,7 +26,6 @@ from fieldkit.leveling.items import (
     Wires,
 )
 from fieldkit.leveling.setups import SIDES, Setup
-from fieldkit.workflows.leveling.book import BOOK_KINDS
 
 
 def now() -> str:
@@ -153,9 +154,11 @@ class Notebook:
         entries = self.entries()
         asides = (SightLength, Wires, Intermediate, Override)
         last = next(pair for pair in entries if not isinstance(pair[1], asides))
-        # Side shots and overrides may be made out of the line's order, so the clock decides.
+        # Side shots and overrides may be made out of the line's order, so the file's decides.
         later = [pair for pair in entries if isinstance(pair[1], Intermediate | Override)]
-        latest = max([last, *later], key=lambda pair: pair[0].history[0].time)[1]
+        firsts = {entry.history[0].id: item for entry, item in (last, *later)}
+        log = reversed(self.campaign.snapshot().log)
+        latest = next(firsts[record.id] for record in log if record.id in firsts)
         if isinstance(latest, Line):
             raise FieldkitError(_("There is nothing to undo"))
         self.campaign.append(

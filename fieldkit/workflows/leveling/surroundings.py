@@ -9,6 +9,7 @@ from fieldkit.leveling.book import BookLine
 from fieldkit.leveling.checks import run_tolerance_m
 from fieldkit.leveling.items import Arrival, Line
 from fieldkit.leveling.tolerance import tolerance_class
+from fieldkit.network.analysis import Leveling
 from fieldkit.network.loops import Loop, closing_loop
 
 
@@ -23,18 +24,18 @@ def mark_names(survey: Survey) -> set[str]:
     }
 
 
-def lookalikes(name: str, names: set[str]) -> list[str]:
-    """The marks that a new name probably means; none if the name is already in use."""
+def lookalikes(name: str, names: set[str], survey: Survey) -> list[str]:
+    """The marks that a new name probably means, or once was; none if the name is in use."""
+    if name in names:
+        return []
     key = name_key(name)
-    return [] if name in names else sorted(other for other in names if name_key(other) == key)
+    renamed = {now for now, before in survey.former_names().items() if name in before}
+    return sorted(renamed | {other for other in names if name_key(other) == key})
 
 
-def closed_loop(survey: Survey, section_id: str) -> Loop | None:
+def closed_loop(leveling: Leveling, section_id: str) -> Loop | None:
     """The shortest loop, or path between benchmarks, that a section completes."""
-    from fieldkit.workflows.leveling.sections import gather_sections
-
-    excluded = survey.excluded()
-    sections = [s for s in gather_sections(survey).sections if s.id not in excluded]
+    survey, sections = leveling.survey, leveling.gathered.used
     tolerance = tolerance_class(survey.settings.tolerance_class)
     by_id = {section.id: section for section in sections}
     if section_id not in by_id:
@@ -52,12 +53,8 @@ class Heights:
     known_m: dict[str, float] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, survey: Survey) -> "Heights":
-        if not survey.of(Control):
-            return cls()
-        from fieldkit.workflows.network.known import known_heights
-
-        return cls({name: known.height_m for name, known in known_heights(survey).items()})
+    def of(cls, leveling: Leveling) -> "Heights":
+        return cls({name: known.height_m for name, known in leveling.known.items()})
 
     def provisional_m(self, book: BookLine) -> float | None:
         """The height of the last accepted fore staff, carried from the last known mark."""

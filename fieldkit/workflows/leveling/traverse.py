@@ -1,7 +1,7 @@
 """Close and adjust traverses, in the datum of their own coordinates."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from pyproj import CRS, Transformer
@@ -12,7 +12,7 @@ from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Sight
 from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.results import Finding, listed
-from fieldkit.core.survey import Source, Survey, T
+from fieldkit.core.survey import Survey
 from fieldkit.formats.crs import parse_crs
 from fieldkit.formats.detect import detect
 from fieldkit.formats.options import ReadOptions
@@ -25,27 +25,12 @@ from fieldkit.leveling.traverse_angles import (
 from fieldkit.leveling.traverse_heights import Heights, carry_heights
 from fieldkit.leveling.traverse_routes import Closure, Tolerances
 from fieldkit.leveling.trigonometric import gather, trigonometric_lines
+from fieldkit.network.analysis import Leveling
 from fieldkit.workflows.leveling.traverse_result import TraversePoint, TraverseResult
-from fieldkit.workflows.network.known import known_heights
 from fieldkit.workflows.sources import load
 
 _WGS84 = "EPSG:4326"
 _THIRD_ORDER = Tolerances()
-
-
-@dataclass(frozen=True)
-class _WithoutSights:
-    """A source as it was before the traverse, whose heights the traverse closes on."""
-
-    source: Source
-    findings: Sequence[Finding] = ()
-
-    @property
-    def path(self) -> Path:
-        return self.source.path
-
-    def of(self, kind: type[T]) -> Sequence[T]:
-        return () if kind.KIND == Sight.KIND else self.source.of(kind)
 
 
 def load_in_own_datum(paths: Sequence[Path], options: ReadOptions) -> Survey:
@@ -78,7 +63,7 @@ def traverse(
         raise FieldkitError(_("A tolerance must be greater than zero"))
     system, marks = parse_crs(crs or _WGS84), survey.marks()
     names = list(dict.fromkeys(name for s in sights for name in (s.station, s.target)))
-    leveled = known_heights(Survey(map(_WithoutSights, survey.sources)))
+    leveled = Leveling(survey.without(Sight)).known  # What the traverse closes on.
     control = [Control(name, height.height_m) for name, height in leveled.items()]
     lines, line_findings = trigonometric_lines(sights, marks, control)
     heights = carry_heights(lines, {item.name: item.value for item in control}, tolerances)

@@ -5,17 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Control
 from fieldkit.core.results import Block, Finding, Table
-from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed
 from fieldkit.leveling.tolerance import ToleranceClass
-from fieldkit.network.closures import MAX_SHORTEST_LOOPS, Closures, find_closures
+from fieldkit.network.analysis import Leveling
+from fieldkit.network.closures import MAX_SHORTEST_LOOPS, Closures
+from fieldkit.network.findings import loop_finding
 from fieldkit.network.loops import Loop
-from fieldkit.workflows.leveling.sections import gather_sections
-from fieldkit.workflows.network.findings import loop_finding
-from fieldkit.workflows.network.preparation import Excluded, Prepared, prepare
-from fieldkit.workflows.network.text import class_line, excluded_blocks, excluded_json
+from fieldkit.network.preparation import Excluded, Prepared
+from fieldkit.network.text import class_line, excluded_blocks, excluded_json
 
 _SECTIONS_WIDTH = 30
 
@@ -83,17 +81,11 @@ class LoopsResult:
         return blocks
 
 
-def loops(
-    survey: Survey, *, tolerance_class: str | None = None, exclude: Sequence[str] = ()
-) -> LoopsResult:
-    """The class defaults to the survey's own. Excluded sections are in no loop."""
-    gathered = gather_sections(survey, tolerance_class)
-    prepared = prepare(
-        survey, gathered.sections, survey.of(Control), exclude=exclude, class_name=tolerance_class
-    )
-    closures = find_closures(prepared.network)
-    findings = [*gathered.findings, *prepared.findings]
-    findings += [loop_finding(loop) for loop in closures.loops if not loop.ok]
+def loops(leveling: Leveling) -> LoopsResult:
+    """Excluded sections are in no loop."""
+    prepared, closures = leveling.assessment.prepared, leveling.assessment.closures
+    failed = [loop_finding(loop) for loop in closures.loops if not loop.ok]
+    findings = [*leveling.gathered.findings, *prepared.findings, *failed]
     return LoopsResult.of(prepared, closures, findings)
 
 

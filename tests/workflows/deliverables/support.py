@@ -65,8 +65,7 @@ def hostile_campaign(folder):
             )
         campaign.add(Control("=1+1", 10.0), Intermediate("line0", 1, "=kerb", 1_200_000))
         slip = Reading("line1", 1, 1, "back", 1_500_000)
-        [entry] = [entry for entry in campaign.snapshot().entries(Reading) if entry.item == slip]
-        campaign.correct(entry.id, Reading("line1", 1, 1, "back", 1_505_000), "=misread <s>")
+        campaign.restate([slip], Reading("line1", 1, 1, "back", 1_505_000), "=misread <s>")
         campaign.add(Override("line1", 1, "@wind"))
     return path
 

@@ -6,9 +6,10 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.geoid.fitting import fit_model
 from fieldkit.geoid.grid import Grid
 from fieldkit.geoid.reference import Geoid
+from fieldkit.heights.verdict import Standard
 from fieldkit.workflows.deliverables.export_grid import export_grid
-from fieldkit.workflows.geoid.models import load_model
 from tests.geoid.synthetic import Town, dolores_marks
+from tests.support import load_model
 
 CREASED = Grid(-33.8, 301.5, 0.013, 0.017, np.random.default_rng(0).normal(17, 0.2, (40, 40)))
 MODELS = {
@@ -35,7 +36,7 @@ def test_proj_gives_the_models_heights_inside_and_none_far_outside(tmp_path, nam
     area = model.area
     latitude, longitude = np.hstack([area.samples(37), area.outline()])
     for ending in ("gtx", "tif"):
-        result = export_grid(model, tmp_path / f"m.{ending}")
+        result = export_grid(Standard(model), tmp_path / f"m.{ending}")
         assert not result.findings
         expected_m = model.predict(latitude, longitude, 30).height_m
         assert abs(by_proj(result.path, latitude, longitude) - expected_m).max() < 0.001
@@ -46,5 +47,5 @@ def test_proj_gives_the_models_heights_inside_and_none_far_outside(tmp_path, nam
 def test_a_surface_that_depends_on_height_is_refused_with_the_best_alternative(tmp_path, surface):
     model = fit_model(dolores_marks(), surface=surface).model
     with pytest.raises(FieldkitError, match=r"height.*--surface 4 --collocation.*24\.4 mm"):
-        export_grid(model, tmp_path / "m.gtx")
+        export_grid(Standard(model), tmp_path / "m.gtx")
     assert not list(tmp_path.iterdir())

@@ -7,9 +7,8 @@ from fieldkit.campaign.campaign import Campaign
 from fieldkit.geoid.egm2008 import geoid_height
 from fieldkit.report.contours import Contours
 from fieldkit.workflows.deliverables.dossier_fields import model_fields
-from fieldkit.workflows.geoid.models import load_model
 from tests.formats.levels.synthetic import Gsi, stops
-from tests.support import DOLORES, SAMPLES, rows
+from tests.support import DOLORES, SAMPLES, load_model, rows
 from tests.workflows.deliverables.support import (
     HOSTILE,
     PUBLISHED,

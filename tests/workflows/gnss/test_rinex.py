@@ -8,6 +8,7 @@ from fieldkit.gnss import engine
 from fieldkit.gnss.geometry import Geodetic, parse_any_position
 from fieldkit.workflows.gnss.rinex import RinexJob, rinex
 from tests.gnss.synthetic_rinex import BASE, ROVER, START, antex, navigation, observations
+from tests.support import NO_MODEL
 
 pytestmark = pytest.mark.skipif(not find_spec("pyrtklib5"), reason="pyrtklib5 has no wheel here")
 
@@ -106,7 +107,7 @@ def test_geonet_static(cli, real):
     ],
 )
 def test_real_single_point_means(real, rover, orbits, expected):
-    result = rinex(RinexJob(real / rover, [(real / rover).with_name(orbits)]))
+    result = rinex(RinexJob(real / rover, [(real / rover).with_name(orbits)]), NO_MODEL)
     (point,) = result.heights.points
     found = point.position
     assert (found.latitude, found.longitude, found.ellipsoidal_height_m) == near(*expected, 0.3)
@@ -238,7 +239,9 @@ def test_coordinates_as_people_type_them(text):
 )
 def test_the_position_carries_its_base_and_doubts(write, base, doubts):
     files = write("r", observations()), [write("n", navigation())]
-    result = rinex(RinexJob(*files, write("b", observations(BASE, "B", 1.5)), Geodetic(*base)))
+    result = rinex(
+        RinexJob(*files, write("b", observations(BASE, "B", 1.5)), Geodetic(*base)), NO_MODEL
+    )
     position = result.heights.points[0].position
     assert set(position.doubts) - {"unsteady_fix"} == set(doubts)
     assert parse_any_position(position.base) == pytest.approx(base)

@@ -9,8 +9,9 @@ from fieldkit.core.results import to_json
 from fieldkit.core.survey import Survey
 from fieldkit.gravity.kinds import HEIGHT_KINDS, GeopotentialOptions, height_kinds
 from fieldkit.gravity.normal import gravity_from_bouguer_mgal
+from fieldkit.network.analysis import Leveling
+from fieldkit.network.options import AdjustOptions
 from fieldkit.workflows.gravity.geopotential import adjust_geopotential
-from fieldkit.workflows.network.adjust import AdjustOptions
 from tests.support import DOLORES, SAMPLES, rows
 
 URUGUAY = [SAMPLES / "uruguay" / f"{name}.csv" for name in ("sections", "control", "points")]
@@ -31,7 +32,7 @@ def found(document):
 def adjusted(*groups, heights="helmert,normal", options=None, **asked):
     survey = Survey.from_items(item for group in groups for item in group)
     result = adjust_geopotential(
-        survey, GeopotentialOptions(height_kinds(heights), **asked), options
+        Leveling(survey, options), GeopotentialOptions(height_kinds(heights), **asked)
     )
     assert result.view()
     return to_json(result)

@@ -11,10 +11,10 @@ from fieldkit.core.i18n import set_language
 from fieldkit.core.items import Control, Exclusion, Mark, Section, Setting
 from fieldkit.core.layout import block_lines
 from fieldkit.core.survey import Survey
-from fieldkit.workflows.network.adjust import AdjustOptions, adjust
+from fieldkit.network.options import AdjustOptions
 from fieldkit.workflows.sources import load
 from tests.network.dense import random_control, random_sections
-from tests.support import DOLORES
+from tests.support import DOLORES, adjust
 
 
 @pytest.fixture(scope="module")

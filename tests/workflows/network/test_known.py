@@ -2,13 +2,13 @@ import pytest
 
 from fieldkit.core.items import Control, Exclusion, Section
 from fieldkit.core.survey import Survey
-from fieldkit.workflows.network.known import KnownHeight, known_heights
+from fieldkit.network.analysis import KnownHeight, Leveling
 
 LINE = Section("a", "BM", "A", 1.5, 9000)
 
 
 def known(*items):
-    return known_heights(Survey.from_items(items))
+    return Leveling(Survey.from_items(items)).known
 
 
 def test_control_and_what_is_leveled_from_it_are_known():

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Control, Correlation, Exclusion, Section
+from fieldkit.core.items import Control, Correlation, Section
+from fieldkit.core.phrases import Phrase, joined
 from fieldkit.core.results import Finding, listed
 from fieldkit.core.survey import Survey
+from fieldkit.leveling.sections import Gathered
 from fieldkit.leveling.tolerance import tolerance_class
 from fieldkit.network.graph import Network, build_network
 from fieldkit.network.weights import Weights
@@ -29,57 +31,36 @@ class Prepared:
 
 
 def prepare(
-    survey: Survey,
-    sections: Sequence[Section],
-    control: Sequence[Control],
-    *,
-    exclude: Sequence[str] = (),
-    class_name: str | None = None,
-    weights: Weights = "auto",
+    survey: Survey, gathered: Gathered, control: Sequence[Control], weights: Weights = "auto"
 ) -> Prepared:
-    """The survey gives the tolerance class, the correlations and its own exclusions."""
-    tolerance = tolerance_class(class_name or survey.settings.tolerance_class)
-    if not sections:
-        raise FieldkitError(
-            _("There are no sections"),
-            remedy=_("Add a table with from, to, dh_m and length_m, or a level book."),
-        )
-    reasons = _reasons(survey, sections, exclude)
-    used = [section for section in sections if section.id not in reasons]
+    """The survey gives the tolerance class and the correlations."""
+    tolerance = tolerance_class(survey.settings.tolerance_class)
+    if not gathered.sections:
+        raise no_sections()
+    used = gathered.used
     if not used:
         raise FieldkitError(_("Every section is excluded"), remedy=_("Restore at least one."))
     _check_one_unit(used)
     matching = _one_value_each([c for c in control if c.geopotential == used[0].geopotential])
     network = build_network(used, matching, tolerance, weights, survey.of(Correlation))
-    excluded = [Excluded(s, reasons[s.id]) for s in sections if s.id in reasons] if reasons else []
+    listed_too = gathered.sections if gathered.exclusions else ()
     return Prepared(
         network=network,
-        excluded=tuple(excluded),
+        excluded=tuple(
+            Excluded(section, reasons[-1].reason)
+            for section in listed_too
+            if (reasons := gathered.exclusions.get(section.id))
+        ),
         unreached=tuple(c.name for c in matching if c.name not in network.number),
-        findings=(*_stale(reasons, excluded), *_other_unit(network, control)),
+        findings=tuple(_other_unit(network, control)),
     )
 
 
-def _reasons(survey: Survey, sections: Sequence[Section], exclude: Sequence[str]) -> dict[str, str]:
-    ids = {section.id for section in sections} if exclude else set()
-    if unknown := [section for section in exclude if section not in ids]:
-        raise FieldkitError(
-            _("There is no such section to exclude"),
-            value=unknown[0],
-            remedy=_("Give its id exactly as `fieldkit sections` lists it."),
-        )
-    stated = {exclusion.section: exclusion.reason for exclusion in survey.of(Exclusion)}
-    return dict.fromkeys(exclude, "--exclude") | stated
-
-
-def _stale(reasons: dict[str, str], excluded: Sequence[Excluded]) -> list[Finding]:
-    stale = sorted(reasons.keys() - {entry.section.id for entry in excluded})
-    message = _(
-        "These exclusions match no section: {sections}. If a section was renamed, it is in use"
-        " again: exclude it anew."
+def no_sections() -> FieldkitError:
+    return FieldkitError(
+        _("There are no sections"),
+        remedy=_("Add a table with from, to, dh_m and length_m, or a level book."),
     )
-    found = Finding("stale_exclusion", message.format(sections=listed(stale)), tuple(stale))
-    return [found] if stale else []
 
 
 def _check_one_unit(sections: Sequence[Section]) -> None:
@@ -112,12 +93,12 @@ def _other_unit(network: Network, control: Sequence[Control]) -> list[Finding]:
     if not names:
         return []
     if network.geopotential:
-        problem = _("The sections are in m²/s², but the control of {names} is in metres.")
-        remedy = _("Give it as c_m2s2, or add gravity and use --geopotential.")
+        problem = Phrase("The sections are in m²/s², but the control of {names} is in metres.")
+        remedy = Phrase("Give it as c_m2s2, or add gravity and use --geopotential.")
     else:
-        problem = _("The sections are in metres, but the control of {names} is in m²/s².")
-        remedy = _("Give it as height_m, or add gravity and use --geopotential.")
+        problem = Phrase("The sections are in metres, but the control of {names} is in m²/s².")
+        remedy = Phrase("Give it as height_m, or add gravity and use --geopotential.")
     problem = problem.format(names=listed(names))
     if not used:
-        raise FieldkitError(problem, remedy=remedy)
-    return [Finding("control_unused", f"{problem} {remedy}", names)]
+        raise FieldkitError(str(problem), remedy=str(remedy))
+    return [Finding("control_unused", joined([problem, remedy]), names)]

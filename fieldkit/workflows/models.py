@@ -1,6 +1,6 @@
 """Finding, loading and saving height models, and the geoids they rest on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from os import PathLike
 from pathlib import Path
@@ -9,7 +9,7 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import check_output, write_text
 from fieldkit.core.home import shipped
 from fieldkit.core.i18n import _
-from fieldkit.core.results import Finding, listed
+from fieldkit.core.results import listed
 from fieldkit.core.survey import Survey
 from fieldkit.formats.detect import detect
 from fieldkit.formats.model import from_text, read_model, to_text
@@ -21,20 +21,18 @@ from fieldkit.workflows.sources import load
 Named = str | PathLike[str]
 
 
-def load_model(name_or_path: Named, geoid: Named | None = None) -> HeightModel:
-    """A model file, a campaign's current model, or a shipped model such as ``dolores``.
-
-    ``geoid`` is the grid that the model was fitted on, for points beyond the patch it carries.
-    """
+def model_source(name_or_path: Named) -> HeightModel | Survey:
+    """A model file or a shipped model such as ``dolores``; or a campaign that has a model."""
     path = _model_path(name_or_path)
-    model = current_model(load([path])) if detect(path) == "campaign" else read_model(path)
-    if model is None:
+    if detect(path) != "campaign":
+        return read_model(path)
+    if current_model(survey := load([path])) is None:
         raise FieldkitError(
             _("The campaign has no current height model"),
             file=path,
             remedy=_("Make one current on the model screen, or import a model file."),
         )
-    return model if geoid is None else model.with_geoid(load_geoid(geoid))
+    return survey
 
 
 def current_model(survey: Survey) -> HeightModel | None:
@@ -59,13 +57,6 @@ def load_geoid(name_or_path: Named | None) -> Geoid:
     path = Path(name_or_path)
     name = path.name if path.name.upper() != EGM2008.name else f"./{path.name}"
     return Geoid.of_grid(name, read_geoid_grid(path))
-
-
-def outside_geoid(geoid: Geoid, names: Sequence[str]) -> Iterator[Finding]:
-    if names:
-        message = _("{geoid} has no value at: {names}.")
-        text = message.format(geoid=geoid.name, names=listed(names))
-        yield Finding("outside_geoid", text, tuple(names))
 
 
 @lru_cache(maxsize=2)

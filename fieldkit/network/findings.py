@@ -13,8 +13,8 @@ from fieldkit.network.diagnosis import Diagnosis, Suspect
 from fieldkit.network.graph import Network
 from fieldkit.network.loops import Loop
 from fieldkit.network.snooping import ACCUSING_SIGNIFICANCE
+from fieldkit.network.text import amount
 from fieldkit.network.topology import members
-from fieldkit.workflows.network.text import amount
 
 _MOST_NAMES_COMPARED = 20_000
 

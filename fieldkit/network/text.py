@@ -7,8 +7,8 @@ from fieldkit.core.phrases import Fact, Figure, joined
 from fieldkit.core.results import Block, Table
 from fieldkit.core.text import fixed
 from fieldkit.leveling.tolerance import ToleranceClass
+from fieldkit.network.preparation import Excluded
 from fieldkit.network.weights import NOMINAL_GRAVITY
-from fieldkit.workflows.network.preparation import Excluded
 
 
 def amount(size: float, geopotential: bool = False) -> Fact:

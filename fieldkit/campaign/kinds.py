@@ -1,0 +1,15 @@
+"""Every kind of item that a campaign can hold."""
+
+from fieldkit.campaign import items as campaign_items
+from fieldkit.core import items as core_items
+from fieldkit.core.items import Item
+from fieldkit.geoid import items as geoid_items
+from fieldkit.gnss import items as gnss_items
+from fieldkit.leveling import items as leveling_items
+
+ITEM_KINDS: dict[str, type[Item]] = {
+    value.KIND: value
+    for module in (core_items, leveling_items, gnss_items, geoid_items, campaign_items)
+    for value in vars(module).values()
+    if isinstance(value, type) and issubclass(value, Item) and value is not Item
+}

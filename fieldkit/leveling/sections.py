@@ -1,0 +1,177 @@
+"""All of a survey's sections: stated in tables, reduced from level books, or from zeniths."""
+
+import zlib
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+
+from fieldkit.core.copies import Counted, Document, Overlap, count_once
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import _
+from fieldkit.core.items import Control, Exclusion, Section, Sight
+from fieldkit.core.phrases import Phrase
+from fieldkit.core.results import Finding, listed
+from fieldkit.core.survey import FLAG_REASON, Survey
+from fieldkit.leveling.book import BookLine, assemble
+from fieldkit.leveling.checks import book_findings, run_findings
+from fieldkit.leveling.copies import Leveled, SectionRule
+from fieldkit.leveling.items import Line
+from fieldkit.leveling.running_numbers import passed_benchmarks, separate
+from fieldkit.leveling.tolerance import tolerance_class
+from fieldkit.leveling.trigonometric import trigonometric_sections
+
+
+@dataclass(frozen=True)
+class Gathered:
+    book: Sequence[BookLine]
+    sections: tuple[Section, ...]
+    """Each with an id of its own, the excluded ones too."""
+    exclusions: Mapping[str, Sequence[Exclusion]]
+    """By the id that the section has now."""
+    overlaps: Sequence[Overlap]
+    findings: tuple[Finding, ...]
+    """Those of reading first. An excluded section raises none."""
+
+    @cached_property
+    def used(self) -> Sequence[Section]:
+        if not self.exclusions:
+            return self.sections
+        return [section for section in self.sections if section.id not in self.exclusions]
+
+
+def gather_sections(survey: Survey) -> Gathered:
+    """Every usable section, counted once and checked against the survey's tolerance class."""
+    settings, book = survey.settings, assemble(survey)
+    given, counted = _counted_once(survey, book)
+    problems: list[Finding] = []
+    if sights := survey.of(Sight):
+        lines, problems = trigonometric_sections(sights, survey.marks(), survey.of(Control), given)
+        given = [*given, *lines]
+    named, clashes = _with_own_ids(given)
+    exclusions, stale = _exclusions(survey, named, counted)
+    idle = {*exclusions, *(row.section.id for row, _slot in counted.copies)}
+    idle -= {section.id for section in named if section.id not in exclusions} if idle else set()
+    leveled = [s for s in named if s.method == "spirit" and not s.geopotential and s.id not in idle]
+    findings = (
+        *survey.findings,
+        *separate(survey)[1],
+        *(f for f in book_findings(book, settings) if not (f.items and idle.issuperset(f.items))),
+        *(overlap.finding for overlap in counted.overlaps),
+        *problems,
+        *clashes,
+        *passed_benchmarks(survey, named),
+        *run_findings(leveled, tolerance_class(settings.tolerance_class)),
+        *stale,
+    )
+    return Gathered(book, tuple(named), exclusions, counted.overlaps, findings)
+
+
+def _counted_once(
+    survey: Survey, book: Sequence[BookLine]
+) -> tuple[Sequence[Section], Counted[Leveled]]:
+    """The stated sections, and then the walked ones in the book's order."""
+    walked = {
+        line.line.id: [Leveled(section, run) for run in line.runs() if (section := run.section())]
+        for line in book
+    }
+    stated, tables, books = survey.of(Section), survey.documents(Section), survey.documents(Line)
+    if len({document.key for document, _items in (*tables, *books)}) < 2:
+        runs = [row.section for rows in walked.values() for row in rows]
+        return [*stated, *runs] if runs else stated, Counted([], [], [])
+    rows: dict[Document, list[Leveled]] = {document: [] for document in survey.document_order()}
+    for document, sections in tables:
+        rows[document] += map(Leveled, sections)
+    for document, lines in books:
+        rows[document] += (row for line in lines for row in walked.get(line.id, ()))
+    counted = count_once(
+        [pair for pair in rows.items() if pair[1]], SectionRule(), survey.separate()
+    )
+    place = {line: at for at, line in enumerate(walked)}
+    kept = sorted(
+        (row for _document, row in counted.rows),
+        key=lambda row: place[row.run.line.id] if row.run else -1,
+    )
+    return [row.section for row in kept], counted
+
+
+def _with_own_ids(given: Sequence[Section]) -> tuple[Sequence[Section], list[Finding]]:
+    """Name sections, count once those given twice under one id, and tell other equal ids apart.
+
+    A made-up id depends on its section alone, so an exclusion holds when more runs arrive. No
+    run keeps a contested id, so an exclusion can never pass to another run.
+    """
+    if len({section.id for section in given} - {""}) == len(given):
+        return given, []
+    copies, distinct = Counter[str](), dict[tuple[str, str, str, float], Section]()
+    for section in given:
+        if not section.id:
+            section = replace(section, id=_numbered(_made_up_id(section), copies))
+        distinct[section.id, section.start, section.end, round(section.value, 6)] = section
+    uses = Counter(section.id for section in distinct.values())
+    named, clashes = [], []
+    for section in distinct.values():
+        if uses[section.id] > 1:
+            section = replace(section, id=_numbered(_made_up_id(section, section.id), copies))
+            clashes.append(section.id)
+        named.append(section)
+    if not clashes:
+        return named, []
+    message = Phrase("Different sections had the same id. All are kept, as {sections}.")
+    return named, [Finding("repeated_id", message.format(sections=listed(clashes)), tuple(clashes))]
+
+
+def _made_up_id(section: Section, stem: str = "") -> str:
+    content = f"{section.start} {section.end} {section.value:.6f} {section.length_m or 0:.3f}"
+    stem = stem or f"{section.start}-{section.end}"
+    return f"{stem}.{zlib.crc32(content.encode()) & 0xFFFF:04x}"
+
+
+def _numbered(id_: str, copies: Counter[str]) -> str:
+    copies[id_] += 1
+    return id_ if copies[id_] == 1 else f"{id_}.{copies[id_]}"
+
+
+def _exclusions(
+    survey: Survey, named: Sequence[Section], counted: Counted[Leveled]
+) -> tuple[dict[str, list[Exclusion]], list[Finding]]:
+    """An exclusion follows its section when a mark is renamed, or a copy stands for it."""
+    if not (stated := survey.of(Exclusion)):
+        return {}, []
+    now = dict(_former_ids(named, survey.former_names()))
+    for copy, slot in counted.copies:
+        kept = counted.rows[slot][1].section
+        now[copy.section.id or _made_up_id(copy.section)] = kept.id or _made_up_id(kept)
+    now |= {section.id: section.id for section in named}
+    exclusions: dict[str, list[Exclusion]] = {}
+    for exclusion in stated:
+        if exclusion.section in now:
+            exclusions.setdefault(now[exclusion.section], []).append(exclusion)
+        elif exclusion.reason == FLAG_REASON:
+            raise FieldkitError(
+                _("There is no such section to exclude"),
+                value=exclusion.section,
+                remedy=_("Give its id exactly as `fieldkit sections` lists it."),
+            )
+    stale = sorted({exclusion.section for exclusion in stated} - now.keys())
+    message = Phrase(
+        "These exclusions match no section: {sections}. If a section was renamed, it is in use"
+        " again: exclude it anew."
+    ).format(sections=listed(stale))
+    return exclusions, [Finding("stale_exclusion", message, tuple(stale))] if stale else []
+
+
+def _former_ids(
+    named: Sequence[Section], former: Mapping[str, set[str]]
+) -> Iterator[tuple[str, str]]:
+    for section in named if former else ():
+        ends = [{name, *former.get(name, ())} for name in (section.start, section.end)]
+        own = _made_up_id(section)
+        for start, end in product(*ends):
+            if section.id.startswith(own):
+                old = _made_up_id(replace(section, start=start, end=end))
+                yield old + section.id.removeprefix(own), section.id
+            else:
+                stem = f"{section.start}-{section.end}"
+                yield section.id.replace(stem, f"{start}-{end}", 1), section.id
