@@ -12,7 +12,7 @@ from textual.screen import Screen
 
 from fieldkit.campaign.campaign import Campaign
 from fieldkit.core.errors import FieldkitError
-from fieldkit.core.i18n import _, language, ngettext
+from fieldkit.core.i18n import _, language
 from fieldkit.core.results import Progress, Result
 from fieldkit.tui.keys import Key
 from fieldkit.tui.routes import ROUTES
@@ -101,13 +101,10 @@ class BaseScreen(Screen[None]):
         self.say(text, GOOD)
 
     def report(self, result: Result) -> None:
-        """The same, with a result's words and a count of what is unsettled."""
+        """The same, with a result's words and whether anything is unsettled."""
         self.saved(" ".join(block for block in result.view() if isinstance(block, str)))
-        if grave := [finding for finding in result.findings if finding.severity != "note"]:
-            text = ngettext("{count} finding", "{count} findings", len(grave))
-            self.message += styled(
-                f"\n! {text.format(count=len(grave))}: F7, {_('Findings')}", WARN
-            )
+        if any(finding.severity != "note" for finding in result.findings):
+            self.message += styled("\n! " + _("Something is unsettled: F7, Findings."), WARN)
             self.repaint()
 
     def repaint(self) -> None:

@@ -146,8 +146,8 @@ def test_the_order_of_occupations_changes_nothing(heights_m):
 def test_a_failed_check_in_a_file_is_covered_by_its_shift(cli, write):
     known = [row for row in rows(DOLORES / "gnss.csv") if row["name"] in ("M1", "M3")]
     lines = [
-        f"{row['name']},{row['latitude']},{row['longitude']},{float(row['ellipsoidal_height_m']) + 0.35}"
-        for row in known
+        f"{r['name']},{r['latitude']},{r['longitude']},{float(r['ellipsoidal_height_m']) + 0.35}"
+        for r in known
     ]
     table = write("p.csv", "\n".join([HEADER, *lines, "K,-33.5281,-58.2137,30.762"]))
 
@@ -207,8 +207,9 @@ def test_a_report_adjusts_and_diagnoses_once_and_a_flag_reaches_its_model(
 ):
     calls = Counter()
     for name in ("adjust_network", "diagnose", "find_closures"):
+        real = getattr(assessment, name)
 
-        def counted(*arguments, name=name, real=getattr(assessment, name), **options):
+        def counted(*arguments, name=name, real=real, **options):
             calls[name] += 1
             return real(*arguments, **options)
 

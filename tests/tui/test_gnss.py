@@ -6,15 +6,18 @@ import pytest
 import fieldkit
 from fieldkit.campaign.campaign import Campaign
 from fieldkit.core.errors import FieldkitError
-from fieldkit.core.items import Position
+from fieldkit.core.items import Control, Position
 from fieldkit.formats.model import as_item
+from fieldkit.formats.options import ReadOptions
 from fieldkit.gnss import receiver
 from fieldkit.gnss.items import Recording, Shift
 from fieldkit.tui.screens import gnss_forms
+from fieldkit.tui.screens.gnss import GnssScreen
 from fieldkit.tui.widgets.big_text import big_text
+from fieldkit.workflows.imports import add_files, read_for_import
 from tests.gnss import synthetic_rinex
 from tests.gnss.synthetic import M21, Loopback, gga, stop
-from tests.support import DOLORES, load_model
+from tests.support import DOLORES, ROOT, load_model
 from tests.tui.driver import running
 
 ON_M21 = M21[2] + 2
@@ -108,6 +111,58 @@ def test_a_check_in_catches_the_ntrip_frame_and_shifts_once(campaign):
     assert len(campaign.snapshot().of(Shift)) == 1
     (point,) = fieldkit.height(campaign.path)["points"]
     assert point["shift_m"] == pytest.approx(-0.080, abs=0.001)
+
+
+def test_a_moved_base_is_shifted_and_placed_in_time_by_keys(campaign):
+    def observe(keys, start, h, **fields):
+        server.send(gga(start, h, **fields))
+        surveyor.wait_for(f"h {h:.3f}")
+        surveyor.type(keys)
+        server.send(stop(start + 1, 4, h, **fields))
+
+    with connected(campaign) as (surveyor, server):
+        assert "not checked" in surveyor.flowing and "Press 2 to check in" in surveyor.flowing
+        observe("2\n\n3\n", 10, ON_M21)
+        surveyor.wait_for("Check-in passed")
+        observe("1P\n\n3\n\n", 20, 32.0, north=20)
+        surveyor.wait_for("P is stored. ✓ OFFICIAL")
+        observe("2\n\n3\n", 30, ON_M21 + 0.351)
+        surveyor.wait_for("Check-in FAILED")
+        observe("1Q\n\n3\n\n", 40, 32.351, north=30)
+        surveyor.wait_for("Q is stored. ✗ NOT OFFICIAL")
+        assert "✓ OFFICIAL" not in surveyor.text
+        surveyor.type("71")
+        assert "When did the base change?" in surveyor.text
+        surveyor.type("2")
+    points = fieldkit.height(campaign.path)["points"]
+    assert [(p["official"], round(p["ellipsoidal_height_m"], 2)) for p in points] == [
+        (True, 30)
+    ] * 2
+
+
+def test_a_stale_model_is_fitted_again_in_one_key(leveled_town, monkeypatch):
+    monkeypatch.setattr(receiver, "STALE_S", 600)
+    tables = [DOLORES / "eccentrics.csv", DOLORES / "gnss.csv", ROOT / "models" / "dolores.json"]
+    add_files(leveled_town, [read_for_import(path, ReadOptions()) for path in tables])
+    for control in leveled_town.snapshot().of(Control):
+        leveled_town.put(Control(control.name, control.value + 0.2))
+    with connected(leveled_town) as (surveyor, _server):
+        assert "the height model is stale" in surveyor.flowing
+        surveyor.type("9")
+        surveyor.wait_for(f"✓ OFFICIAL H = {H + 0.2:.2f}")
+
+
+def test_a_crash_does_not_lose_the_occupation_in_progress(campaign, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(GnssScreen, "on_unmount", lambda screen: screen.receiver.close())
+        with connected(campaign) as (surveyor, server):
+            surveyor.type("1P\n\n60\n\n")
+            server.send(stop(1, 9, 32.0, north=20))
+            surveyor.wait_for("8/60 s")
+    assert stored(campaign) == []
+    with running(campaign) as surveyor:
+        assert "occupation of P was interrupted" in surveyor.flowing
+    assert stored(campaign)[0].ellipsoidal_height_m == pytest.approx(30)
 
 
 def test_movement_a_full_disk_and_quitting_lose_nothing(campaign, monkeypatch):

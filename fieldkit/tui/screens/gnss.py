@@ -319,7 +319,10 @@ class GnssScreen(BaseScreen):
         fresh = self.receiver and isinstance(self.receiver.live(), Fix)
         live = self._live if fresh else None
         fix, point = (live.fix, live.point) if live else (None, None)
-        lines = [panel.link_line(self.receiver, fix), panel.fix_line(fix) if fix else Content()]
+        lines = [
+            panel.link_line(self.receiver, has_fix=bool(fresh)),
+            panel.fix_line(fix) if fix else Content(),
+        ]
         lines += panel.big_height(point, width, large=height >= _ROWS_FOR_LARGE_TYPE)
         if fix and point:
             lines += [panel.verdict_line(point), panel.chain_line(fix, point)]

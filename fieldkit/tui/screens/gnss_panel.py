@@ -36,14 +36,14 @@ class Target:
     height_m: float | None
 
 
-def link_line(receiver: Receiver | None, fix: Fix | None) -> Content:
+def link_line(receiver: Receiver | None, *, has_fix: bool) -> Content:
     if receiver is None:
         return styled(_("No receiver"), WARN)
     if isinstance(link := receiver.link, Replay):
         replay = _("SYNTHETIC REPLAY") if link.synthetic else _("REPLAY")
         tag = styled(f" {replay} ", INVERSE)
     else:
-        tag = styled(_("● LIVE"), GOOD) if fix else styled(_("○ NO FIX"), BAD)
+        tag = styled(_("● LIVE"), GOOD) if has_fix else styled(_("○ NO FIX"), BAD)
     return Content.assemble(tag, " ", styled(link.label))
 
 

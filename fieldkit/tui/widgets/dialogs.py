@@ -45,6 +45,8 @@ class Dialog(ModalScreen[None]):
         self.concluded = True
         if app.screen is self:
             self.close()
+        else:  # Its frame would show around the next one.
+            self.query("#dialog").set(display=False)
 
     def close(self) -> None:
         app = self.app

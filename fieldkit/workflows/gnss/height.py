@@ -92,7 +92,9 @@ class HeightResult:
         ):
             blocks.append(periods_table(self.periods))
         if any(point.official and not point.checked for point in self.points):
-            blocks.append(_("Not checked: no known mark has confirmed the base of these heights."))
+            blocks.append(
+                "* " + _("Not checked: no known mark has confirmed the base of these heights.")
+            )
         return [*blocks, *self.notes]
 
     def _heading(self) -> list[str]:
@@ -116,22 +118,22 @@ class HeightResult:
     def _chain(self) -> Table:
         positions = [point.position for point in self.points]
         columns = {_("Mark"): [position.name for position in positions]}
-        title = ""
+        title, verdicts = "", {_("Official"): list(map(_verdict, self.points))}
+        if any(position.antenna_m is not None or position.shift_m for position in positions):
+            columns |= verdicts  # In so wide a table, the last column may be out of view.
         if any(position.antenna_m is not None for position in positions):
             title = _("h is of the mark: the antenna height is already subtracted.")
             columns[_("Antenna")] = [fixed(position.antenna_m, 3) for position in positions]
         if any(position.shift_m for position in positions):
             title = _("h is of the mark: antenna height and check-in shift are already applied.")
-            columns[_("Base shift")] = [
-                fixed(position.shift_m, 3, sign=True) for position in positions
-            ]
+            columns[_("Shift")] = [fixed(position.shift_m, 3, sign=True) for position in positions]
         columns["h"] = [fixed(position.ellipsoidal_height_m, 3) for position in positions]
         columns["N"] = [fixed(point.geoid_m, 3) for point in self.points]
         if self.model:
             columns["ΔN"] = [fixed(point.dn_m, 3, sign=True) for point in self.points]
         columns["H" if self.model else "h − N"] = [fixed(p.height_m, 3) for p in self.points]
         columns["σ"] = [fixed(point.sigma_m, 3) for point in self.points]
-        columns[_("Official")] = list(map(_verdict, self.points))
+        columns |= verdicts
         return Table(title, list(columns), list(zip(*columns.values(), strict=True)))
 
     def _checks(self) -> Table:
@@ -216,4 +218,4 @@ def _point_json(point: PointHeight) -> dict[str, Any]:
 def _verdict(point: PointHeight) -> str:
     if not point.official:
         return _("NO")
-    return _("yes") if point.checked else _("yes, not checked")
+    return _("yes") if point.checked else _("yes") + " *"
