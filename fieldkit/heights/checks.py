@@ -152,12 +152,26 @@ def check_of(point: PointHeight, mark: KnownMark | None, model: HeightModel) -> 
     position = point.position
     if mark is None or point.height_m is None or position_flaws(position, math.inf, checked=True):
         return None
-    sigma_m = math.hypot(point.sigma_m or 0, mark.sigma_m)
+    sigma_m = math.hypot(point.sigma_m or 0, mark.sigma_m, _absorbed_noise_m(model, position))
     check = Check(position.name, mark, point.height_m - mark.height_m, sigma_m, position.time)
     # A larger error would put every height of this base outside the model by itself.
     reach_m = model.area.highest_m - model.area.lowest_m
     gross = max(_GROSS[0] * sigma_m, _GROSS[1]) < abs(check.difference_m) <= reach_m
     return check if gross or (not point.outside and sigma_m <= _VAGUEST_CHECK_M) else None
+
+
+def _absorbed_noise_m(model: HeightModel, position: Position) -> float:
+    """The noise of its own marks that collocation may have taken for signal.
+
+    Few marks cannot tell the two apart, and a model that passes through each then claims to be
+    exact just where checks are made. A mark is taken to be as noisy as this position, though no
+    noisier than the marks predict each other. A model that found half that noise is believed.
+    """
+    likely_m = min(position.sigma_m or 0.0, model.loo_rms_m or 0.0)
+    noise_m = model.noise_m * model.sigma_factor
+    if model.signal is None or noise_m >= likely_m / 2:
+        return 0.0
+    return math.sqrt(likely_m**2 - noise_m**2)
 
 
 def require_on_mark(place: Place, mark: KnownMark) -> None:

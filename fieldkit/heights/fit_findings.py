@@ -1,6 +1,8 @@
 """What a surveyor should do about a fit."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
+from statistics import median
 from typing import TYPE_CHECKING
 
 from fieldkit.core.items import FitRole, Position, Role
@@ -18,6 +20,32 @@ if TYPE_CHECKING:
 
 _SETUP_BLUNDER_M = 0.1
 """From this size on, a tie or an antenna height is a likelier cause than noise."""
+_NOISE_SIGMAS = 3.5
+_PREDICTION_SHARE = 0.6
+"""The sigma of what the other marks predict, over that of one mark: a dozen marks' corner."""
+
+
+def beyond_stated_noise(
+    outliers: Iterable["Outlier"], positions: Iterable[Position]
+) -> tuple["Outlier", ...]:
+    """Without the doubtful outliers that the sigma stated for their own position explains.
+
+    The screening knows only the scatter of the marks. Among a dozen that is often too small by
+    chance, and too small for the noisiest of several receivers.
+    """
+    sigmas_m: dict[str, float] = {}
+    for position in positions:
+        if position.sigma_m and position.is_survey_grade:
+            sigmas_m[position.name] = min(position.sigma_m, sigmas_m.get(position.name, math.inf))
+    predicted_m = _PREDICTION_SHARE * median(sigmas_m.values() or [0.0])
+
+    def is_noise(outlier: "Outlier") -> bool:
+        if outlier.gross or outlier.name not in sigmas_m:
+            return False
+        limit_m = _NOISE_SIGMAS * math.hypot(sigmas_m[outlier.name], predicted_m)
+        return abs(outlier.size_m) <= min(limit_m, _SETUP_BLUNDER_M)
+
+    return tuple(outlier for outlier in outliers if not is_noise(outlier))
 
 
 def fit_findings(fitted: "Fit") -> Iterator[Finding]:
@@ -44,7 +72,8 @@ def stored_outliers(model: HeightModel, survey: Survey) -> Iterator[Finding]:
     if wanted := {position.name for position in survey.of(Position)} & roles.keys():
         offered = [mark for mark in model.marks if mark.name not in by_hand]
         outliers = find_outliers(MarkSet.of(offered), model.surface) if offered else []
-        yield from (_outlier(one, roles[one.name]) for one in outliers if one.name in wanted)
+        told = beyond_stated_noise(outliers, (p for p in survey.of(Position) if p.name in wanted))
+        yield from (_outlier(one, roles[one.name]) for one in told if one.name in wanted)
 
 
 def _outlier(outlier: "Outlier", role: Role) -> Finding:

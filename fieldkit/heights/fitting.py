@@ -16,7 +16,7 @@ from fieldkit.geoid.marks import FitMark
 from fieldkit.geoid.model import HeightModel
 from fieldkit.geoid.reference import EGM2008, Geoid
 from fieldkit.geoid.surfaces import Surface
-from fieldkit.heights.fit_findings import fit_findings
+from fieldkit.heights.fit_findings import beyond_stated_noise, fit_findings
 from fieldkit.heights.judgement import Judgement
 from fieldkit.heights.pairs import Judged, Pair, Pairs
 from fieldkit.heights.verdict import position_flaws
@@ -110,6 +110,9 @@ def fit_pairs(
         keep_outliers=options.keep_outliers,
         progress=progress,
     )
+    names = {mark.name for mark in marks}
+    stated = (position for position in survey.of(Position) if position.name in names)
+    fitted = replace(fitted, outliers=beyond_stated_noise(fitted.outliers, stated))
     settings = survey.settings
     model = replace(
         fitted.model,

@@ -16,6 +16,7 @@ from fieldkit.core.times import moment_of
 from fieldkit.gnss.items import BaseChange, Recording, Session, Shift
 from fieldkit.gnss.occupation import checked_in
 from fieldkit.heights import period_findings
+from fieldkit.heights.base_steps import base_steps
 from fieldkit.heights.checks import Check, KnownMark, KnownMarks, check_of
 from fieldkit.heights.periods import Observation, Period, Timeline
 from fieldkit.heights.repeats import Combined, combine
@@ -139,7 +140,14 @@ class Judgement:
     def findings(self) -> tuple[Finding, ...]:
         told = {*_BASE_KINDS, "occupations_disagree", "name_shared"}
         unofficial = unofficial_findings(self.points, told)
-        return (*self.standard.findings, *self.base_findings, *unofficial, *self.repeat_findings)
+        steps = base_steps(self.standard.model, self.sessions) if self.standard.model else ()
+        of_bases = (*self.base_findings, *steps)
+        return (*self.standard.findings, *of_bases, *unofficial, *self.repeat_findings)
+
+    @property
+    def sessions(self) -> dict[tuple[float, float], Session]:
+        """Of each position, by its latitude and longitude, which a model keeps of its marks."""
+        return {(p.position.latitude, p.position.longitude): p.period.session for p in self.placed}
 
     def ready(self) -> "Judgement":
         """With the slow steps done, so that :meth:`live` is quick."""

@@ -12,6 +12,7 @@ from fieldkit.core.lazy import step
 from fieldkit.core.results import Progress, silent
 from fieldkit.core.survey import Survey
 from fieldkit.geoid.reference import EGM2008
+from fieldkit.heights.base_steps import base_steps
 from fieldkit.heights.checks import KnownMarks
 from fieldkit.heights.fitting import FitOptions, Fitted, fit_pairs, fit_positions
 from fieldkit.heights.judgement import Judgement
@@ -78,7 +79,9 @@ class Analysis:
     @step
     def fitted(self) -> Fitted:
         """A new model, which is not the one in use until a person makes it so."""
-        return fit_pairs(self.leveling, self.pairs, self.fit_options, self.progress)
+        fitted = fit_pairs(self.leveling, self.pairs, self.fit_options, self.progress)
+        steps = base_steps(fitted.model, self.judgement.sessions)
+        return replace(fitted, findings=(*fitted.findings, *steps))
 
     def with_fitted_model(self) -> "Analysis":
         model = self.fitted.model
