@@ -83,6 +83,9 @@ def main():
         report("Mistake-free campaigns", len(sound))
         report("  with no blocker or warning", 100 * quiet, "%", at_least=95)
         report("  their GNSS heights that are official", 100 * official, "%", at_least=95)
+        kinds = Counter(kind for one in sound for kind in {a.split()[0] for a in one.alarms})
+        for kind, count in kinds.most_common():
+            report(f"  with {kind}", count)
         report("  their heights beyond 4 sigma and 30 mm", sum(len(one.wrong) for one in sound))
         report("  with a fault of storage or sync", sum(bool(o.faults) for o in sound), at_most=0)
     report("Wall time for each campaign", (time.perf_counter() - start) / len(tasks), "s")

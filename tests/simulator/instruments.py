@@ -9,6 +9,8 @@ from tests.gnss.synthetic import clock, place, sentence
 
 _SETUP_M = 95
 _SEPARATION_M = 15
+_SIDEWAYS = 5e-8
+"""Degrees: about 5 mm."""
 
 
 def setups(plan, run):
@@ -69,10 +71,10 @@ def position_rows(plan, visits):
 
 def nmea(plan, visit, epochs=None):
     mark, sentences = plan.town.marks[visit.mark], []
-    # No two visits centre the pole alike; a hundred-millionth of a degree is a millimetre.
-    where = place(mark.latitude + 1e-8 * (visit.start_s % 17 - 8), mark.longitude)
+    random = Random(visit.errors_m[0])
     date = f"{datetime.fromtimestamp(visit.start_s, UTC):%d%m%y}"
     for second, height_m in enumerate(_antenna_heights_m(plan, visit)[:epochs]):
+        where = place(*(random.gauss(at, _SIDEWAYS) for at in (mark.latitude, mark.longitude)))
         time = clock(visit.start_s + second)
         heights = f"{height_m - _SEPARATION_M:.4f},M,{_SEPARATION_M:.3f},M"
         sentences += [

@@ -31,9 +31,10 @@ class Job:
         self._day(1)
         for mistake in mistakes:
             mistake.before_fit(self)
-        self.sync_all()
+        others = [crew for crew in self.crews.values() if crew is not self.office]
+        self._pass_stick([*others, self.office])
         self.office.fit()
-        self.sync_all()
+        self._pass_stick([self.office, *others])
         self._day(2)
         for mistake in mistakes:
             mistake.before_delivery(self)
@@ -42,8 +43,7 @@ class Job:
     def sync_all(self):
         """The stick goes round, and back to all but the last crew."""
         crews = self.random.sample(list(self.crews.values()), len(self.crews))
-        for crew in (*crews, *crews[:-1]):
-            crew.sync(self.stick)
+        self._pass_stick([*crews, *crews[:-1]])
 
     def refit_if_advised(self):
         _table, result = self.office.export()
@@ -53,6 +53,10 @@ class Job:
     def close(self):
         for crew in self.crews.values():
             crew.close()
+
+    def _pass_stick(self, crews):
+        for crew in crews:
+            crew.sync(self.stick)
 
     def _begin(self):
         self.office.open()

@@ -8,6 +8,7 @@ from fieldkit.campaign.snapshot import read_snapshot
 from fieldkit.core.items import Position
 
 _WRONG_SIGMAS, _WRONG_M = 4, 0.030
+_HOLDING_BACK = ("sync_conflict", "possible_copy")
 
 
 @dataclass(frozen=True)
@@ -23,8 +24,8 @@ class Delivery:
 
 
 def deliver(job):
-    """Export on every laptop, and judge the office's table."""
-    exports = {crew: crew.export() for crew in job.crews.values()}
+    """Export in the office and on one other laptop, and judge the office's table."""
+    exports = {crew: crew.export() for crew in (job.office, job.anyone(but=job.office))}
     table, result = exports[job.office]
     plan, wrong, delivered = job.plan, [], set()
     for row in csv.DictReader(table.splitlines()):
@@ -38,7 +39,11 @@ def deliver(job):
         alarms=[finding for finding in result.findings if finding.severity != "note"],
         wrong=wrong,
         withheld=[name for name in plan.town.marks if name not in delivered],
-        faults=[*_disagreements(exports), *_lost_records(job), *_miscounted(job)],
+        faults=[
+            *_disagreements(job, exports),
+            *_lost_records(job),
+            *_miscounted(job, result.findings),
+        ],
     )
 
 
@@ -65,7 +70,9 @@ def outcome_of(mistake, delivery, *, is_charged):
     return "escaped" if mistake.revealable() else "undetectable"
 
 
-def _disagreements(exports):
+def _disagreements(job, exports):
+    if len({crew.campaign.survey().state for crew in job.crews.values()}) > 1:
+        yield "the laptops hold different records"
     views = {
         "state": lambda _table, result: result["state"],
         "table": lambda table, _result: table,
@@ -83,13 +90,16 @@ def _lost_records(job):
         yield f"{len(lost)} acknowledged records are lost"
 
 
-def _miscounted(job):
-    """Each run and each occupation must stand exactly once."""
+def _miscounted(job, findings):
+    """Each run and each occupation must stand once, unless a finding says that it is held back."""
     plan, analysis = job.plan, job.office.analysis
     runs = Counter(f"the run of {run.length_m} m" for run in plan.runs)
     visits = Counter(f"a visit to {v.mark}" for v in plan.visits if v.kind != "check-in")
     sections, positions = analysis.leveling.gathered.sections, analysis.survey.of(Position)
     held = Counter(f"the run of {section.length_m:.0f} m" for section in sections)
     held.update(f"a visit to {plan.town.nearest(p.latitude, p.longitude)}" for p in positions)
-    yield from (f"{what} has vanished" for what in runs + visits - held)
+    told = {item for f in findings if f.kind in _HOLDING_BACK for item in f.items}
+    doubted = [{*run.street} for run in plan.runs if job.id_of(run) in told]
+    excused = Counter(f"the run of {r.length_m} m" for r in plan.runs if {*r.street} in doubted)
+    yield from (f"{what} has vanished" for what in runs + visits - held - excused)
     yield from (f"{what} counts twice" for what in held - (runs + visits))

@@ -14,6 +14,9 @@ from tests.simulator.town import Town
 
 CLASS_SIGMA_M = 0.007 / 3
 """Of one kilometre: a third of the tolerance of the campaigns' class."""
+_LEVEL_SIGMAS_M = (0.001, 0.007 / (3 * math.sqrt(2)))
+"""Of one kilometre, run once: from a good automatic level, to the noisiest work in which a
+forward and a back run still keep to the class's 7 mm at three sigmas."""
 EPOCHS = 20
 _FIRST_MORNING_S = datetime(2026, 3, 2, 12, tzinfo=UTC).timestamp()
 
@@ -93,7 +96,7 @@ def make_plan(random):
         town=town,
         crews=["north", "south", "west"][: random.choice((2, 3))],
         control={name: town.marks[name].height_m for name in town.benchmarks},
-        level_sigma_m=CLASS_SIGMA_M * random.uniform(0.5, 1),
+        level_sigma_m=random.uniform(*_LEVEL_SIGMAS_M),
     )
     _plan_runs(plan, random)
     _plan_visits(plan, random)
