@@ -85,6 +85,8 @@ class Counted(NamedTuple, Generic[R]):
     overlaps: list[Overlap]
     copies: list[tuple[R, int]]
     """Each row that was left out as a mere copy, and the index of the row that stands for it."""
+    kin: dict[str, str]
+    """For each document that shares a row with an earlier one, the key of the earliest."""
 
 
 class _Pair(NamedTuple):
@@ -99,7 +101,7 @@ def count_once(
     separate: Container[frozenset[str]] = (),
 ) -> Counted[R]:
     """``documents`` come earliest first. ``separate`` has the keys that a person parted."""
-    counted: Counted[R] = Counted([], [], [])
+    counted: Counted[R] = Counted([], [], [], {})
     index: dict[Hashable, list[tuple[int, int]]] = defaultdict(list)
     slots: list[list[int]] = []
     for number, (later, rows) in enumerate(documents):
@@ -123,6 +125,7 @@ def count_once(
                 if shared or (odds >= _RELATED and not (frozen or pair.match.renamed)):
                     own[pair.later] = slot
                     taken.add(slot)
+                    counted.kin.setdefault(later.key, counted.kin.get(earlier.key, earlier.key))
                     _merge(counted, slot, (later, new), pair.match, rule)
         slots.append([own.get(at, -1) for at in range(len(rows))])
         for at, row in enumerate(rows):

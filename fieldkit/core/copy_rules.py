@@ -14,6 +14,7 @@ from fieldkit.core.times import DAY_S, moment_of
 T = TypeVar("T", bound=Item)
 
 _ROUNDED_M = 0.00051
+_CONVERTED_M = 0.001
 _SAME_FIX_M = 0.1
 """Two parts of one stop in a log do not differ in height by more than this."""
 
@@ -25,6 +26,7 @@ class _Positions:
 
     def keys(self, row: Position) -> Iterable[Hashable]:
         yield round(row.latitude, 4), round(row.longitude, 4)
+        yield row.name
         if row.grade != "table" and (moment := moment_of(row.time)):
             yield round(moment.seconds % DAY_S)
 
@@ -35,10 +37,10 @@ class _Positions:
         named_alike = earlier.name == later.name or earlier.automatic or later.automatic
         if _same_stop(earlier, later) and (measured_m < _SAME_FIX_M or earlier.time == later.time):
             return Match(read_alike and named_alike, CERTAIN)
-        if (earlier.latitude, earlier.longitude) != (later.latitude, later.longitude):
-            return None
         if earlier.time and later.time and earlier.time != later.time:
             return None
+        if (earlier.latitude, earlier.longitude) != (later.latitude, later.longitude):
+            return _by_rounding(earlier, later, rise_m) if earlier.name == later.name else None
         if min(rise_m, measured_m) < _ROUNDED_M:
             return Match(named_alike and rise_m < _ROUNDED_M, 100, renamed=not named_alike)
         return Match(False, 0.1) if earlier.name == later.name else None
@@ -63,6 +65,27 @@ class _Positions:
             return joined([row.name, "h", height])
         words = Phrase("{name} h {height} (antenna {antenna})")
         return words.format(name=row.name, height=height, antenna=Figure(row.antenna_m, 3))
+
+
+def _by_rounding(earlier: Position, later: Position, rise_m: float) -> Match | None:
+    """A spreadsheet drops decimals, and a change of system alters the last ones.
+
+    A second occupation repeats a height to the millimetre once in twenty or so, but then its
+    coordinates are not the first one's, rounded.
+    """
+    pairs = ((earlier.latitude, later.latitude), (earlier.longitude, later.longitude))
+    rounded = any(
+        all(abs(round(pair[side], places) - pair[not side]) < 1e-11 for pair in pairs)
+        for places in range(4, 10)
+        for side in (False, True)
+    )
+    heights_m = (earlier.ellipsoidal_height_m, later.ellipsoidal_height_m)
+    if rounded:
+        centimetres = any(abs(round(h, 2) - h) < 1e-9 for h in heights_m)
+        same = rise_m < _ROUNDED_M * (10 if centimetres else 1)
+        return Match(same, 100 if same else 0.1)
+    converted = distance_m(earlier, later) < _CONVERTED_M
+    return Match(True, 100) if converted and rise_m < _ROUNDED_M else None
 
 
 def _applied_m(position: Position) -> float:

@@ -171,7 +171,8 @@ class Position(Item):
     def key(self) -> Hashable | None:
         """One stop of a receiver has one height, whatever antenna it was imported with."""
         observed = self.time and self.grade != "table"
-        return (self.name, self.time, self.latitude, self.longitude) if observed else None
+        stop = (self.name, self.time, self.duration_s, self.latitude, self.longitude)
+        return stop if observed else None
 
     def shifted(self, shift_m: float) -> "Position":
         """With this shift in place of the one it holds, so that none is ever applied twice."""

@@ -98,8 +98,12 @@ class KnownMarks:
             for position in survey.of(Position)
             if position.name in known and _repeats_h(known[position.name], position)
         }
+        # The model has taken up the leveling's error at its own marks, so that cancels there.
+        fitted = {mark.name for mark in model.marks if mark.role == "fit"} if model else set()
         self._surveyed = {
-            name: KnownMark(name, height.height_m, height.sigma_m, places.get(name))
+            name: KnownMark(
+                name, height.height_m, 0.0 if name in fitted else height.sigma_m, places.get(name)
+            )
             for name, height in known.items()
             if name not in unleveled
         }

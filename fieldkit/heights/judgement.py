@@ -210,7 +210,8 @@ class Judgement:
     def _observations(self) -> list[Observation]:
         survey = self.survey
         recorded = {(r.name, r.time): r.session for r in survey.of(Recording) if r.check_m is None}
-        rows = zip(survey.of(Position), survey.counted(Position).rows, strict=True)
+        counted = survey.counted(Position)  # A file and its longer copy are one piece of work.
+        rows = zip(survey.of(Position), counted.rows, strict=True)
         observations = []
         for (position, (document, _row)), check in zip(
             rows, self._checks_of(self._bare, survey.of(Position)), strict=True
@@ -220,7 +221,7 @@ class Judgement:
             else:
                 moment, stated_m = moment_of(position.time), position.shift_m
                 day = moment.day(position.longitude) if moment else ""
-                session = (day, position.base, document.key)
+                session = (day, position.base, counted.kin.get(document.key, document.key))
             observations.append(Observation(position.name, session, position.time, stated_m, check))
         return observations
 

@@ -28,7 +28,13 @@ def _offset(period: Period, consequence: Fact, *, among_passing: bool) -> Findin
     checks = period.agreeing
     marks = tuple(dict.fromkeys(check.mark.name for check in checks))
     facts: dict[str, Fact] = {"size": _millimetres(mean_m(checks)), "marks": listed(marks, 5)}
-    if any(check.is_check_in for check in checks):
+    if period.applied_m and outcome_of([c.shifted(-period.applied_m) for c in checks]) == "passed":
+        kind = "frame_offset"
+        message = Phrase(
+            "The checks on {marks} pass without the shift, and fail by {size} mm with it "
+            "({period}). Remove the shift."
+        ).format(period=title(period))
+    elif any(check.is_check_in for check in checks):
         kind = "check_failed"
         message = Phrase(
             "The check-in on {marks} failed by {size} mm ({period}). Correct its antenna height "
@@ -56,7 +62,12 @@ def _stray(check: Check, consequence: Fact) -> Finding:
 
 
 def base_unsettled(period: Period, threat: Period, names: Sequence[str]) -> Finding:
-    if threat.session == period.session:
+    if threat is period:
+        message = Phrase(
+            "{names} stand next to a failed check in their file ({period}), so the base or the "
+            "antenna may have changed there. Observe them again, unless only that check was wrong."
+        )
+    elif threat.session == period.session:
         message = Phrase(
             "The checks before and after {names} disagree ({period}), so the base changed at some "
             "time between them. Say when, on the GNSS screen under Base, or observe them again."
@@ -67,7 +78,9 @@ def base_unsettled(period: Period, threat: Period, names: Sequence[str]) -> Find
             "({period}). Check in, or state their shift on the GNSS screen under Base: 0 if the "
             "base was another."
         )
-    size_m = None if threat.offset_m is None else threat.offset_m + period.applied_m
+    size_m = (
+        None if threat is period or threat.offset_m is None else threat.offset_m + period.applied_m
+    )
     facts = message.format(names=listed(names, 5), period=title(threat))
     return Finding("base_unsettled", facts, tuple(names), size_m)
 

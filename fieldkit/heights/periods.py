@@ -91,6 +91,22 @@ class Period:
             return "passed" if self.checks else "unchecked"
         return outcome_of(self.agreeing)
 
+    @cached_property
+    def beside_strays(self) -> set[int]:
+        """The ``id`` of each member whose nearest check, before or after, fails on its own.
+
+        With no times the rows' order is all that says when the base may have moved.
+        """
+        beside: set[int] = set()
+        for members in (self.members, self.members[::-1]) if self.strays else ():
+            failing = False
+            for one in members:
+                if one.check:
+                    failing = one.check.shifted(self.shift_m(one)) in self.strays
+                elif failing:
+                    beside.add(id(one))
+        return beside
+
     @property
     def unplaced(self) -> list[Observation]:
         """What was observed between the last check of the previous period and this one."""
@@ -185,6 +201,8 @@ class Timeline:
         """Another period under the same base, whose check is too near in time to be ignored."""
         if observation.check:
             return None
+        if id(observation) in period.beside_strays:
+            return period
         session, seconds = observation.session, observation.seconds
         for own_only in (True, False) if session[1] and not period.shift else (True,):
             checks = self._checks.get(session[:2], [])

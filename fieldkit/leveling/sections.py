@@ -79,7 +79,7 @@ def _counted_once(
     stated, tables, books = survey.of(Section), survey.documents(Section), survey.documents(Line)
     if len({document.key for document, _items in (*tables, *books)}) < 2:
         runs = [row.section for rows in walked.values() for row in rows]
-        return [*stated, *runs] if runs else stated, Counted([], [], [])
+        return [*stated, *runs] if runs else stated, Counted([], [], [], {})
     rows: dict[Document, list[Leveled]] = {document: [] for document in survey.document_order()}
     for document, sections in tables:
         rows[document] += map(Leveled, sections)

@@ -13,7 +13,7 @@ import fieldkit
 from fieldkit.core.items import Position
 from fieldkit.heights.repeats import combine
 from fieldkit.network import assessment
-from tests.gnss.synthetic import M21
+from tests.gnss.synthetic import M21, stop
 from tests.support import DOLORES, rows
 
 HEADER = "name,latitude,longitude,ellipsoidal_height_m"
@@ -225,3 +225,56 @@ def test_a_report_adjusts_and_diagnoses_once_and_a_flag_reaches_its_model(
         row = exported[mark["name"]]
         dn_m = float(row["height_m"]) - float(row["ellipsoidal_height_m"]) + float(row["geoid_m"])
         assert dn_m == pytest.approx(mark["dn_m"], abs=1e-4)
+
+
+def known_rows(*off_m):
+    known = [row for row in rows(DOLORES / "gnss.csv") if "ecc" not in row["name"]][5:]
+    return [
+        f"{r['name']},{r['latitude']},{r['longitude']},{float(r['ellipsoidal_height_m']) + off:.3f}"
+        for r, off in zip(known, off_m, strict=False)
+    ]
+
+
+def test_with_no_times_a_failed_closing_check_unseats_the_rows_before_it(write):
+    *good, closing = known_rows(0.002, 0.002, 0.002, 0.3)
+    lines = [HEADER, good[0], "A,-33.53,-58.21,30", *good[1:], "B,-33.531,-58.21,30.3", closing]
+    result = fieldkit.height(write("p.csv", "\n".join(lines)), model="dolores")
+    assert [p["official"] for p in result["points"] if p["name"] in "AB"] == [True, False]
+    assert [f.items for f in result.findings if f.kind == "base_unsettled"] == [("B",)]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_file_and_its_longer_copy_share_their_checks(write, tmp_path, order):
+    lines = [HEADER, "A,-33.53,-58.21,30.3", *known_rows(0.3)]
+    short = lines[:2] if order > 0 else [HEADER, lines[2]]
+    files = [write("early.csv", "\n".join(short)), write("late.csv", "\n".join(lines))]
+    fieldkit.import_files(tmp_path / "j.fieldkit", *files)
+    points = fieldkit.height(tmp_path / "j.fieldkit", model="dolores")["points"]
+    assert [point["official"] for point in points] == [False, False]
+
+
+@pytest.mark.parametrize(
+    ("again", "count"),
+    [
+        ("K,-33.528123,-58.213746,30.412", 1),
+        ("K,-33.52812,-58.21375,30.41", 1),
+        ("K,-33.528123451,-58.213745668,30.412", 1),
+        ("K,-33.52812351,-58.21374561,30.412", 2),
+    ],
+)
+def test_a_copy_with_fewer_decimals_is_no_second_occupation(write, tmp_path, again, count):
+    first = write("a.csv", f"{HEADER}\nK,-33.52812345,-58.21374567,30.412\n")
+    fieldkit.import_files(tmp_path / "j.fieldkit", first, write("b.csv", f"{HEADER}\n{again}\n"))
+    points = fieldkit.height(tmp_path / "j.fieldkit", model="dolores")["points"]
+    assert (len(points), points[0]["latitude"]) == (count, -33.52812345)
+
+
+def test_the_longer_of_two_copies_of_a_log_wins_on_any_laptop(write, tmp_path):
+    jobs = [tmp_path / f"{name}.fieldkit" for name in "ab"]
+    for job, data in zip(
+        jobs, (stop(0, 10, 32), stop(0, 10, 32) + stop(10, 30, 32.004)), strict=True
+    ):
+        fieldkit.import_files(job, write("P7.nmea", data), antenna_m=2)
+    assert fieldkit.sync(*jobs, join=True).findings == ()
+    (point,) = fieldkit.height(jobs[0], model="dolores")["points"]
+    assert point["ellipsoidal_height_m"] == pytest.approx(30.003)

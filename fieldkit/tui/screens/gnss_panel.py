@@ -138,10 +138,12 @@ def next_step(standard: Standard, period: Period, point: PointHeight) -> Content
         return None
     if period.outcome == "failed":
         return styled(
-            _("A check failed under this base. Press 7 to shift it, or 6 to correct it."), BAD
+            _("A check failed under this base. Press 7 to shift it, or 6 to mend the check."), BAD
         )
     if period.outcome == "marginal":
         return styled(_("The check was marginal. Press 2 to check in on another mark."), WARN)
+    if period.shift and len({check.mark.name for check in period.checks}) == 1:
+        return styled(_("The shift rests on one mark. Press 2 to confirm it on another."), WARN)
     if period.outcome == "unchecked" or "base_unsettled" in kinds:
         return styled(_("This base is not checked. Press 2 to check in on a known mark."), WARN)
     return None

@@ -92,6 +92,7 @@ def compile_dossier(analysis: Analysis, options: DossierOptions, progress: Progr
         gravimeter = _attempted(lambda: adjust_gravity(survey, progress=progress), found)
     if model := analysis.standard.model:
         found += (*analysis.standard.findings, *stored_outliers(model, survey))
+        found += (f for f in analysis.pairs.findings if f.kind == "unpaired")
     elif survey.of(Position):
         named = replace(analysis.fit_options, name=dossier.title)
         fitting = replace(analysis, fit_options=named, progress=progress)

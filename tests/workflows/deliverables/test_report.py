@@ -61,7 +61,7 @@ def test_the_page_loads_nothing_and_its_links_lead_somewhere(report):
 def test_spanish_has_its_words_and_decimal_commas(report):
     page = report(*TOWN, "--model", "dolores", "--lang", "es")
     assert ("lang", "es") in page.attributes
-    assert page.of("h2")[0] == "Observaciones"
+    assert page.of("h2")[0] == "Avisos"
     assert "21,4800 m" in page.of("dd")
     assert not re.search(
         r"\b(the|and|of|with|Mark|Height)\b", " ".join([page.text, *page.of("dt")])

@@ -173,6 +173,14 @@ def test_a_check_in_with_the_wrong_antenna_is_mended_by_correcting_it(campaign):
     assert verdicts(campaign) == {"P": (30, True, True)}
 
 
+def test_a_shift_that_a_corrected_check_in_no_longer_needs_is_named_as_the_fault(campaign):
+    shift(campaign, check_in(campaign, 0, -0.2)[1])
+    store(campaign, "P", 100)
+    occupations.amend(campaign, campaign.snapshot().of(Recording)[0], "M21", 1.8, "short pole")
+    assert verdicts(campaign) == {"P": (30.2, False, False)}
+    assert "Remove the shift" in fieldkit.height(campaign.path).findings[0].message
+
+
 def test_withdrawing_a_check_in_takes_its_shift_along(campaign):
     shift(campaign, check_in(campaign, 0, 0.5)[1])
     store(campaign, "P", 100)
