@@ -1,9 +1,10 @@
 """Rolling copies of each campaign, kept on the laptop without being asked."""
 
 import contextlib
+import os
 import re
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from fieldkit.campaign.records import Record, content_id
@@ -30,6 +31,13 @@ def all_backups() -> list[Path]:
     return [max(files) for one in folders if (files := list(one.glob("[0-9]*-*.fieldkit")))]
 
 
+def known_campaigns() -> Iterator[Path]:
+    """Where the campaigns that this laptop has written were then."""
+    for note in (config_dir() / "backups").glob("*/path"):
+        with contextlib.suppress(OSError, ValueError):
+            yield Path(os.fsdecode(note.read_bytes()))
+
+
 def back_up(campaign: Path, log: Sequence[Record]) -> None:
     """Copy a campaign that is between transactions. A failure must never stop the work."""
     ending = f"-{len(log)}-{log[-1].id[:8] if log else 0}.fieldkit"
@@ -39,6 +47,7 @@ def back_up(campaign: Path, log: Sequence[Record]) -> None:
             return
         number = int(earlier[0].name.partition("-")[0]) + 1 if earlier else 1
         folder_of(campaign).mkdir(parents=True, exist_ok=True)
+        (folder_of(campaign) / "path").write_bytes(os.fsencode(campaign.resolve()))
         scratch = folder_of(campaign) / "copying"
         shutil.copyfile(campaign, scratch)
         scratch.replace(scratch.with_name(f"{number:08d}{ending}"))

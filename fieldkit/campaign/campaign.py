@@ -11,7 +11,14 @@ from typing import Self
 from filelock import FileLock, Timeout
 
 from fieldkit.campaign import backups
-from fieldkit.campaign.database import Database, Stored, keep_format1, read_file, write_file
+from fieldkit.campaign.database import (
+    Database,
+    Stored,
+    keep_format1,
+    read_file,
+    require_campaign,
+    write_file,
+)
 from fieldkit.campaign.items import Origin
 from fieldkit.campaign.laptop import this_laptop
 from fieldkit.campaign.records import Record, encode, kinship, random_id
@@ -56,7 +63,7 @@ class Campaign:
         """Opening a file of format 1 for writing migrates it, after making a copy."""
         with contextlib.ExitStack() as lock:
             if write:
-                Database(path, write=True).close()  # Before a lock file appears beside it.
+                require_campaign(path, write=True)  # Before a lock file appears beside it.
                 lock.enter_context(writer_lock(path))
             campaign = cls(path, lock, write=write)
             campaign._lock = lock.pop_all()

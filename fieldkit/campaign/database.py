@@ -17,6 +17,7 @@ from fieldkit.core.i18n import _
 
 APPLICATION_ID = 0x464B4954  # "FKIT"
 FORMAT_VERSION = 2
+_LAST_CREDIBLE_VERSION = 9
 
 _SCHEMA = f"""
 PRAGMA page_size = 4096;
@@ -58,9 +59,7 @@ class Database:
 
     def __init__(self, path: Path, *, write: bool) -> None:
         self.path = path
-        require_campaign(path)
-        if write and not is_writable(path):
-            raise _read_only(path)
+        require_campaign(path, write=write)
         with _explained(path):
             # Readers open read-write too, so that SQLite can roll back after a crash.
             self._connection = sqlite3.connect(
@@ -69,6 +68,7 @@ class Database:
             try:
                 self._check()
                 self._seen = _signature(path)
+                self._writes_seen = self._foreign_writes()
             except BaseException:
                 self.close()
                 raise
@@ -77,12 +77,10 @@ class Database:
         def pragma(name: str) -> Any:
             return self._connection.execute(f"PRAGMA {name}").fetchone()[0]
 
-        if pragma("application_id") != APPLICATION_ID:
-            raise _not_a_campaign(self.path)
         self.version = version = pragma("user_version")
-        if version > FORMAT_VERSION:
+        if FORMAT_VERSION < version <= _LAST_CREDIBLE_VERSION:
             raise newer_format(self.path, version)
-        if version < 1 or pragma("quick_check(1)") != "ok":
+        if not 1 <= version <= FORMAT_VERSION or pragma("quick_check(1)") != "ok":
             raise Damaged(self.path)
         # The rollback journal, not WAL: a copy of the main file must hold every commit.
         # EXTRA also flushes the journal's removal, which is the moment of the commit.
@@ -125,7 +123,13 @@ class Database:
 
     def is_replaced(self) -> bool:
         """Whether something else has written, replaced or removed the file since we did."""
-        return _signature(self.path) != self._seen
+        return _signature(self.path) != self._seen or self._foreign_writes() != self._writes_seen
+
+    def _foreign_writes(self) -> int | None:
+        """SQLite's own count, for an overwrite that leaves the size and a coarse time alone."""
+        with contextlib.suppress(sqlite3.Error, UnicodeDecodeError):
+            return int(self._connection.execute("PRAGMA data_version").fetchone()[0])
+        return None
 
     def close(self) -> None:
         self._connection.close()
@@ -166,23 +170,33 @@ def keep_format1(path: Path, stored: Stored) -> Path | None:
     return backup
 
 
-def require_campaign(path: Path) -> None:
-    if read_head(path, len(SQLITE_MAGIC)) != SQLITE_MAGIC:
+def require_campaign(path: Path, *, write: bool = False) -> None:
+    head = read_head(path, 72)
+    if not head.startswith(SQLITE_MAGIC) or int.from_bytes(head[68:]) != APPLICATION_ID:
         raise _not_a_campaign(path)
+    if write and not is_writable(path):
+        raise _read_only(path)
 
 
 def is_writable(path: Path) -> bool:
     """A file and its folder, or a folder."""
-    marked_read_only = not path.stat().st_mode & stat.S_IWUSR
-    folder = path if path.is_dir() else path.parent
-    return not marked_read_only and os.access(path, os.W_OK) and os.access(folder, os.W_OK)
+    places = (path,) if path.is_dir() else (path, path.parent)
+    return all(os.access(place, os.W_OK) and not _is_marked_read_only(place) for place in places)
+
+
+def _is_marked_read_only(path: Path) -> bool:
+    """On a folder, Windows uses the mark only to say that it has its own icon or view."""
+    return not (path.stat().st_mode & stat.S_IWUSR or (os.name == "nt" and path.is_dir()))
 
 
 def newer_format(path: Path, version: int) -> FieldkitError:
     return FieldkitError(
         _("A newer fieldkit wrote this campaign (format {version})").format(version=version),
         file=path,
-        remedy=_("Install the newer fieldkit on this laptop. The file was not changed."),
+        remedy=_(
+            "Install the newer fieldkit on this laptop. The file was not changed. If no laptop has "
+            "a newer one, the file is damaged: use fieldkit rescue."
+        ),
     )
 
 

@@ -170,6 +170,8 @@ def neighbourhood(ledger: Ledger, id_: str, before: Record | None) -> str:
     """What can still be said of a lost record."""
     if listed := ledger.library.first_listed.get(id_):
         file = listing.file if (listing := ledger.item(Import, listed[0])) else ""
+        if listed[1] < 0:
+            return _("the copy of {file}: import it again").format(file=file)
         return _("record {number} of {file}: import it again").format(
             number=listed[1] + 1, file=file
         )

@@ -119,9 +119,11 @@ class Ledger:
     def _resolve(self, kind: type[T]) -> list[Entry[T]]:
         records = sorted(self.records.get(kind.KIND, ()), key=self._order)
         replaced = {earlier for record in records for earlier in record.replaces.split()}
-        if replaced and kind is not Import:
-            void = self.library.came_with_a_withdrawal
-            records = [r for r in records if r.body or r.id in replaced or not void(r)]
+        if replaced and kind is not Import and self.library.format1_withdrawals:
+            void, by_id = self.library.came_with_a_withdrawal, {r.id: r for r in records}
+            records = [
+                r for r in records if r.body or r.id in replaced or not void(r, _roots(r, by_id))
+            ]
             replaced = {earlier for record in records for earlier in record.replaces.split()}
         fallen = self._fallen(records)
         items = {
@@ -158,6 +160,16 @@ def _decoded(path: Path, cache: dict[str, Any], kind: type[T], record: Record) -
             raise Damaged(path) from error
     item: T | None = cache.get(record.id)
     return item
+
+
+def _roots(record: Record, by_id: Mapping[str, Record]) -> set[str]:
+    """The ids of the first records that this one stems from."""
+    reached, waiting = set[str](), record.replaces.split()
+    while waiting:
+        if (id_ := waiting.pop()) not in reached:
+            reached.add(id_)
+            waiting += by_id[id_].replaces.split() if id_ in by_id else ()
+    return {id_ for id_ in reached if id_ not in by_id or not by_id[id_].replaces}
 
 
 def _agreed(stated: Sequence[T | None]) -> tuple[T | None, bool]:

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
-from fieldkit.campaign.items import Import
+from fieldkit.campaign.items import FileCopy, Import
 from fieldkit.campaign.records import Record, content_id
 from fieldkit.core.copies import Document
 
@@ -24,10 +24,23 @@ class Version(NamedTuple):
         return f"{self.listing.file}@{self.key[:6]}"
 
     @property
+    def copy_id(self) -> str:
+        """Of the record that keeps the file's bytes, if one does."""
+        return content_id(FileCopy.KIND, self.listing.sha256)
+
+    @property
     def document(self) -> Document:
         listing = self.listing
         content = listing.sha256 and f"{listing.sha256} {dict(listing.options).get('sheet')}"
         return Document(self.key, listing.file, content, format1=not listing.turn)
+
+
+def _precedence(version: Version) -> tuple[int, int, str, str]:
+    """Of two files imported at once on two laptops, the longer is taken to have grown."""
+    record, listing, key = version
+    if listing.turn:
+        return (listing.turn, len(listing.records), key, record.id)
+    return (0, 0, record.time, record.id)
 
 
 class Library:
@@ -42,10 +55,7 @@ class Library:
             for record in self._records
             if (listing := self._read(record)) and listing.records
         ]
-        return sorted(
-            versions,
-            key=lambda v: (v.listing.turn, v.key if v.listing.turn else v.record.time, v.record.id),
-        )
+        return sorted(versions, key=_precedence)
 
     @cached_property
     def standing(self) -> list[Version]:
@@ -62,24 +72,36 @@ class Library:
 
     @cached_property
     def first_listed(self) -> dict[str, tuple[Record, int]]:
-        """For each row, the first import that lists it and its place there."""
+        """For each row, the first import that lists it and its place there; -1 for its file."""
         places: dict[str, tuple[Record, int]] = {}
         for version in reversed(self.versions):
+            places[version.copy_id] = (version.record, -1)
             places |= {row: (version.record, at) for at, row in enumerate(version.listing.records)}
         return places
 
     def next_turn(self) -> int:
         return 1 + max((version.listing.turn for version in self.versions), default=0)
 
-    def came_with_a_withdrawal(self, withdrawal: Record) -> bool:
-        """Format 1 withdrew an import's rows one by one, even those that another laptop lists."""
-        for other in self._format1_withdrawals:
-            if (other.laptop, other.reason) == (withdrawal.laptop, withdrawal.reason):
+    def came_with_a_withdrawal(self, withdrawal: Record, roots: set[str]) -> bool:
+        """Format 1 withdrew an import's rows one by one, even those that another laptop lists.
+
+        ``roots`` are the ids of the first records of what was withdrawn.
+        """
+        for other, rows in self.format1_withdrawals:
+            if (other.laptop, other.reason) == (withdrawal.laptop, withdrawal.reason) and (
+                roots <= rows
+            ):
                 after = datetime.fromisoformat(withdrawal.time) - datetime.fromisoformat(other.time)
                 if timedelta(0) <= after <= _ONE_TRANSACTION:
                     return True
         return False
 
     @cached_property
-    def _format1_withdrawals(self) -> list[Record]:
-        return [record for record in self._records if not record.body]
+    def format1_withdrawals(self) -> list[tuple[Record, set[str]]]:
+        """Each with the rows of the import that it withdrew."""
+        rows = {version.record.id: version.listing.records for version in self.versions}
+        return [
+            (record, {row for id_ in record.replaces.split() for row in rows.get(id_, ())})
+            for record in self._records
+            if not record.body
+        ]

@@ -1,5 +1,6 @@
 """Renaming, merging and splitting marks."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -7,7 +8,6 @@ from fieldkit.campaign.campaign import Campaign
 from fieldkit.campaign.items import Rename
 from fieldkit.campaign.kinds import ITEM_KINDS
 from fieldkit.campaign.ledger import Entry, Ledger
-from fieldkit.campaign.renames import Step
 from fieldkit.core import places
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
@@ -30,7 +30,14 @@ class Use:
 
 
 def names_in_use(ledger: Ledger) -> set[str]:
-    items = (item for kind in ITEM_KINDS.values() if kind.NAMES for item in ledger.of(kind))
+    """Those of entries in conflict too, which a renaming may be the way to settle."""
+    items = (
+        item
+        for kind in ITEM_KINDS.values()
+        for entry in (ledger.entries(kind) if kind.NAMES else ())
+        for head in (entry.heads if entry.item or entry.in_conflict else ())
+        if (item := ledger.item(kind, head))
+    )
     return {getattr(item, field) for item in items for field in item.name_fields()}
 
 
@@ -54,15 +61,34 @@ def rename(campaign: Campaign, old: str, new: str, *, merge: bool, reason: str =
 
 def undo_rename(campaign: Campaign, old: str, new: str, reason: str = "") -> None:
     """What was entered since keeps the name that it was entered with."""
-    steps: list[Step] = campaign.snapshot().renames.steps
-    if not (found := [s.record for s in steps if (s.stated.old, s.stated.new) == (old, new)]):
+    before = campaign.snapshot()
+    steps = before.renames.steps
+    if not (found := [s for s in steps if (s.stated.old, s.stated.new) == (old, new)]):
         stated = (f"{step.stated.old} → {step.stated.new}" for step in steps)
         raise FieldkitError(
             _("There is no such renaming"),
             value=f"{old} → {new}",
             remedy=_("Use one of: {names}.").format(names=listed(stated, 30) or "–"),
         )
-    campaign.append([campaign.record(Rename, None, found, reason)])
+    undoing = [campaign.record(Rename, None, (found[-1].record, *found[-1].twins), reason)]
+    if joined := _joined_marks(before, before.extended(undoing)):
+        raise FieldkitError(
+            _("Undoing this would give two marks one name"),
+            value=listed(joined),
+            remedy=_("Undo the later renamings first, or rename the mark that has this name now."),
+        )
+    campaign.append(undoing)
+
+
+def _joined_marks(before: Ledger, after: Ledger) -> list[str]:
+    """The names under which ``after`` holds what are several marks in ``before``."""
+    were: dict[str, set[str]] = defaultdict(set)
+    for kind in (kind for kind in ITEM_KINDS.values() if kind.NAMES):
+        for head in (head for entry in before.entries(kind) for head in entry.heads if entry.item):
+            if (old := before.item(kind, head)) and (new := after.item(kind, head)):
+                for field in old.name_fields():
+                    were[getattr(new, field)].add(getattr(old, field))
+    return sorted(name for name, names in were.items() if len(names) > 1)
 
 
 def uses_of(ledger: Ledger, gathered: Gathered, name: str) -> list[Use]:

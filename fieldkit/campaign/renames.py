@@ -21,6 +21,11 @@ class Step(NamedTuple):
     old: str
     new: str
     """As the earlier renames that its author had not seen leave them."""
+    twins: tuple[Record, ...] = ()
+    """The same renaming, made on other laptops. It applies once."""
+
+    def is_among(self, seen: str) -> bool:
+        return self.record.id in seen or any(twin.id in seen for twin in self.twins)
 
 
 class Renames:
@@ -29,14 +34,24 @@ class Renames:
     def __init__(self, stated: Sequence[tuple[Record, Rename]]) -> None:
         self.steps: list[Step] = []
         for record, rename in sorted(stated, key=lambda pair: (pair[1].turn, pair[0].id)):
-            old, new = (self.name(name, record.seen) for name in (rename.old, rename.new))
-            self.steps.append(Step(record, rename, old, new))
+            for at, step in enumerate(self.steps):
+                names = (rename.old, rename.new)
+                if (
+                    names == (step.stated.old, step.stated.new)
+                    and not step.is_among(record.seen)
+                    and [self.name(n, record.seen, last=at) for n in names] == [step.old, step.new]
+                ):
+                    self.steps[at] = step._replace(twins=(*step.twins, record))
+                    break
+            else:
+                old, new = (self.name(name, record.seen) for name in (rename.old, rename.new))
+                self.steps.append(Step(record, rename, old, new))
         self.olds = {step.old for step in self.steps}
 
-    def name(self, name: str, seen: str = "", first: int = 0) -> str:
+    def name(self, name: str, seen: str = "", first: int = 0, last: int | None = None) -> str:
         """``seen`` has the ids of the renames that the name's author had already allowed for."""
-        for step in self.steps[first:]:
-            if name == step.old and step.record.id not in seen:
+        for step in self.steps[first:last]:
+            if name == step.old and not step.is_among(seen):
                 name = step.new
         return name
 
@@ -69,7 +84,7 @@ class Renames:
             one, other = first.stated, second.stated
             shared = {one.old, one.new} & {other.old, other.new}
             harmless = len(shared) != 1 or (one.merge and other.merge and one.old != other.old)
-            if not harmless and first.record.id not in second.record.seen:
+            if not harmless and not first.is_among(second.record.seen):
                 now = self.name(one.old, first.record.seen)
                 message = Phrase(
                     "Two laptops renamed at once: {first} and {second}. Both apply, and the mark "

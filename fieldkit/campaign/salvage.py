@@ -17,6 +17,8 @@ _ROW = re.compile(rb"[\x0a-\x20](?=\x3d[\x0f-\x7f])")
 _INDEX_ENTRY = re.compile(rb"\x03\x3d([\x01-\x04\x09])([0-9a-f]{24})(?=(.{4}|.{0,3}\Z))", re.DOTALL)
 _INTEGER_BYTES = {1: 1, 2: 2, 3: 3, 4: 4, 5: 6, 8: 0, 9: 0}
 _CHECKSUM_COLUMN = 8
+_TABLE_INTERIOR, _TABLE_LEAF = 5, 13
+_MOST_LEVELS = 8
 
 
 @dataclass(frozen=True)
@@ -31,22 +33,37 @@ class Salvage:
 
 def salvage(data: bytes) -> Salvage:
     indexed = dict(_index_entries(data))
+    rows = [row for match in _ROW.finditer(data) if (row := _row(data, match.start()))]
+    sure = {own: record.id for own, record in rows if own == indexed.get(record.id)}
     found: dict[str, tuple[int, Record]] = {}
     last = 0
-    for match in _ROW.finditer(data):
-        if row := _row(data, match.start()):
-            own, record = row
-            # Each number is stored twice. If they differ, the true one is beside the last row's.
-            stated = [number for number in (own, indexed.get(record.id)) if number] or [last]
-            last = min((abs(number - last), number) for number in stated)[1]
-            found.setdefault(record.id, (last, record))
+    for own, record in rows:
+        # Each number is stored twice. A changed one is another row's, or beyond them all.
+        stated = [number for number in (own, indexed.get(record.id)) if number] or [last]
+        last = min((sure.get(number, record.id) != record.id, number) for number in stated)[1]
+        found.setdefault(record.id, (last, record))
     numbers = {number for number, _record in found.values()}
     lost = {id_: at for id_, at in indexed.items() if id_ not in found and at not in numbers}
-    known = numbers | set(lost.values())
-    pages = int.from_bytes(data[28:32]) if data[24:28] == data[92:96] else 0
-    cut_short = len(data) % PAGE_BYTES != 0 or len(data) < pages * PAGE_BYTES <= 2**16 * len(data)
-    gaps = len(found) + len(lost) < max(known, default=1)
-    return Salvage(sorted(found.values(), key=lambda pair: pair[0]), lost, gaps or cut_short)
+    gaps = len(found) + len(lost) < max(numbers | set(lost.values()), default=1)
+    unnamed = gaps or _may_have_lost_its_end(data, len(found) + len(lost))
+    return Salvage(sorted(found.values(), key=lambda pair: pair[0]), lost, unnamed)
+
+
+def _may_have_lost_its_end(data: bytes, known_rows: int) -> bool:
+    """The file is shorter than it says, and its table's last row is not among those known."""
+    pages = int.from_bytes(data[28:32])
+    if len(data) % PAGE_BYTES == 0 and len(data) >= pages * PAGE_BYTES:
+        return False
+    page = data[PAGE_BYTES : 2 * PAGE_BYTES]
+    for _level in range(_MOST_LEVELS):
+        if len(page) == PAGE_BYTES and page[0] == _TABLE_INTERIOR:
+            rightmost = int.from_bytes(page[8:12])
+            page = data[(rightmost - 1) * PAGE_BYTES : rightmost * PAGE_BYTES]
+    if len(page) < PAGE_BYTES or page[0] != _TABLE_LEAF:
+        return True
+    pointer = 6 + 2 * int.from_bytes(page[3:5])
+    _size, at = _varint(page, int.from_bytes(page[pointer : pointer + 2]))
+    return _varint(page, at)[0] != known_rows
 
 
 def _index_entries(data: bytes) -> Iterator[tuple[str, int]]:

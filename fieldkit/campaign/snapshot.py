@@ -1,7 +1,7 @@
 """A campaign as a source of items: its documents, its history and what is unsettled in it."""
 
-import codecs
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from pathlib import Path
 from types import MappingProxyType
 from typing import TypeVar
@@ -18,12 +18,15 @@ from fieldkit.core.copies import Document
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import read_head
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Item, Position
+from fieldkit.core.items import Item, Position, Section, Sight
 from fieldkit.core.phrases import Phrase, from_plain
 from fieldkit.core.results import Finding
 from fieldkit.core.survey import Source
+from fieldkit.leveling.items import Arrival, Line
 
 T = TypeVar("T", bound=Item)
+
+_SECTION_ENDS: tuple[type[Item], ...] = (Section, Line, Arrival, Sight)
 
 
 class Snapshot(Ledger, Source):
@@ -40,7 +43,8 @@ class Snapshot(Ledger, Source):
 
     def all_documents(self) -> list[Document]:
         """Rows that a rescue left without their import come first."""
-        typed = {record.laptop: record.author for record in self.log if record.laptop}
+        signed = sorted({(record.laptop, record.author) for record in self.log if record.laptop})
+        typed = dict(signed)  # Of a laptop's crew names, the same one in every copy.
         return [
             _ORPHANS,
             *dict.fromkeys(version.document for version in self.library.standing),
@@ -69,7 +73,18 @@ class Snapshot(Ledger, Source):
         return [item for record in records if (item := self.item(kind, record))]
 
     def former_names(self) -> Mapping[str, set[str]]:
-        return self.renames.former_names()
+        """By renaming, and by the correction or splitting of a section's ends."""
+        renamed = self.renames.former_names()
+        former = {name: set(names) for name, names in renamed.items()}
+        for kind in _SECTION_ENDS:
+            for entry in (e for e in self.entries(kind) if e.item and len(e.history) > 1):
+                for record, field in product(entry.history, kind.NAMES):
+                    now, was = (
+                        getattr(i, field, "") for i in (entry.item, self.item(kind, record))
+                    )
+                    if was not in ("", now):
+                        former.setdefault(now, set()).update({was}, renamed.get(was, ()))
+        return former
 
     def record_ids(self) -> Iterator[str]:
         return (record.id for record in self.log)
@@ -113,7 +128,7 @@ class Snapshot(Ledger, Source):
 
 def read_stored(path: Path) -> Stored:
     """A campaign file, or its export as JSON Lines."""
-    is_text = read_head(path, 8).removeprefix(codecs.BOM_UTF8).startswith(b"{")
+    is_text = b"{" in read_head(path, 4)  # After any byte order mark.
     return read_records(path) if is_text else read_file(path)
 
 

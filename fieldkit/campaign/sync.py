@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from fieldkit.campaign import backups
 from fieldkit.campaign.campaign import SUFFIX, Campaign, writer_lock
 from fieldkit.campaign.database import (
     Stored,
@@ -139,12 +140,27 @@ def _require_writable(path: Path) -> None:
 
 
 def _behind(trails: Sequence[Trail], own: Trail) -> list[tuple[str, int]]:
+    """A laptop has what its fullest copy has: the others were moved, rescued or left aside."""
     most: dict[str, Trail] = {}
-    for trail in trails:  # The longest of each copy comes first.
-        if trail.keeper.copy not in ("", own.keeper.copy):
-            most.setdefault(trail.keeper.copy, trail)
-    lacking = ((trail.keeper.crew, len(own.ids) - len(trail.ids)) for trail in most.values())
-    return sorted(pair for pair in lacking if pair[1])
+    for trail in trails:  # The longest come first.
+        keeper = trail.keeper
+        if keeper.copy not in ("", own.keeper.copy):
+            here = keeper.laptop == own.keeper.laptop
+            most.setdefault(keeper.copy if here else keeper.laptop, trail)
+    return sorted(
+        (trail.keeper.crew, len(own.ids) - len(trail.ids))
+        for trail in most.values()
+        if len(trail.ids) < len(own.ids)
+        and (trail.keeper.laptop != own.keeper.laptop or _is_still_here(trail.keeper))
+    )
+
+
+def _is_still_here(keeper: Keeper) -> bool:
+    for path in backups.known_campaigns():
+        if Keeper.here(path).copy == keeper.copy:
+            with contextlib.suppress(FieldkitError):
+                return bool(read_file(path).records)
+    return False
 
 
 def _read_other(campaign: Campaign, path: Path, locks: contextlib.ExitStack, join: bool) -> Stored:

@@ -1,5 +1,6 @@
 """A campaign as JSON Lines: a header, and then every record with its checksum, in order."""
 
+import codecs
 import json
 import re
 from collections.abc import Sequence
@@ -35,6 +36,8 @@ def write_records(path: Path, log: Sequence[Record], notes: Notes) -> None:
 
 def read_records(path: Path) -> Stored:
     data = read_bytes(path)
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        data = data.decode("utf-16", "replace").encode()
     lines = [(at, line) for at, line in enumerate(data.split(b"\n"), 1) if line.strip()]
     number, records = 1, []
     try:

@@ -72,28 +72,34 @@ def _counted_once(
     survey: Survey, book: Sequence[BookLine]
 ) -> tuple[Sequence[Section], Counted[Leveled]]:
     """The stated sections, and then the walked ones in the book's order."""
-    walked = {
-        line.line.id: [Leveled(section, run) for run in line.runs() if (section := run.section())]
-        for line in book
-    }
     stated, tables, books = survey.of(Section), survey.documents(Section), survey.documents(Line)
     if len({document.key for document, _items in (*tables, *books)}) < 2:
-        runs = [row.section for rows in walked.values() for row in rows]
+        runs = [row.section for line in book for row in _walked(line)]
         return [*stated, *runs] if runs else stated, Counted([], [], [])
-    rows: dict[Document, list[Leveled]] = {document: [] for document in survey.document_order()}
-    for document, sections in tables:
-        rows[document] += map(Leveled, sections)
-    for document, lines in books:
-        rows[document] += (row for line in lines for row in walked.get(line.id, ()))
-    counted = count_once(
-        [pair for pair in rows.items() if pair[1]], SectionRule(), survey.separate()
-    )
-    place = {line: at for at, line in enumerate(walked)}
+    counted = count_once(leveled_documents(survey, book), SectionRule(), survey.separate())
+    place = {line.line.id: at for at, line in enumerate(book)}
     kept = sorted(
         (row for _document, row in counted.rows),
         key=lambda row: place[row.run.line.id] if row.run else -1,
     )
     return [row.section for row in kept], counted
+
+
+def leveled_documents(
+    survey: Survey, book: Sequence[BookLine]
+) -> list[tuple[Document, list[Leveled]]]:
+    """Each document's stated and walked sections, with the copies still among them."""
+    walked = {line.line.id: _walked(line) for line in book}
+    rows: dict[Document, list[Leveled]] = {document: [] for document in survey.document_order()}
+    for document, sections in survey.documents(Section):
+        rows[document] += map(Leveled, sections)
+    for document, lines in survey.documents(Line):
+        rows[document] += (row for line in lines for row in walked.get(line.id, ()))
+    return [pair for pair in rows.items() if pair[1]]
+
+
+def _walked(line: BookLine) -> list[Leveled]:
+    return [Leveled(section, run) for run in line.runs() if (section := run.section())]
 
 
 def _with_own_ids(given: Sequence[Section]) -> tuple[Sequence[Section], list[Finding]]:
@@ -136,7 +142,7 @@ def _numbered(id_: str, copies: Counter[str]) -> str:
 def _exclusions(
     survey: Survey, named: Sequence[Section], counted: Counted[Leveled]
 ) -> tuple[dict[str, list[Exclusion]], list[Finding]]:
-    """An exclusion follows its section when a mark is renamed, or a copy stands for it."""
+    """An exclusion follows its section when a mark is renamed or split, or a copy stands for it."""
     if not (stated := survey.of(Exclusion)):
         return {}, []
     now = dict(_former_ids(named, survey.former_names()))
@@ -167,11 +173,12 @@ def _former_ids(
 ) -> Iterator[tuple[str, str]]:
     for section in named if former else ():
         ends = [{name, *former.get(name, ())} for name in (section.start, section.end)]
-        own = _made_up_id(section)
+        # A contested id is the stem of a made-up one.
+        stems = {stem: _made_up_id(section, stem) for stem in ("", section.id.rpartition(".")[0])}
         for start, end in product(*ends):
-            if section.id.startswith(own):
-                old = _made_up_id(replace(section, start=start, end=end))
-                yield old + section.id.removeprefix(own), section.id
-            else:
-                stem = f"{section.start}-{section.end}"
-                yield section.id.replace(stem, f"{start}-{end}", 1), section.id
+            for stem, own in stems.items():
+                if section.id.startswith(own):
+                    old = _made_up_id(replace(section, start=start, end=end), stem)
+                    yield old + section.id.removeprefix(own), section.id
+            if section.id == f"T:{section.start}-{section.end}":
+                yield f"T:{start}-{end}", section.id

@@ -9,7 +9,8 @@ from pathlib import Path
 from fieldkit.campaign import imports
 from fieldkit.campaign.campaign import Campaign, write_new
 from fieldkit.campaign.describe import tally, worded
-from fieldkit.campaign.imports import Incoming, Plan
+from fieldkit.campaign.imports import Plan
+from fieldkit.campaign.incoming import Incoming, kept_bytes
 from fieldkit.campaign.library import Version
 from fieldkit.campaign.records import Record, kinship
 from fieldkit.campaign.snapshot import Snapshot
@@ -18,8 +19,8 @@ from fieldkit.campaign.text_form import read_records
 from fieldkit.core.copies import Overlap
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Setting
-from fieldkit.core.results import Block, Finding, Table
+from fieldkit.core.items import Position, Setting
+from fieldkit.core.results import Block, Finding, Table, listed
 from fieldkit.core.survey import Contents, Survey, check_same_places
 from fieldkit.formats.detect import detect, read_as
 from fieldkit.formats.options import ReadOptions
@@ -65,7 +66,7 @@ def read_again(snapshot: Snapshot, version: Version, options: ReadOptions) -> In
     """From the campaign's own copy, with these options in place of those first stated."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, Path(version.listing.file.replace("\\", "/")).name or "file")
-        path.write_bytes(imports.kept_bytes(snapshot, version))
+        path.write_bytes(kept_bytes(snapshot, version))
         try:
             return read_for_import(path, options.over(version.listing.options))
         except FieldkitError as error:
@@ -132,7 +133,8 @@ def _planned(
     for at, file in enumerate(files):
         plans.append(plan := imports.plan_import(snapshot, file, () if at else replacing))
         going = [imports.withdrawal(plan.replaced, "")] if plan.replaced else []
-        check_same_places([snapshot.extended(going), file.contents])
+        if file.contents.of(Position):
+            check_same_places([snapshot.extended(going), file.contents])
         snapshot = snapshot.extended(plan.records)
         records += plan.records
     return plans, records
@@ -187,7 +189,15 @@ def _changes(plan: Plan) -> list[Block]:
     ]
     text = _("It replaces {file}. Records that no longer stand: {count}.")
     table = Table("", ("", _("Entry"), _("Value")), rows, "lll")
-    return [text.format(file=files, count=len(plan.gone)), *([table] if rows else [])]
+    blocks: list[Block] = [
+        text.format(file=files, count=len(plan.gone)),
+        *([table] if rows else []),
+    ]
+    if plan.uncorrected:
+        entries = listed(": ".join(worded(item)) for item in plan.uncorrected)
+        text = _("These corrections by hand fell with the rows that changed: {entries}.")
+        blocks.append(text.format(entries=entries))
+    return blocks
 
 
 def _checked(contents: Contents, campaign: Survey) -> Sequence[Finding]:

@@ -18,7 +18,7 @@ from tests.support import DOLORES
 
 
 @pytest.fixture
-def crews(tmp_path):
+def copies(tmp_path):
     """Three copies of one campaign, and an empty stick."""
     paths = [tmp_path / f"{name}.fieldkit" for name in "abc"]
     import_files(paths[0], [DOLORES / "control.csv"])
@@ -39,8 +39,8 @@ def enter(path, item):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_any_order_any_repetition_and_wrong_clocks_give_one_campaign(crews, monkeypatch, seed):
-    *laptops, stick = crews
+def test_any_order_any_repetition_and_wrong_clocks_give_one_campaign(copies, monkeypatch, seed):
+    *laptops, stick = copies
     chance = random.Random(seed)
 
     class WrongClock(datetime):
@@ -74,8 +74,8 @@ def test_any_order_any_repetition_and_wrong_clocks_give_one_campaign(crews, monk
     assert len(first.of(Section)) - len(entered) in (0, 2)
 
 
-def test_a_correction_wins_whatever_the_clock_says(crews, monkeypatch):
-    a, b, _c, _stick = crews
+def test_a_correction_wins_whatever_the_clock_says(copies, monkeypatch):
+    a, b, _c, _stick = copies
 
     class Past(datetime):
         @classmethod
@@ -88,8 +88,8 @@ def test_a_correction_wins_whatever_the_clock_says(crews, monkeypatch):
     assert Control("1.22.029", 10.407) in snapshot(a).of(Control)
 
 
-def test_both_files_end_with_everything_and_the_summary_names_the_crew(crews, cli):
-    a, b, c, _stick = crews
+def test_both_files_end_with_everything_and_the_summary_names_the_crew(copies, cli):
+    a, b, c, _stick = copies
     remember(crew="South")
     import_files(b, [DOLORES / "sections.csv"])
     import_files(c, [DOLORES / "eccentrics.csv"])
@@ -98,8 +98,8 @@ def test_both_files_end_with_everything_and_the_summary_names_the_crew(crews, cl
     assert cli("sync", a, b, "--json").json["received"] == 0
 
 
-def test_two_heights_for_one_benchmark_are_out_until_settled(crews, cli):
-    a, b, _c, _stick = crews
+def test_two_heights_for_one_benchmark_are_out_until_settled(copies, cli):
+    a, b, _c, _stick = copies
     enter(a, Control("1.22.029", 10.41))
     enter(b, Control("1.22.029", 10.47001))
     (finding,) = cli("sync", a, b, "--json").findings("sync_conflict")
@@ -112,8 +112,8 @@ def test_two_heights_for_one_benchmark_are_out_until_settled(crews, cli):
     assert Control("1.22.029", 10.41) in snapshot(b).of(Control)
 
 
-def test_unrelated_campaigns_join_only_on_the_flag(crews, cli, tmp_path):
-    a, _b, _c, stick = crews
+def test_unrelated_campaigns_join_only_on_the_flag(copies, cli, tmp_path):
+    a, _b, _c, stick = copies
     import_files(other := tmp_path / "other.fieldkit", [DOLORES / "sections.csv"])
     assert "--join" in cli("sync", a, other).err
     cli("sync", other, stick)
@@ -123,8 +123,8 @@ def test_unrelated_campaigns_join_only_on_the_flag(crews, cli, tmp_path):
     assert len(snapshot(a).of(Section)) == 32
 
 
-def test_a_stick_pulled_mid_write_harms_neither_side(crews, cli, monkeypatch):
-    a, b, _c, stick = crews
+def test_a_stick_pulled_mid_write_harms_neither_side(copies, cli, monkeypatch):
+    a, b, _c, stick = copies
     sync(a, [stick])
     import_files(a, [DOLORES / "sections.csv"])
     before = {path: path.read_bytes() for path in (a, b, *stick.iterdir())}
@@ -137,8 +137,8 @@ def test_a_stick_pulled_mid_write_harms_neither_side(crews, cli, monkeypatch):
     assert {path: path.read_bytes() for path in (a, b, *stick.iterdir())} == before
 
 
-def test_a_torn_snapshot_is_skipped_and_the_others_still_come(crews, cli):
-    a, b, _c, stick = crews
+def test_a_torn_snapshot_is_skipped_and_the_others_still_come(copies, cli):
+    a, b, _c, stick = copies
     import_files(b, [DOLORES / "sections.csv"])
     sync(b, [stick])
     (stick / "torn.fieldkit").write_bytes(b.read_bytes()[:5000])

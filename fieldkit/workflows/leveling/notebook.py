@@ -68,7 +68,10 @@ class Notebook:
             for entry in snapshot.entries(LineEnd)
             if entry.item == LineEnd(line.id)
         ]
-        campaign.append([*records, campaign.record(Line, line)])
+        # Under the name that it was written with, so that undoing a renaming parts no copies.
+        head = next(entry.heads[0] for entry in snapshot.entries(Line) if entry.item == line)
+        again = campaign.record(Line, snapshot.stated(Line, head))
+        campaign.append([*records, again._replace(seen=snapshot.signature(head).seen)])
         return cls(campaign, line.id)
 
     def reread(self) -> None:
