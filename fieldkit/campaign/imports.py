@@ -30,8 +30,6 @@ from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding, listed
 from fieldkit.core.survey import Survey
 from fieldkit.geoid.items import CurrentModel
-from fieldkit.leveling.book import assemble
-from fieldkit.leveling.sections import leveled_documents
 
 __all__ = ["Incoming", "Plan", "named", "plan_import", "withdrawal"]
 
@@ -131,9 +129,7 @@ def _count(
     plan.new = len(plan.added)
     sections = [ledger.renames.applied(item, seen) for item in items if isinstance(item, Section)]
     if sections and not plan.replaced and all(version.key != plan.key for version, _ in known):
-        survey = Survey([ledger])
-        documents = leveled_documents(survey, assemble(survey))
-        plan.new += sections_that_count(documents, plan.key, sections)
+        plan.new += sections_that_count(Survey([ledger]), plan.key, sections)
         plan.new -= sum(isinstance(item, Section) for item in plan.added)
     plan.repeated = len(items) - plan.new
 

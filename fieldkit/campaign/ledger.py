@@ -49,6 +49,8 @@ class Ledger:
         self.records: Mapping[str, Sequence[Record]] = {}
         self._entries: dict[str, list[Entry[Any]]] = {}
         self._decoded: dict[str, Any] = {}
+        self.stated_rows: dict[Hashable, list[Item]] = {}
+        """Imports' rows as their files stated them, kept for as long as the ledger only grows."""
         self._read_context()
 
     def extended(self, added: Iterable[Record]) -> Self:

@@ -12,8 +12,11 @@ from fieldkit.campaign.library import Version
 from fieldkit.campaign.records import Record
 from fieldkit.core.copies import Document, count_once
 from fieldkit.core.items import Item, Position, Section
+from fieldkit.core.survey import Survey
+from fieldkit.leveling.book import assemble
 from fieldkit.leveling.copies import Leveled, SectionRule
 from fieldkit.leveling.items import Arrival, Line
+from fieldkit.leveling.sections import leveled_documents
 
 RESTATED = (Line, Arrival)
 """What a level's file states anew each time: its marks follow the turning-point flags given."""
@@ -23,9 +26,14 @@ def rows_of(
     version: Version, held: dict[str, Record], ledger: Ledger, kinds: set[str]
 ) -> list[Item]:
     """As the file stated them."""
-    records = (held[row] for row in version.listing.records if row in held)
+    if (key := (version.key, frozenset(kinds))) in ledger.stated_rows:
+        return ledger.stated_rows[key]
+    records = [held[row] for row in version.listing.records if row in held]
     stated = (ledger.stated(ITEM_KINDS[r.kind], r) for r in records if r.kind in kinds)
-    return [item for item in stated if item]
+    rows = [item for item in stated if item]
+    if len(records) == len(version.listing.records):  # A lost row may yet come back.
+        ledger.stated_rows[key] = rows
+    return rows
 
 
 def essence(item: Item) -> Item:
@@ -42,11 +50,13 @@ def _usual(name: str) -> list[tuple[str, Any]]:
     return [(field.name, field.default) for field in fields(kind) if field.name in kind.DETAILS]
 
 
-def lacking(items: Iterable[Item], others: Iterable[Item]) -> list[Item]:
+def lacking(items: Sequence[Item], others: Iterable[Item]) -> list[Item]:
     """The items that no other one repeats. A detail may be added or left out, but not changed."""
     held: dict[Item, list[Item]] = {}
+    starts = {item.start for item in items if isinstance(item, Section)}
     for other in others:
-        held.setdefault(essence(other), []).append(other)
+        if not isinstance(other, Section) or other.start in starts:  # Only to save time.
+            held.setdefault(essence(other), []).append(other)
     left = []
     for item in items:
         alike = held.get(essence(item), []) if held else []
@@ -96,15 +106,15 @@ def is_outgrown(version: Version, incoming: Incoming, earlier: Sequence[Item]) -
     return same_name and (not (missing or another_day) or incoming.continues(version.listing))
 
 
-def sections_that_count(
-    documents: Iterable[tuple[Document, Sequence[Leveled]]], key: str, sections: Sequence[Section]
-) -> int:
+def sections_that_count(survey: Survey, key: str, sections: Sequence[Section]) -> int:
     """How many of a new document's sections are runs or values that the others do not hold."""
-    legs = {frozenset((section.start, section.end)) for section in sections}
+    legs = {leg for s in sections for leg in ((s.start, s.end), (s.end, s.start))}
+    if not (survey.of(Line) or any((s.start, s.end) in legs for s in survey.ever(Section))):
+        return len(sections)
     near = [
         (document, rows)
-        for document, rows in documents
-        if any(frozenset((row.section.start, row.section.end)) in legs for row in rows)
+        for document, rows in leveled_documents(survey, assemble(survey))
+        if any((row.section.start, row.section.end) in legs for row in rows)
     ]
     new = (Document(key, ""), [Leveled(section) for section in sections])
     counted = count_once([*near, new], SectionRule())

@@ -180,5 +180,6 @@ def _former_ids(
                 if section.id.startswith(own):
                     old = _made_up_id(replace(section, start=start, end=end), stem)
                     yield old + section.id.removeprefix(own), section.id
-            if section.id == f"T:{section.start}-{section.end}":
-                yield f"T:{start}-{end}", section.id
+            if not section.id.startswith(stems[""]):  # Walked, or from zeniths.
+                named_now = f"{section.start}-{section.end}"
+                yield section.id.replace(named_now, f"{start}-{end}", 1), section.id

@@ -64,7 +64,7 @@ def test_a_corrected_length_is_a_change(crew):
 
 def test_another_days_run_under_the_same_file_name_replaces_nothing(crew):
     for day in ("2026-03-01", "2026-03-02"):
-        assert crew.take("day.csv", table(DAY[:1], date=day)) == (1, 0)
+        assert crew.take("day.csv", table(DAY[:1], datetime=day)) == (1, 0)
     assert crew.run("adjust")["dof"] == 1
 
 

@@ -17,8 +17,11 @@ def behind(crew, *places):
 
 @pytest.fixture
 def worked(crews):
-    for crew in crews:
-        crew.take(f"{crew.name}.csv", table([("A", crew.name, 1.0 + len(crew.name) + ord(crew.name[0]) / 100)]))
+    for number, crew in enumerate(crews):
+        crew.take(
+            f"{crew.name}.csv",
+            table([("A", crew.name, 1.0 + number)]),
+        )
     return crews
 
 

@@ -131,7 +131,9 @@ def test_an_exclusion_follows_its_section_also_from_another_laptop(crews, source
         with north.open() as campaign:
             walk(campaign, "E", ("B", 1_000_000))
     else:
-        north.take("more.csv", table([("E", "B", 0.5)], **({} if source == "table" else {"id": "L1"})))
+        north.take(
+            "more.csv", table([("E", "B", 0.5)], **({} if source == "table" else {"id": "L1"}))
+        )
     if source == "contested ids":
         north.take("other.csv", table([("E", "Z", 0.9)], id="L1"))
 

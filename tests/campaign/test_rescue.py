@@ -51,7 +51,8 @@ def test_a_file_cut_short_gives_its_beginning_and_says_so(victim):
 
 
 def spoil(path, old=b'"value":2.05', new=b'"value":2.04'):
-    assert old in (data := path.read_bytes())
+    data = path.read_bytes()
+    assert old in data
     path.write_bytes(data.replace(old, new))
 
 

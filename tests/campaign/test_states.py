@@ -31,11 +31,20 @@ def test_a_past_delivery_is_computed_again_on_any_laptop(crews, stick, route):
     south.take("spur.csv", table([("B", "S", 0.5)]))
     west.take("west.csv", table([("A", "W", 0.25)]))
     north.take("day.csv", table(DAY))
-    deliveries = [(crew.run("adjust")["state"], crew.attempt("adjust", "--json").out) for crew in (north, west)]
+    deliveries = [
+        (crew.run("adjust")["state"], crew.attempt("adjust", "--json").out)
+        for crew in (north, west)
+    ]
     north.take("day.csv", table(FIXED), "--replace", "day.csv")
     north.run("rename", "C", "Church")
     assert "never been in this state" in south.attempt("adjust", "--as-of", deliveries[0][0]).err
-    for here, there in ((north, south), (west, south), (south, north), (north, west), (west, north)):
+    for here, there in (
+        (north, south),
+        (west, south),
+        (south, north),
+        (north, west),
+        (west, north),
+    ):
         here.run("sync", stick if route == "folder" else there.path)
     for crew in crews:
         for state, text in deliveries:
