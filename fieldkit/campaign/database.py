@@ -104,12 +104,14 @@ class Database:
                 self._connection.rollback()
         try:
             new = tuple.__new__
-            records = [new(Record, (*row[:8], *(row[9:] or ("",)))) for row in rows]
+            # One bit turns an empty text into an empty blob, which the checksum would not see.
+            records = [new(Record, (*row[:8], (row[9:] and row[9]) or "")) for row in rows]
             intact = list(map(Record.checksum, records)) == [row[8] for row in rows]
         except (TypeError, IndexError):
             intact = False
         if not intact or counts != (len(rows), len(rows)):
             raise Damaged(self.path)
+        notes = {name: text for name, text in notes.items() if type(name) is type(text) is str}
         return Stored(records, notes, self.version)
 
     def append(self, records: Iterable[Record], notes: Mapping[str, str]) -> None:

@@ -66,7 +66,10 @@ def canonical(body: Any) -> str:
 
 
 def decode(kind: type[T], body: str) -> T:
-    return kind(**{name: _frozen(value) for name, value in json.loads(body).items()})
+    stated = json.loads(body)
+    if "[" in body:
+        stated = {name: _frozen(value) for name, value in stated.items()}
+    return kind(**stated)
 
 
 def _canonical(value: Any) -> Any:

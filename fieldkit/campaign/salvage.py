@@ -14,7 +14,9 @@ from fieldkit.campaign.records import Record
 PAGE_BYTES = 4096
 _ROW = re.compile(rb"[\x0a-\x20](?=\x3d[\x0f-\x7f])")
 """A header's size, then the types of an id of 24 characters and of a short kind."""
-_INDEX_ENTRY = re.compile(rb"\x03\x3d([\x01-\x04\x09])([0-9a-f]{24})(?=(.{4}|.{0,3}\Z))", re.DOTALL)
+_INDEX_ENTRY = re.compile(rb"\x03\x3d([\x01-\x04\x09])([0-9a-f]{24})(.{0,4})", re.DOTALL)
+_INDEX_LAYOUTS = {2: (12, 5), 10: (8, 1)}
+"""By the type of page: where its list of cells begins, and the bytes before each cell's record."""
 _INTEGER_BYTES = {1: 1, 2: 2, 3: 3, 4: 4, 5: 6, 8: 0, 9: 0}
 _CHECKSUM_COLUMN = 8
 _TABLE_INTERIOR, _TABLE_LEAF = 5, 13
@@ -67,9 +69,16 @@ def _may_have_lost_its_end(data: bytes, known_rows: int) -> bool:
 
 
 def _index_entries(data: bytes) -> Iterator[tuple[str, int]]:
-    for match in _INDEX_ENTRY.finditer(data):
-        size = _INTEGER_BYTES[match[1][0]]
-        yield match[2].decode(), int.from_bytes(match[3][:size]) if size else 1
+    """Only those that their page lists: its free space holds scraps that look like entries."""
+    for base in range(0, len(data), PAGE_BYTES):
+        page = data[base : base + PAGE_BYTES]
+        if page[0] not in _INDEX_LAYOUTS:
+            continue
+        first, prefix = _INDEX_LAYOUTS[page[0]]
+        for at in range(first, min(first + 2 * int.from_bytes(page[3:5]), PAGE_BYTES), 2):
+            if match := _INDEX_ENTRY.match(page, int.from_bytes(page[at : at + 2]) + prefix):
+                size = _INTEGER_BYTES[match[1][0]]
+                yield match[2].decode(), int.from_bytes(match[3][:size]) if size else 1
 
 
 def _row(data: bytes, start: int) -> tuple[int | None, Record] | None:

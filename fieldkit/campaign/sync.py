@@ -9,6 +9,7 @@ from pathlib import Path
 from fieldkit.campaign import backups
 from fieldkit.campaign.campaign import SUFFIX, Campaign, writer_lock
 from fieldkit.campaign.database import (
+    Database,
     Stored,
     is_writable,
     keep_format1,
@@ -115,9 +116,14 @@ def _give(
         if missing or (exchange.received and stored.version > 1 and is_writable(exchange.place)):
             _require_writable(exchange.place)
             others = [trail for trail in latest([theirs, *trails]) if trail is not theirs]
-            keep_format1(exchange.place, stored)
+            notes = trails_note(others, records)
             remove_partial_files(exchange.place.parent, exchange.place.name)
-            write_file(exchange.place, records, {**stored.notes, **trails_note(others, records)})
+            if missing:
+                keep_format1(exchange.place, stored)
+                write_file(exchange.place, records, stored.notes | notes)
+            else:
+                with contextlib.closing(Database(exchange.place, write=True)) as database:
+                    database.append([], notes)
         exchange.sent = len(missing)
         return [theirs]
     except ReadOnly:

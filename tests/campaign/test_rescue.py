@@ -45,6 +45,19 @@ def test_a_changed_row_number_leaves_the_order_alone(victim):
     assert faults(victim, flips) == {}
 
 
+def test_no_bit_of_a_rows_header_changes_what_is_read(victim):
+    start = list(victim.spans.values())[5][0].start
+    flips = (victim.flipped(at, 0) for at in range(start, start + victim.data[start]))
+    assert faults(victim, flips) == {}
+
+
+def test_a_scrap_of_an_index_entry_in_free_space_is_no_lost_record(victim):
+    data = bytearray(victim.flipped(0, 0))
+    base = next(at for at in range(0, len(data), PAGE) if data[at] == 2)
+    data[base + 200 : base + 230] = b"\x1d\x03\x3d\x02" + b"a" * 24 + b"\x50\x1d"
+    assert faults(victim, [bytes(data)]) == {}
+
+
 def test_a_file_cut_short_gives_its_beginning_and_says_so(victim):
     ends = range(len(victim.data) - PAGE, 6 * PAGE, -5 * PAGE // 2)
     assert faults(victim, (victim.data[:end] for end in ends)) == {}
