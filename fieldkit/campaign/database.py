@@ -182,8 +182,8 @@ def require_campaign(path: Path, *, write: bool = False) -> None:
 
 def is_writable(path: Path) -> bool:
     """A file and its folder, or a folder."""
-    places = (path,) if path.is_dir() else (path, path.parent)
-    return all(os.access(place, os.W_OK) and not _is_marked_read_only(place) for place in places)
+    folder = path if path.is_dir() else path.parent
+    return not _is_marked_read_only(path) and all(os.access(p, os.W_OK) for p in (path, folder))
 
 
 def _is_marked_read_only(path: Path) -> bool:

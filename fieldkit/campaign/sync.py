@@ -113,7 +113,7 @@ def _give(
         (stored,) = exchange.files
         records = [*stored.records, *missing]
         theirs = _trails_of(stored, keeper)[0]._replace(ids=_ids(records))
-        if missing or (exchange.received and stored.version > 1 and is_writable(exchange.place)):
+        if missing or (exchange.received and stored.version > 1 and _takes_writing(exchange.place)):
             _require_writable(exchange.place)
             others = [trail for trail in latest([theirs, *trails]) if trail is not theirs]
             notes = trails_note(others, records)
@@ -140,8 +140,13 @@ def _give(
         raise
 
 
+def _takes_writing(place: Path) -> bool:
+    """A stick that is marked read-only is left alone, even by a user who could write to it."""
+    return is_writable(place) and (place.is_dir() or is_writable(place.parent))
+
+
 def _require_writable(path: Path) -> None:
-    if not is_writable(path):
+    if not _takes_writing(path):
         raise ReadOnly("")
 
 
@@ -177,7 +182,7 @@ def _read_other(campaign: Campaign, path: Path, locks: contextlib.ExitStack, joi
             file=path,
             remedy=_("Name another crew's copy, or a folder."),
         )
-    if is_writable(path):
+    if _takes_writing(path):
         locks.enter_context(writer_lock(path))
     stored = read_file(path)
     if not join and kinship(stored.records).isdisjoint(kinship(campaign.snapshot().log)):
