@@ -18,13 +18,12 @@ from fieldkit.core.layout import result_lines
 from fieldkit.core.settings import checked_max_sigma
 from fieldkit.core.survey import Survey
 from fieldkit.formats.options import ReadOptions
-from fieldkit.network.analysis import Leveling
-from fieldkit.network.options import AdjustOptions
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from fieldkit.core.arrays import Flags, Floats
+    from fieldkit.network.analysis import Leveling
     from fieldkit.workflows.analysis import Analysis
     from fieldkit.workflows.deliverables.dossier import DossierOptions
 
@@ -111,7 +110,7 @@ def sections(*sources: File) -> Result:
     from fieldkit.workflows.leveling import sections as workflow
 
     survey = _load(sources)
-    return Result(survey.reported(workflow.sections(Leveling(survey))))
+    return Result(survey.reported(workflow.sections(_leveling(survey))))
 
 
 def loops(*sources: File, tolerance_class: str | None = None, crs: str | None = None) -> Result:
@@ -119,7 +118,7 @@ def loops(*sources: File, tolerance_class: str | None = None, crs: str | None = 
     from fieldkit.workflows.network import loops as workflow
 
     survey = _load(sources, crs).with_flags(tolerance_class=tolerance_class)
-    return Result(survey.reported(workflow.loops(Leveling(survey))))
+    return Result(survey.reported(workflow.loops(_leveling(survey))))
 
 
 def adjust(
@@ -128,7 +127,7 @@ def adjust(
     """Adjust a network and diagnose it, without the sections whose ids are in ``exclude``."""
     from fieldkit.workflows.network import adjust as workflow
 
-    leveling = Leveling(_load(sources, crs), AdjustOptions(_names(exclude), free))
+    leveling = _leveling(_load(sources, crs), _names(exclude), free)
     return Result(leveling.survey.reported(workflow.adjust(leveling)))
 
 
@@ -212,6 +211,13 @@ def export(
     return Result(survey.reported(workflow.export(analysis, Path(output), None, _delivery(crs))))
 
 
+def _leveling(survey: Survey, exclude: tuple[str, ...] = (), free: bool = False) -> "Leveling":
+    from fieldkit.network.analysis import Leveling
+    from fieldkit.network.options import AdjustOptions
+
+    return Leveling(survey, AdjustOptions(exclude, free))
+
+
 def _load(sources: Iterable[File], crs: str | None = None) -> Survey:
     from fieldkit.workflows.sources import load
 
@@ -224,7 +230,7 @@ def _analysis(
     from fieldkit.workflows.analysis import Analysis
 
     limit_m = None if max_sigma_m is None else checked_max_sigma(max_sigma_m)
-    return Analysis(Leveling(survey.with_flags(max_sigma_m=limit_m)), model)
+    return Analysis(_leveling(survey.with_flags(max_sigma_m=limit_m)), model)
 
 
 def _delivery(crs: str | None) -> "DossierOptions":

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from fieldkit.campaign import backups
 from fieldkit.campaign.campaign import SUFFIX, Campaign, writer_lock
 from fieldkit.campaign.database import (
+    Database,
     Stored,
     is_writable,
     keep_format1,
@@ -111,12 +113,17 @@ def _give(
         (stored,) = exchange.files
         records = [*stored.records, *missing]
         theirs = _trails_of(stored, keeper)[0]._replace(ids=_ids(records))
-        if missing or (exchange.received and stored.version > 1 and is_writable(exchange.place)):
+        if missing or (exchange.received and stored.version > 1 and _takes_writing(exchange.place)):
             _require_writable(exchange.place)
             others = [trail for trail in latest([theirs, *trails]) if trail is not theirs]
-            keep_format1(exchange.place, stored)
+            notes = trails_note(others, records)
             remove_partial_files(exchange.place.parent, exchange.place.name)
-            write_file(exchange.place, records, {**stored.notes, **trails_note(others, records)})
+            if missing:
+                keep_format1(exchange.place, stored)
+                write_file(exchange.place, records, stored.notes | notes)
+            else:
+                with contextlib.closing(Database(exchange.place, write=True)) as database:
+                    database.append([], notes)
         exchange.sent = len(missing)
         return [theirs]
     except ReadOnly:
@@ -133,18 +140,38 @@ def _give(
         raise
 
 
+def _takes_writing(place: Path) -> bool:
+    """A stick that is marked read-only is left alone, even by a user who could write to it."""
+    return is_writable(place) and (place.is_dir() or is_writable(place.parent))
+
+
 def _require_writable(path: Path) -> None:
-    if not is_writable(path):
+    if not _takes_writing(path):
         raise ReadOnly("")
 
 
 def _behind(trails: Sequence[Trail], own: Trail) -> list[tuple[str, int]]:
+    """A laptop has what its fullest copy has: the others were moved, rescued or left aside."""
     most: dict[str, Trail] = {}
-    for trail in trails:  # The longest of each copy comes first.
-        if trail.keeper.copy not in ("", own.keeper.copy):
-            most.setdefault(trail.keeper.copy, trail)
-    lacking = ((trail.keeper.crew, len(own.ids) - len(trail.ids)) for trail in most.values())
-    return sorted(pair for pair in lacking if pair[1])
+    for trail in trails:  # The longest come first.
+        keeper = trail.keeper
+        if keeper.copy not in ("", own.keeper.copy):
+            here = keeper.laptop == own.keeper.laptop
+            most.setdefault(keeper.copy if here else keeper.laptop, trail)
+    return sorted(
+        (trail.keeper.crew, len(own.ids) - len(trail.ids))
+        for trail in most.values()
+        if len(trail.ids) < len(own.ids)
+        and (trail.keeper.laptop != own.keeper.laptop or _is_still_here(trail.keeper))
+    )
+
+
+def _is_still_here(keeper: Keeper) -> bool:
+    for path in backups.known_campaigns():
+        if Keeper.here(path).copy == keeper.copy:
+            with contextlib.suppress(FieldkitError):
+                return bool(read_file(path).records)
+    return False
 
 
 def _read_other(campaign: Campaign, path: Path, locks: contextlib.ExitStack, join: bool) -> Stored:
@@ -155,7 +182,7 @@ def _read_other(campaign: Campaign, path: Path, locks: contextlib.ExitStack, joi
             file=path,
             remedy=_("Name another crew's copy, or a folder."),
         )
-    if is_writable(path):
+    if _takes_writing(path):
         locks.enter_context(writer_lock(path))
     stored = read_file(path)
     if not join and kinship(stored.records).isdisjoint(kinship(campaign.snapshot().log)):

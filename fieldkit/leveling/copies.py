@@ -53,7 +53,9 @@ class SectionRule:
             scatter_m = 10 * _BEST_SIGMA_M * math.sqrt((old.length_m or 1000) / 1000)
             return Match(False, 1 if apart_m > scatter_m else (1 - _UNCHANGED_SHARE) / (1 - chance))
         plain = not (turned or earlier.run or later.run)
-        return Match(True, _UNCHANGED_SHARE / chance, plain, _told_apart(earlier, later))
+        # Between two tables another length is a correction, which changes the run's weight.
+        same = not (plain and _lengths_differ(old, new))
+        return Match(same, _UNCHANGED_SHARE / chance, plain, _told_apart(earlier, later))
 
     def kept(self, earlier: Leveled, later: Leveled, match: Match) -> Leveled:
         """Readings outrank their summary. A copy keeps the first row's id, and adds its details."""
@@ -69,7 +71,9 @@ class SectionRule:
 
     def text(self, row: Leveled) -> Fact:
         section = row.section
-        return joined([section.start, "→", section.end, Figure(section.value, 4, sign=True)])
+        length: list[Fact] = ["/", Figure(section.length_m, 0), "m"] if section.length_m else []
+        value = Figure(section.value, 4, sign=True)
+        return joined([section.start, "→", section.end, value, *length])
 
 
 def _chance_to_repeat(length_m: float | None, step_m: float) -> float:
@@ -78,11 +82,15 @@ def _chance_to_repeat(length_m: float | None, step_m: float) -> float:
     return min(step_m / (2 * math.sqrt(math.pi) * sigma_m), 0.6)
 
 
+def _lengths_differ(old: Section, new: Section) -> bool:
+    lengths_m = (old.length_m or 0, new.length_m or 0)
+    return all(lengths_m) and not math.isclose(*lengths_m, rel_tol=0.02, abs_tol=5)
+
+
 def _told_apart(earlier: Leveled, later: Leveled) -> bool:
     old, new = earlier.section, later.section
     guessed = any(row.run and row.run.unmeasured for row in (earlier, later))
-    lengths_m = (old.length_m or 0, new.length_m or 0)
-    if all(lengths_m) and not guessed and not math.isclose(*lengths_m, rel_tol=0.02, abs_tol=5):
+    if not guessed and _lengths_differ(old, new):
         return True
     stated = not (earlier.run or later.run)
     labels = ((old.id, new.id), (old.time, new.time), (old.crew, new.crew))

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fieldkit.campaign.snapshot import Snapshot, read_snapshot
 from fieldkit.core.errors import FieldkitError
@@ -11,7 +12,9 @@ from fieldkit.core.i18n import _
 from fieldkit.core.survey import Source, Survey, check_same_places
 from fieldkit.formats.detect import CAMPAIGNS, detect, read_as
 from fieldkit.formats.options import ReadOptions
-from fieldkit.network.analysis import Leveling
+
+if TYPE_CHECKING:
+    from fieldkit.network.analysis import Leveling
 
 
 def load(paths: Iterable[str | PathLike[str]], options: ReadOptions | None = None) -> Survey:
@@ -36,8 +39,10 @@ def load(paths: Iterable[str | PathLike[str]], options: ReadOptions | None = Non
 
 
 @lru_cache(maxsize=1)
-def leveling_of(survey: Survey) -> Leveling:
+def leveling_of(survey: Survey) -> "Leveling":
     """The leveling that all screens share, for as long as the campaign does not change."""
+    from fieldkit.network.analysis import Leveling  # The first frame does without it.
+
     return Leveling(survey)
 
 

@@ -1,6 +1,7 @@
 """What the network already knows around the line being walked."""
 
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from fieldkit.core.items import Control, Section
 from fieldkit.core.survey import Survey
@@ -9,8 +10,10 @@ from fieldkit.leveling.book import BookLine
 from fieldkit.leveling.checks import run_tolerance_m
 from fieldkit.leveling.items import Arrival, Line
 from fieldkit.leveling.tolerance import tolerance_class
-from fieldkit.network.analysis import Leveling
 from fieldkit.network.loops import Loop, closing_loop
+
+if TYPE_CHECKING:
+    from fieldkit.network.analysis import Leveling
 
 
 def mark_names(survey: Survey) -> set[str]:
@@ -33,7 +36,7 @@ def lookalikes(name: str, names: set[str], survey: Survey) -> list[str]:
     return sorted(renamed | {other for other in names if name_key(other) == key})
 
 
-def closed_loop(leveling: Leveling, section_id: str) -> Loop | None:
+def closed_loop(leveling: "Leveling", section_id: str) -> Loop | None:
     """The shortest loop, or path between benchmarks, that a section completes."""
     survey, sections = leveling.survey, leveling.gathered.used
     tolerance = tolerance_class(survey.settings.tolerance_class)
@@ -53,7 +56,7 @@ class Heights:
     known_m: dict[str, float] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, leveling: Leveling) -> "Heights":
+    def of(cls, leveling: "Leveling") -> "Heights":
         return cls({name: known.height_m for name, known in leveling.known.items()})
 
     def provisional_m(self, book: BookLine) -> float | None:
