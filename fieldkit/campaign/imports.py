@@ -76,7 +76,6 @@ def plan_import(ledger: Snapshot, incoming: Incoming, replacing: Sequence[str] =
             plan.gone += lacking(rows_of(version, held, ledger, set(ITEM_KINDS)), items)
     seen = _renames_seen(ledger, incoming, known)
     _count(ledger, plan, items, known, seen)
-    plan.findings = list(_namesakes(ledger, incoming, plan, held))
     plan.records = [record for id_, (_item, record) in rows.items() if id_ not in held]
     plan.records += again
     if rows:
@@ -92,6 +91,9 @@ def plan_import(ledger: Snapshot, incoming: Incoming, replacing: Sequence[str] =
         _carry_corrections(ledger, plan, rows, held, stamp)
         version_record = stamp.record(Import, listing, (v.record for v in plan.replaced))
         plan.records += [*file_copy(incoming, held), version_record._replace(seen=seen)]
+    if namesakes := list(_namesakes(ledger, incoming, plan, held)):
+        overlaps = Survey([ledger.extended(plan.records)]).overlaps
+        plan.findings = [] if any(o.later.key == plan.key for o in overlaps) else namesakes
     return plan
 
 
@@ -211,13 +213,18 @@ def named(ledger: Ledger, name: str, besides: str = "") -> list[Version]:
             ),
         )
     if len({version.key for version in found}) > 1:
-        choices = (f"{v.label} ({v.record.author}, {v.record.time[:16]})" for v in found)
+        choices = (f"{version.label} ({_told_apart(version)})" for version in found)
         raise FieldkitError(
             _("Different files were imported under this name"),
             value=wanted,
             remedy=_("Use one of: {names}.").format(names=listed(choices, 30)),
         )
     return found
+
+
+def _told_apart(version: Version) -> str:
+    options = (f"{name}={value}" for name, value in version.listing.options)
+    return ", ".join((version.record.author, version.record.time[:16], *options))
 
 
 def withdrawal(versions: Sequence[Version], reason: str) -> Record:

@@ -12,11 +12,15 @@ from fieldkit.core import places
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Item, Mark, Position, Section, Sight
-from fieldkit.core.results import listed
+from fieldkit.core.phrases import Figure, Phrase
+from fieldkit.core.results import Finding, listed
 from fieldkit.core.text import name_key, printable
 from fieldkit.gnss.items import Recording
 from fieldkit.leveling.items import Arrival, Line
 from fieldkit.leveling.sections import Gathered
+
+_ONE_MARK_M = 0.03
+"""More than a sound loop in a town misses by."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,25 @@ def rename(campaign: Campaign, old: str, new: str, *, merge: bool, reason: str =
         )
     turn = 1 + max((item.turn for item in snapshot.ever(Rename)), default=0)
     campaign.append([campaign.record(Rename, Rename(old, new, turn, merge), reason=reason)])
+
+
+def merge_doubts(sections: Sequence[Section], old: str, new: str) -> list[Finding]:
+    """Two names of one mark have one height, so a run between them reads next to nothing."""
+    message = Phrase(
+        "Leveling gave {dh} m from {start} to {end}, which cannot be if they are one mark. If they "
+        "are two, undo the merge (--undo)."
+    )
+    return [
+        Finding(
+            "merge_doubted",
+            message.format(
+                dh=Figure(section.value, 3, sign=True), start=section.start, end=section.end
+            ),
+            (new,),
+        )
+        for section in sections
+        if {section.start, section.end} == {old, new} and abs(section.value) > _ONE_MARK_M
+    ]
 
 
 def undo_rename(campaign: Campaign, old: str, new: str, reason: str = "") -> None:

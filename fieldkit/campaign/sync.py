@@ -51,6 +51,8 @@ class Exchange:
     received: list[Record] = field(default_factory=list)
     sent: int = 0
     snapshot: Path | None = None
+    backup: Path | None = None
+    """Where the other file was kept as it was, if it had to be migrated."""
     findings: list[Finding] = field(default_factory=list)
 
 
@@ -119,7 +121,7 @@ def _give(
             notes = trails_note(others, records)
             remove_partial_files(exchange.place.parent, exchange.place.name)
             if missing:
-                keep_format1(exchange.place, stored)
+                exchange.backup = keep_format1(exchange.place, stored)
                 write_file(exchange.place, records, stored.notes | notes)
             else:
                 with contextlib.closing(Database(exchange.place, write=True)) as database:

@@ -20,13 +20,16 @@ from fieldkit.workflows.sources import leveling_of
 def rename(
     campaign: Campaign, old: str, new: str, *, merge: bool = False, undo: bool = False
 ) -> Outcome:
+    sections = leveling_of(campaign.survey()).gathered.used if merge else ()
     if undo:
         names.undo_rename(campaign, old, new)
         text = _("{old} is no longer renamed {new}. What was entered as {new} keeps that name.")
     else:
         names.rename(campaign, old, new, merge=merge)
         text = _("{old} is now {new}, also in whatever other laptops bring later.")
-    return Outcome.of(campaign, [text.format(old=old, new=new)])
+    return Outcome.of(
+        campaign, [text.format(old=old, new=new)], *names.merge_doubts(sections, old, new)
+    )
 
 
 def uses(campaign: Campaign, name: str) -> list[Use]:

@@ -37,6 +37,12 @@ def exchange(campaign: Campaign, places: list[Path], *, join: bool = False) -> O
         )
         if passed.snapshot:
             lines.append(_("This laptop's snapshot: {file}").format(file=passed.snapshot.name))
+        if passed.backup:
+            text = _(
+                "That file is now in format 2, which needs this fieldkit on every laptop. The old "
+                "one is kept as {file}."
+            )
+            lines.append(text.format(file=passed.backup.name))
     behind = _(
         "{crew} is behind, and has to sync again. Records it lacked when last seen: {count}."
     )

@@ -91,3 +91,12 @@ def test_a_corrected_file_is_not_added_to_its_earlier_version_silently(cli, job,
 
     grown = RUN + "B,C,2.5,100\n"
     assert [warned(RUN), warned(grown), warned(grown.replace("2.5", "2.6"))] == [False, False, True]
+
+
+def test_one_file_read_in_two_ways_gets_one_finding_and_labels_that_tell_them_apart(crew):
+    text = "name,latitude,longitude,ellipsoidal_height_m,time\n"
+    text += "K1,-33.53,-58.21,32.412,2026-03-02T10:00:00Z\n"
+    crew.take("k.csv", text, "--shift", "0.1")
+    again = crew.run("import", crew.file("k.csv", text), "--shift", "0.2")
+    assert [f["kind"] for f in again["findings"]].count("earlier_import") == 1
+    assert "shift_m=0.2" in crew.attempt("withdraw", "k.csv", "--reason", "twice").err

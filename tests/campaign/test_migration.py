@@ -111,3 +111,11 @@ def test_a_withdrawn_file_comes_back_and_can_go_again(crew):
     assert len(crew.legs()) == 5
     crew.run("withdraw", "day.csv", "--reason", "wrong")
     assert crew.legs() == [("A", "Z", 1.0)]
+
+
+def test_a_sync_says_that_it_migrated_the_other_file(crew, stick):
+    (old := Format1("n")).imported("day.csv", DAY)
+    old.save(crew.path)
+    old.copy("s").save(other := stick / "south.fieldkit")
+    crew.take("more.csv", table([("E", "F", 1.0)]))
+    assert "south.fieldkit.format1" in crew.attempt("sync", other).out

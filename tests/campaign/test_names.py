@@ -191,3 +191,15 @@ def test_undo_takes_entries_back_in_their_order_whatever_the_clock(crew, monkeyp
         undone = [book.undo() for _ in range(7)]
     said = [getattr(item, "name", None) or item.value_um for item in undone]
     assert said == [1_100_000, 1_400_000, "M", "S2", 1_200_000, "S1", 1_500_000]
+
+
+def test_merging_marks_that_leveling_sets_apart_is_doubted(crews):
+    north = crews[0]
+    north.take("close.csv", table([("E", "A2", -3.670)]) + "A2,A,0.004,100\n")
+    doubts = [
+        [f["kind"] for f in north.run("rename", *pair, "--merge")["findings"]].count(
+            "merge_doubted"
+        )
+        for pair in (("A2", "A"), ("D", "C"))
+    ]
+    assert doubts == [0, 1]

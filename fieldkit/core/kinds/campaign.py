@@ -29,6 +29,11 @@ KINDS: dict[str, Kind] = {
         N_("two sources seem to hold the same run"),
         N_("Withdraw the copy, or say that they are separate runs (accept --separate)."),
     ),
+    "merge_doubted": Kind(
+        "warning",
+        N_("two names were merged although leveling puts them at different heights"),
+        N_("Undo the merge, or check that section's book."),
+    ),
     "renames_crossed": Kind(
         "warning",
         N_("two laptops renamed one mark differently"),
