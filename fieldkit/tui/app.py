@@ -1,5 +1,6 @@
 """The app: holds the open campaign, routes keys and switches screens."""
 
+from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -13,12 +14,23 @@ from fieldkit.campaign.spool import Spool
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _, language, set_language
 from fieldkit.tui.keys import Key
+from fieldkit.tui.mouse import take_mouse
 from fieldkit.tui.routes import ROUTES
 from fieldkit.tui.screen import BaseScreen
 from fieldkit.tui.themes import BAD, NIGHT, SUN, WARN
 from fieldkit.tui.widgets.dialogs import Choice, Dialog
 
 _WATCH_S = 2.0
+
+
+class _Menu(Choice):
+    def __init__(self, labels: list[str], press: Callable[[int], None]) -> None:
+        options = [(text, partial(press, n)) for n, text in enumerate(labels, 1)]
+        super().__init__(_("Menu"), options)
+
+    def conclude(self, then: Callable[[], object]) -> None:
+        """``press`` closes it first, so that the key reaches what is behind."""
+        then()
 
 
 class FieldkitApp(App[None]):
@@ -113,11 +125,14 @@ class FieldkitApp(App[None]):
             for character in event.text.replace("\r\n", "\n"):
                 special = {"\n": "enter", "\r": "enter", "\t": "tab"}.get(character, "")
                 self.take_key(Key.of(special, character))
+        elif isinstance(event, events.MouseEvent):
+            take_mouse(self.screen, event, self.take_key)
         else:
             await super().on_event(event)
 
     def take_key(self, key: Key) -> None:
         shortcuts = {
+            "ctrl+g": self._menu,
             "f8": self._toggle_theme,
             "f9": self._toggle_language,
             "f10": self.exit,
@@ -134,6 +149,19 @@ class FieldkitApp(App[None]):
             front.dispatch(key)
         if self.screen is not front:
             self._catch_up()
+
+    def _menu(self) -> None:
+        """The function keys by their digits, for laptops on which they need Fn."""
+        if isinstance(self.screen, _Menu):
+            return
+        labels = [_("Help"), *(_(r.label) for r in ROUTES.values() if r.key), _("More")]
+        labels += [_("Sunlight or night colours"), "English / Español", _("Quit")]
+
+        def press(number: int) -> None:
+            self.pop_screen()
+            self.take_key(Key(f"f{number}"))
+
+        self.push_screen(_Menu(labels, press))
 
     def _more(self) -> None:
         while isinstance(self.screen, Dialog):

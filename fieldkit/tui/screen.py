@@ -17,10 +17,11 @@ from fieldkit.core.results import Progress, Result
 from fieldkit.tui.keys import Key
 from fieldkit.tui.routes import ROUTES
 from fieldkit.tui.themes import BAD, GOOD, INVERSE, WARN
-from fieldkit.tui.widgets.dialogs import Notice
-from fieldkit.tui.widgets.painted import Painted, hints, styled
+from fieldkit.tui.widgets.dialogs import Dialog, Notice
+from fieldkit.tui.widgets.painted import Painted, hints, pressing, styled
 
 T = TypeVar("T")
+_COLUMNS, _ROWS = 80, 24
 
 
 class Action(NamedTuple):
@@ -88,6 +89,9 @@ class BaseScreen(Screen[None]):
         """A key that is not one of the actions."""
         return False
 
+    def take_name(self, name: str) -> None:
+        """A click on a mark of a map, or on anything else painted with ``naming``."""
+
     def reload(self) -> None:
         """Called on coming to the front if the campaign or the language has changed."""
 
@@ -116,10 +120,11 @@ class BaseScreen(Screen[None]):
     ) -> None:
         """Run ``job`` in a thread, then ``done`` here. New work of one name supersedes the old.
 
-        The job's progress shows as the message, and is where superseded work stops.
+        The job's progress shows as the message, and is where superseded work stops. If a form
+        started it and it fails, the form comes back as it was typed.
         """
         self._jobs[name] = ticket = object()
-        app, reported = self.app, []
+        app, reported, asker = self.app, [], self.app.screen
 
         def post(callback: Callable[[], object]) -> None:
             with contextlib.suppress(RuntimeError):  # The app has closed.
@@ -136,7 +141,14 @@ class BaseScreen(Screen[None]):
             if reported:
                 self.say("")
             with self.explaining():
-                done(outcome())
+                try:
+                    value = outcome()
+                except FieldkitError as error:
+                    again = asker.again(f"✗ {error}") if isinstance(asker, Dialog) else None
+                    if again and app.screen is self:
+                        app.push_screen(again)
+                    raise
+                done(value)
 
         def run() -> None:
             outcome = _attempted(lambda: job(progress))
@@ -169,6 +181,10 @@ class BaseScreen(Screen[None]):
             else:
                 self.take_key(key)
 
+    def dispatch_name(self, name: str) -> None:
+        with self.explaining():
+            self.take_name(name)
+
     def bring_up_to_date(self) -> None:
         """Reload if the campaign or the language has changed since the last time."""
         campaign = self.host.campaign
@@ -194,7 +210,12 @@ class BaseScreen(Screen[None]):
 
     def _paint_heading(self, width: int, height: int) -> list[Content]:
         name = self.host.campaign.path.stem if self.host.campaign else "fieldkit"
-        return [styled(f" {_(self.HEADING)}  ·  {name}")]
+        if (size := self.app.size).width < _COLUMNS or size.height < _ROWS:
+            text = _("! Enlarge the window: {size}, needs {least}")
+            return [styled(text.format(size="{}×{}".format(*size), least=f"{_COLUMNS}×{_ROWS}"))]
+        menu = pressing(styled(f"Ctrl+G {_('Menu')} "), "ctrl+g")
+        heading = styled(f" {_(self.HEADING)}  ·  {name}")
+        return [heading.truncate(max(width - menu.cell_length, 0), pad=True) + menu]
 
     def _paint_navigation(self, width: int, height: int) -> list[Content]:
         keys = [("f1", _("Help"))]
@@ -202,7 +223,11 @@ class BaseScreen(Screen[None]):
             keys += [(route.key, _(route.label)) for route in ROUTES.values() if route.key]
             keys.append(("f7", _("More")))
         keys += [("f9", "English" if language() == "es" else "Español"), ("f10", _("Quit"))]
-        return [Content(" ").join(Content.assemble((k.upper(), INVERSE), t) for k, t in keys)]
+        return [
+            Content(" ").join(
+                pressing(Content.assemble((k.upper(), INVERSE), t), k) for k, t in keys
+            )
+        ]
 
 
 def _attempted(job: Callable[[], T]) -> Callable[[], T]:
@@ -222,5 +247,7 @@ def _attempted(job: Callable[[], T]) -> Callable[[], T]:
 def _general_help() -> str:
     return _(
         "\nOn every screen: F2 to F7 change the screen, F8 switches to colours for sunlight, F9 "
-        "switches the language and F10 quits. Everything is saved as you enter it."
+        "switches the language and F10 quits. Without function keys, press Ctrl+G and the same "
+        "digit. You can also click or touch keys, rows and marks. Everything is saved as you "
+        "enter it."
     )

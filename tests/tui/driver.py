@@ -35,6 +35,21 @@ class Surveyor:
         """Send text in one burst; a line break is Enter."""
         self.press(*({"\n": "enter", "\t": "tab"}.get(key, key) for key in text))
 
+    def click(self, text, event=events.MouseDown):
+        """Press the left button on the last place where a text shows."""
+        places = [(line.rfind(text), y) for y, line in enumerate(self.text.splitlines())]
+        x, y = [place for place in places if place[0] >= 0][-1]
+
+        async def send():
+            self.app.post_message(event(None, x, y, 0, 0, 1, False, False, False))
+
+        self._call(send())
+        self.settle()
+
+    def wheel(self, text, notches):
+        for _notch in range(abs(notches)):
+            self.click(text, events.MouseScrollDown if notches > 0 else events.MouseScrollUp)
+
     def go(self, name):
         async def switch():
             self.app.go(name)
@@ -76,11 +91,11 @@ class Surveyor:
 
 
 @contextlib.contextmanager
-def running(campaign=None, **arguments):
+def running(campaign=None, size=(80, 24), **arguments):
     """The app at 80×24 on an open campaign."""
     app = FieldkitApp(campaign, **arguments)
     with asyncio.Runner() as runner:
-        session = app.run_test(size=(80, 24))
+        session = app.run_test(size=size)
         pilot = runner.run(session.__aenter__())
         try:
             surveyor = Surveyor(app, pilot, runner.run)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from textual.content import Content
 
 from fieldkit.core.text import printable
+from fieldkit.tui.widgets.painted import naming, styled
 
 _DOTS = ((0x01, 0x08), (0x02, 0x10), (0x04, 0x20), (0x40, 0x80))
 
@@ -43,7 +44,10 @@ def planar(places: Mapping[str, tuple[float, float]]) -> dict[str, tuple[float, 
 def char_map(
     points: Sequence[MapPoint], lines: Sequence[MapLine], width: int, height: int
 ) -> list[Content]:
-    """Later lines cover earlier ones. Earlier points get their labels first, where they fit."""
+    """Later lines cover earlier ones. Earlier points get their labels first, where they fit.
+
+    A click on a point or its label hands the label to the screen.
+    """
     if not points or width < 4 or height < 2:
         return []
     canvas = _Canvas(points, width, height)
@@ -54,7 +58,7 @@ def char_map(
             middle = [(a + b) / 2 for a, b in zip(line.start, line.end, strict=True)]
             canvas.put(canvas.cell(*middle), line.symbol, line.style)
     for point in reversed(points):
-        canvas.put(canvas.cell(point.x, point.y), point.symbol, point.style)
+        canvas.put(canvas.cell(point.x, point.y), point.symbol, point.style, point.label)
     for point in points:
         canvas.label(point)
     return [Content.assemble(*(canvas.at(c, row) for c in range(width))) for row in range(height)]
@@ -68,7 +72,7 @@ class _Canvas:
         spans = ((max(xs) - min(xs)) / (2 * width - 4), (max(ys) - min(ys)) / (4 * height - 2))
         self._per_dot = max(spans) or 1.0
         self._dots: dict[tuple[int, int], tuple[int, str]] = {}
-        self._text: dict[tuple[int, int], tuple[str, str]] = {}
+        self._text: dict[tuple[int, int], Content] = {}
 
     def _dot(self, x: float, y: float) -> tuple[float, float]:
         return (
@@ -88,9 +92,10 @@ class _Canvas:
             dots, style = self._dots.get((x // 2, y // 4), (0, ""))
             self._dots[x // 2, y // 4] = (dots | _DOTS[y % 4][x % 2], line.style or style)
 
-    def put(self, cell: tuple[int, int], text: str, style: str) -> None:
+    def put(self, cell: tuple[int, int], text: str, style: str, name: str = "") -> None:
         for offset, character in enumerate(text):
-            self._text[cell[0] + offset, cell[1]] = (character, style)
+            shown = styled(character, style)
+            self._text[cell[0] + offset, cell[1]] = naming(shown, name) if name else shown
 
     def label(self, point: MapPoint) -> None:
         text = printable(point.label)
@@ -99,13 +104,12 @@ class _Canvas:
             cells = range(start + min(spare, 0), start + len(text) + max(spare, 0))
             fits = start >= 0 and start + len(text) <= self._width
             if fits and not any((cell, row) in self._text for cell in cells):
-                self.put((start, row), text, point.style)
+                self.put((start, row), text, point.style, point.label)
                 return
 
-    def at(self, column: int, row: int) -> str | tuple[str, str]:
+    def at(self, column: int, row: int) -> Content | str | tuple[str, str]:
+        if text := self._text.get((column, row)):
+            return text
         dots, style = self._dots.get((column, row), (0, ""))
-        character, style = self._text.get((column, row)) or (
-            chr(0x2800 + dots) if dots else " ",
-            style,
-        )
+        character = chr(0x2800 + dots) if dots else " "
         return (character, style) if style else character

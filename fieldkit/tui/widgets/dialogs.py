@@ -35,6 +35,13 @@ class Dialog(ModalScreen[None]):
     def keys(self) -> list[tuple[str, str]]:
         raise NotImplementedError
 
+    def dispatch_name(self, name: str) -> None:
+        """A click on something painted with :func:`naming`."""
+
+    def again(self, problem: str) -> "Dialog | None":
+        """What to open if the background work that this dialog started fails."""
+        return None
+
     def conclude(self, then: Callable[[], object]) -> None:
         """Run ``then`` and close; if it fails, stay open with what was typed and say why.
 
@@ -115,7 +122,7 @@ class Choice(Dialog):
     ) -> None:
         super().__init__(heading, text)
         self._options = options
-        self._picker = Picker()
+        self._picker = Picker(one_click=True)
         rows = [(str(n) if n < 10 else "", label) for n, (label, _run) in enumerate(options, 1)]
         self._picker.show(Table("", ("", ""), rows, "rl"))
         self._picker.styles.height = min(max(len(options), 1), 12)

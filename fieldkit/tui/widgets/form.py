@@ -1,7 +1,7 @@
 """A form: Enter moves to the next field, and on the last one submits."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from fieldkit.core.text import fixed, name_key, parse_number
 from fieldkit.tui.keys import Key, LineEditor
 from fieldkit.tui.themes import INVERSE, STRONG
 from fieldkit.tui.widgets.dialogs import Dialog
-from fieldkit.tui.widgets.painted import Painted, editing, styled
+from fieldkit.tui.widgets.painted import Painted, editing, naming, pressing, styled
 
 Completer = Callable[[str], Sequence[str]]
 
@@ -112,7 +112,7 @@ class Completion:
             Path(name).name + "/" * name.endswith("/") if "/" in name else name for name in names
         ]
         return (
-            Content.assemble(("Tab", INVERSE), " ", styled("  ".join(short)))
+            pressing(Content.assemble(("Tab", INVERSE), " ", styled("  ".join(short))), "tab")
             if names
             else Content()
         )
@@ -138,6 +138,21 @@ class Form(Dialog):
 
     def body(self) -> ComposeResult:
         yield Painted(self._paint)
+
+    def dispatch_name(self, name: str) -> None:
+        """A click on a field moves there, and another changes its choice."""
+        if (at := int(name)) == self._at and self._fields[at].choices:
+            self.take_key(Key("right"))
+        else:
+            self._move_to(at)
+
+    def again(self, problem: str) -> "Form":
+        """The same form as it was typed, for when the work that it started has failed."""
+        typed = zip(self._fields, self._editors, strict=True)
+        fields = [replace(field, value=editor.text) for field, editor in typed]
+        form = Form(self._heading, fields, self._submit, self._text)
+        form.problem = problem
+        return form
 
     def keys(self) -> list[tuple[str, str]]:
         last = self._at == len(self._fields) - 1
@@ -196,7 +211,7 @@ class Form(Dialog):
             else:
                 value = editing(editor, width - margin - 4) if here else styled(editor.text)
             label = f"{'▶' if here else ' '} {field.label:<{margin}}  "
-            lines.append(styled(label, STRONG if here else "") + value)
+            lines.append(naming(styled(label, STRONG if here else "") + value, str(at)))
         if any(field.complete for field in self._fields):
             lines.append(self._completion.line())
         return lines

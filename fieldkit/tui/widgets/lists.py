@@ -8,9 +8,11 @@ from fieldkit.core.layout import block_lines, finding_lines, table_lines
 from fieldkit.core.results import Block, Finding, Result, Table
 from fieldkit.tui.keys import Key
 from fieldkit.tui.themes import INVERSE, STRONG, WARN
-from fieldkit.tui.widgets.painted import Painted, styled
+from fieldkit.tui.widgets.painted import Painted, pressing, styled
 
 _SIDEWAYS = {"left": -20, "right": 20}
+_PAGE_ARROWS = (("↑", "pageup"), ("↓", "pagedown"))
+_WHEEL_LINES = 3
 
 
 def _step(key: Key, page: int) -> int | None:
@@ -19,10 +21,11 @@ def _step(key: Key, page: int) -> int | None:
 
 
 def _with_position(lines: list[Content], shown: int, total: int, width: int) -> list[Content]:
-    """Mark the last line with how far down the window is."""
-    label = f" ↕ {shown}/{total}"
-    last = lines[-1].truncate(max(width - len(label), 0), pad=True)
-    return [*lines[:-1], last + styled(label, STRONG)]
+    """Mark the last line with how far down the window is, between arrows that turn the page."""
+    up, down = (pressing(styled(f" {a} ", INVERSE), key) for a, key in _PAGE_ARROWS)
+    label = Content.assemble(" ", up, styled(f" {shown}/{total} ", STRONG), down)
+    last = lines[-1].truncate(max(width - label.cell_length, 0), pad=True)
+    return [*lines[:-1], last + label]
 
 
 class Pager(Painted):
@@ -54,6 +57,9 @@ class Pager(Painted):
             return False
         return True
 
+    def take_wheel(self, step: int) -> None:
+        self._top = max(0, self._top + step * _WHEEL_LINES)
+
     def _window(self, width: int, height: int) -> list[Content]:
         if self._lines[0] != width:
             lines = [(line, WARN) for line in finding_lines(self._findings, width)]
@@ -69,10 +75,12 @@ class Pager(Painted):
 
 
 class Picker(Painted):
-    """A table with a cursor on one row."""
+    """A table with a cursor on one row. A click moves the cursor, and another is Enter."""
 
-    def __init__(self, *, id: str | None = None) -> None:
+    def __init__(self, *, id: str | None = None, one_click: bool = False) -> None:
         super().__init__(self._window, id=id)
+        self._one_click = one_click
+        self._in_view = 0
         self.row = 0
         self._head: list[str] = []
         self._rows: list[str] = []
@@ -95,11 +103,21 @@ class Picker(Painted):
             return False
         return True
 
+    def take_click(self, x: int, y: int) -> Key | None:
+        if not 0 <= (place := y - len(self._head)) < self._in_view:
+            return None
+        before, self.row = self.row, self._top + place
+        return Key("enter") if self._one_click or self.row == before else None
+
+    def take_wheel(self, step: int) -> None:
+        self.take_key(Key("down" if step > 0 else "up"))
+
     def _window(self, width: int, height: int) -> list[Content]:
         lines = [styled("  " + line[self._left :], STRONG) for line in self._head]
         room = height - len(lines)
         rows = max(room if len(self._rows) <= room else room - 1, 1)
         self._top = max(min(self._top, self.row, len(self._rows) - rows), self.row - rows + 1, 0)
+        self._in_view = min(rows, len(self._rows) - self._top)
         for row, text in enumerate(self._rows[self._top :][:rows], self._top):
             if row == self.row:
                 lines.append(styled("▶ " + text[self._left :], INVERSE))

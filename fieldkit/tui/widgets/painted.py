@@ -1,14 +1,16 @@
 """A widget that shows whatever a function paints. Text is never read as markup."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from textual.content import Content
 from textual.geometry import Size
+from textual.style import Style
 from textual.widget import Widget
 
 from fieldkit.core.i18n import _
 from fieldkit.core.text import printable
-from fieldkit.tui.keys import LineEditor
+from fieldkit.tui.keys import Key, LineEditor
 from fieldkit.tui.themes import INVERSE
 
 Paint = Callable[[int, int], Sequence[Content]]
@@ -21,6 +23,21 @@ def styled(text: str, style: str = "") -> Content:
     return Content.styled(text, style) if style else Content(text)
 
 
+def pressing(content: Content, key: str) -> Content:
+    """Clicking it presses a key."""
+    return content.stylize(_meta("key", key))
+
+
+def naming(content: Content, name: str) -> Content:
+    """Clicking it hands this name to the screen's ``take_name``."""
+    return content.stylize(_meta("name", name))
+
+
+@lru_cache(maxsize=4096)
+def _meta(kind: str, value: str) -> Style:
+    return Style.from_meta({kind: value})
+
+
 class Painted(Widget):
     """As tall as its lines; the class ``fill`` takes the spare height and ``wrap`` wraps."""
 
@@ -30,6 +47,13 @@ class Painted(Widget):
         super().__init__(id=id, classes=classes)
         self._paint = paint
         self._shown: Sequence[Content] = ()
+
+    def take_click(self, x: int, y: int) -> Key | None:
+        """A click on one of its cells. Returns a key to press, if the click stands for one."""
+        return None
+
+    def take_wheel(self, step: int) -> None:
+        """One notch over it: 1 is down, and -1 up."""
 
     def repaint(self) -> None:
         """Redraw if anything changed, and lay the screen out again only if the height may have."""
@@ -63,6 +87,7 @@ def hints(keys: Sequence[tuple[str, str]], width: int) -> list[Content]:
     lines: list[Content] = []
     for key, label in keys:
         hint = Content.assemble((names.get(key, key.upper()), INVERSE), " ", printable(label))
+        hint = pressing(hint, key)
         if lines and lines[-1].cell_length + 2 + hint.cell_length <= width:
             lines[-1] = Content.assemble(lines[-1], "  ", hint)
         else:
