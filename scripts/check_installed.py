@@ -5,6 +5,7 @@ Sockets are refused throughout, since a field laptop has no network.
 
 import contextlib
 import importlib
+import importlib.util
 import io
 import json
 import os
@@ -35,6 +36,7 @@ def main():
     assert "site-packages" in package.parts, f"{package} is not an installed copy"
     for module in pkgutil.walk_packages([str(package)], "fieldkit."):
         importlib.import_module(module.name)
+    assert importlib.util.find_spec("babel") is None
     assert (package / "tui" / "fieldkit.tcss").is_file()
     dolores = package / "shipped" / "samples" / "dolores"
     with tempfile.TemporaryDirectory() as folder:

@@ -11,6 +11,7 @@ import click
 
 from fieldkit.cli.output import show
 from fieldkit.core.errors import FieldkitError
+from fieldkit.core.files import matching
 from fieldkit.core.i18n import LANGUAGES, N_, _
 from fieldkit.core.results import Result
 from fieldkit.core.settings import checked_max_sigma
@@ -26,6 +27,13 @@ Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 class Command(click.Command):
     """A command whose help, marked with ``N_``, is translated when it is shown."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for parameter in self.params:
+            if parameter.type is PATH and (parameter.nargs == -1 or parameter.multiple):
+                name = parameter.name or ""
+                ctx.params[name] = matching(ctx.params[name])
+        return super().invoke(ctx)
 
     def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         shown = copy.copy(self)

@@ -5,7 +5,7 @@ import contextlib
 import errno
 import glob
 import os
-import tempfile
+import sys
 import time
 import zlib
 from collections.abc import Iterable, Iterator
@@ -99,7 +99,9 @@ def check_output(
                 file=path,
                 remedy=_("Choose another name for the output."),
             )
-        tempfile.TemporaryFile(dir=path.parent).close()
+        # Not tempfile, which on Windows retries for hours in a folder that refuses writing.
+        (probe := _scratch_beside(path)).touch(exist_ok=False)
+        probe.unlink()
     except OSError as error:
         raise os_error(error, path) from error
 
@@ -107,13 +109,13 @@ def check_output(
 @contextlib.contextmanager
 def writing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that replaces ``path`` once the block ends well, flushed to disk."""
-    scratch = path.parent / f".{path.name}.{os.urandom(4).hex()}.partial"
+    scratch = _scratch_beside(path)
     try:
         remove_partial_files(path.parent, path.name, older_than_s=3600)
         scratch.touch(exist_ok=False)
         yield scratch
         with scratch.open("rb+") as stream:
-            os.fsync(stream.fileno())
+            flush(stream.fileno())
         scratch.replace(path)
         _flush_folder(path.parent)
     except OSError as error:
@@ -146,11 +148,36 @@ def write_text(path: Path, text: str) -> None:
         scratch.write_bytes(text.encode())
 
 
+def flush(descriptor: int) -> None:
+    """To the medium itself. On macOS ``fsync`` stops at the drive's cache."""
+    if sys.platform == "darwin":
+        import fcntl
+
+        with contextlib.suppress(OSError):  # Some file systems know only fsync.
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
+
+
+def matching(paths: Iterable[Path]) -> tuple[Path, ...]:
+    """Expand ``*`` and ``?``, as Windows's shells do not. What exists, or fits nothing, stays."""
+    found: list[Path] = []
+    for path in paths:
+        wild = {"*", "?"} & set(str(path)) and not os.path.lexists(path)
+        names = glob.glob(str(path).replace("[", "[[]")) if wild else []  # noqa: PTH207
+        found += sorted(map(Path, names)) or [path]
+    return tuple(found)
+
+
+def _scratch_beside(path: Path) -> Path:
+    return path.parent / f".{path.name}.{os.urandom(4).hex()}.partial"
+
+
 def _flush_folder(folder: Path) -> None:
     # Windows and some network drives cannot open or flush a folder, and need no flush.
     with contextlib.suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            flush(descriptor)
         finally:
             os.close(descriptor)

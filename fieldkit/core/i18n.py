@@ -1,7 +1,7 @@
 """English and Spanish through gettext.
 
-Catalogues ship as ``.po`` text and are compiled into the cache on first use, so a checkout
-and a wheel behave alike and a compiled catalogue is never stale.
+A wheel carries compiled catalogues. In a checkout the ``.po`` text is compiled into the cache on
+first use, so that a compiled catalogue is never stale.
 """
 
 import contextlib
@@ -65,6 +65,8 @@ def N_(message: str) -> str:
 def _translations(code: str) -> gettext.NullTranslations:
     if code == "en":
         return gettext.NullTranslations()
+    with contextlib.suppress(FileNotFoundError), (CATALOGUES / f"{code}.mo").open("rb") as stream:
+        return gettext.GNUTranslations(stream)
     source = (CATALOGUES / f"{code}.po").read_bytes()
     cached = cache_dir() / f"{code}-{zlib.crc32(source):08x}.mo"
     with contextlib.suppress(OSError, ValueError, struct.error), cached.open("rb") as stream:

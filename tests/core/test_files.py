@@ -4,7 +4,7 @@ import os
 import pytest
 
 from fieldkit.core.errors import FieldkitError
-from fieldkit.core.files import read_bytes, writing
+from fieldkit.core.files import read_bytes, write_text, writing
 
 
 @pytest.mark.parametrize(
@@ -28,3 +28,21 @@ def test_a_file_past_the_limit_is_refused_unread(write):
 def test_a_pipe_is_named_as_one_and_not_waited_for(tmp_path, cli):
     os.mkfifo(tmp_path / "pipe")
     assert "pipe or a device" in cli("adjust", tmp_path / "pipe").err
+
+
+def test_wildcards_are_expanded_where_no_shell_did_it(tmp_path, cli):
+    (folder := tmp_path / "day [1]").mkdir()
+    for name, row in (("b.csv", "B,C,2,500"), ("a.csv", "A,B,1,500"), ("a.txt", "C,D,3,500")):
+        (folder / name).write_text(f"from,to,dh_m,length_m\n{row}\n")
+    sections = cli("sections", folder / "*.csv", "--json").json["sections"]
+    assert [section["dh_m"] for section in sections] == [1, 2]
+    assert "*.gsi" in cli("sections", folder / "*.gsi").err
+
+
+def test_a_write_on_macos_asks_for_a_full_flush(tmp_path, monkeypatch):
+    fcntl, asked = pytest.importorskip("fcntl"), []
+    monkeypatch.setattr(fcntl, "F_FULLFSYNC", 51, raising=False)
+    monkeypatch.setattr(fcntl, "fcntl", lambda _descriptor, request: asked.append(request))
+    monkeypatch.setattr("sys.platform", "darwin")
+    write_text(tmp_path / "a.txt", "text")
+    assert asked == [51, 51]  # The file, and then its folder.
