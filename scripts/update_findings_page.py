@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fieldkit.core.kinds import campaign, files, gnss, gravity, heights, leveling
+from fieldkit.core.kinds import campaign, files, gnss, gravity, heights, leveling, planning
 from fieldkit.core.kinds.kind import SEVERITIES
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "findings.md"
@@ -12,6 +12,7 @@ SUBJECTS = {
     "Height models and official heights": heights,
     "Reading and exporting files": files,
     "Campaigns, imports and sync": campaign,
+    "Plans": planning,
     "Gravity and physical heights": gravity,
 }
 _INTRODUCTION = """\

@@ -33,6 +33,7 @@ from fieldkit.leveling.items import (
     Wires,
 )
 from fieldkit.leveling.setups import staff_places
+from fieldkit.planning.items import PlannedOccupation, PlannedSection
 
 _BookEntry = Reading | SightLength | Wires | Arrival | Intermediate | Override
 _MOST_CHARACTERS = 120
@@ -50,6 +51,7 @@ _NAMES = {
     "current_model": N_("height models"),
     "setting": N_("settings"),
     "exclusion": N_("exclusions"),
+    "planned_section": N_("planned sections"),
 }
 
 
@@ -87,6 +89,10 @@ def _decision(item: Item) -> tuple[Fact, Fact]:
             return Phrase("Current height model"), item.name
         case Exclusion():
             return Phrase("Exclusion of {section}").format(section=item.section), item.reason
+        case PlannedSection():
+            return Phrase("Plan"), joined([item.start, "→", item.end])
+        case PlannedOccupation():
+            return Phrase("Plan"), Phrase("Occupation of {name}").format(name=item.name)
         case Rename():
             return Phrase("Name of {mark}").format(mark=item.old), item.new
         case Import():

@@ -26,6 +26,8 @@ class ReadOptions:
     """Names in a digital level's file that are only turning points."""
     shift_m: float | None = None
     """What to add to each ellipsoidal height, for a base that a check has shown to be off."""
+    planning: bool = False
+    """Take a table of sections without differences as planned ones. Elsewhere it is refused."""
     as_of: str | None = None
     """The past state in which to read a campaign."""
 

@@ -29,5 +29,6 @@ ROUTES = {
         Route("trigonometric", "TrigonometricScreen", N_("Trigonometric leveling")),
         Route("rinex", "RinexScreen", N_("RINEX processing")),
         Route("findings", "FindingsScreen", N_("Findings")),
+        Route("plan", "PlanScreen", N_("Plan, and what is left")),
     )
 }

@@ -17,6 +17,7 @@ from fieldkit.formats.table.grid import SEPARATORS, WORKBOOK_MAGIC, Grid, split_
 from fieldkit.formats.table.header import SEARCHED_ROWS, Header, find_header
 from fieldkit.formats.table.leftovers import check_leftovers
 from fieldkit.formats.table.observations import gravimeter_items, sight_items
+from fieldkit.formats.table.planned import planned_items
 from fieldkit.formats.table.points import point_items
 from fieldkit.formats.table.sections import section_items
 from fieldkit.formats.table.sheet import Sheet
@@ -35,6 +36,8 @@ def read(path: Path, options: ReadOptions) -> Contents:
     """Read delimited text, or every sheet of a workbook that holds a table we know."""
     tables = [(grid, find_header(grid.rows, options.columns)) for grid in _grids(path, options)]
     if not any(header.kind for _grid, header in tables):
+        if options.planning and (planned := _planned(path, tables, options)):
+            return planned
         raise _not_understood(path, tables)
     items: list[Item] = []
     findings: list[Finding] = []
@@ -54,6 +57,16 @@ def read(path: Path, options: ReadOptions) -> Contents:
             else:
                 notes.append(str(text))
     return Contents(path, items, findings, notes)
+
+
+def _planned(
+    path: Path, tables: list[tuple[Grid, Header]], options: ReadOptions
+) -> Contents | None:
+    for grid, header in tables:
+        if {"from", "to"} <= {column.field for column in header.columns if column}:
+            sheet = Sheet(path, grid, header, options)
+            return Contents(path, planned_items(sheet), sheet.findings, _notes(grid, sheet))
+    return None
 
 
 def _grids(path: Path, options: ReadOptions) -> list[Grid]:

@@ -1,0 +1,1 @@
+"""Planning a campaign, and seeing what is left of it."""
