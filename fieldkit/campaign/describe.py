@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import astuple
 from datetime import datetime
 
 from fieldkit.campaign.items import Import, Rename
@@ -20,6 +21,7 @@ from fieldkit.core.items import (
     Section,
     Setting,
 )
+from fieldkit.core.monuments import Inspection, Monument, Photo
 from fieldkit.core.phrases import Fact, Figure, Phrase, joined
 from fieldkit.geoid.items import CurrentModel
 from fieldkit.gnss.items import Recording, Shift
@@ -51,6 +53,9 @@ _NAMES = {
     "current_model": N_("height models"),
     "setting": N_("settings"),
     "exclusion": N_("exclusions"),
+    "monument": N_("descriptions of monuments"),
+    "inspection": N_("inspections"),
+    "photo": N_("photos"),
     "planned_section": N_("planned sections"),
 }
 
@@ -62,6 +67,8 @@ def described(item: Item) -> tuple[Fact, Fact]:
         return Phrase("Setup {setup}, {entry}").format(setup=item.setup, entry=what), value
     if isinstance(item, Control | Position | Mark | GravityStation | Recording):
         return _point(item)
+    if isinstance(item, Monument | Inspection | Photo):
+        return _on_a_sheet(item)
     match item:
         case Line():
             return Phrase("Start of the line"), item.start
@@ -77,6 +84,13 @@ def described(item: Item) -> tuple[Fact, Fact]:
 def worded(item: Item) -> tuple[str, str]:
     about, value = described(item)
     return str(about), str(value)
+
+
+def _on_a_sheet(item: Monument | Inspection | Photo) -> tuple[Fact, Fact]:
+    if isinstance(item, Photo):
+        return Phrase("Photo of {name}").format(name=item.name), item.file
+    about = Phrase("The sheet of {name}" if isinstance(item, Monument) else "Inspection of {name}")
+    return about.format(name=item.name), "; ".join(filter(None, astuple(item)[1:]))
 
 
 def _decision(item: Item) -> tuple[Fact, Fact]:

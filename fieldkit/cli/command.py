@@ -120,6 +120,11 @@ max_sigma_option = click.option(
     help=N_("The largest sigma of an official height; 0.10 m unless the campaign sets another."),
 )
 
+datum_option = click.option("--datum", metavar="NAME", help=N_("The name of the heights' datum."))
+frame_option = click.option(
+    "--frame", metavar="NAME", help=N_("The name of the positions' frame and base.")
+)
+
 _READ_FLAGS: tuple[Decorator, ...] = (
     click.option("--crs", help=N_("The system of the file's coordinates, such as EPSG:32721.")),
     click.option(

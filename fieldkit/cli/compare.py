@@ -15,6 +15,7 @@ from fieldkit.cli.command import (
 from fieldkit.cli.height import model_option
 from fieldkit.cli.output import progress_bar
 from fieldkit.core.errors import FieldkitError
+from fieldkit.core.files import check_output
 from fieldkit.core.i18n import N_, _
 from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
@@ -41,12 +42,21 @@ from fieldkit.formats.options import ReadOptions
     type=click.Choice(["positions", "heights"]),
     help=N_("What to compare where both sets have both; positions by default."),
 )
+@click.option(
+    "--per",
+    type=click.Choice(["mark", "pair", "section"]),
+    default="mark",
+    help=N_("Compare each mark, or the height difference of each pair of marks or each section."),
+)
+@click.option("-o", "--output", type=PATH, help=N_("Map the differences, in an HTML file."))
 @model_option
 @reads
 def command(
     sources: tuple[Path, ...],
     others: tuple[Path, ...],
     by: Literal["positions", "heights"] | None,
+    per: Literal["mark", "pair", "section"],
+    output: Path | None,
     model: str | None,
     options: ReadOptions,
 ) -> Result:
@@ -54,6 +64,8 @@ def command(
     from fieldkit.workflows.analysis import Analysis
     from fieldkit.workflows.geoid.compare import compare
 
+    if output:
+        check_output(output, [*sources, *others, model], ".html .htm")
     if not others:
         if len(sources) > 2:
             raise FieldkitError(
@@ -64,4 +76,9 @@ def command(
     with progress_bar() as progress:
         sides = (loaded(paths, options) for paths in (sources, others) if paths)
         analyses = [Analysis(Leveling(side), model, progress=progress) for side in sides]
-        return compare(*analyses, by=by, progress=progress)
+        comparison = compare(*analyses, by=by, per=per, progress=progress)
+    if output:
+        from fieldkit.workflows.geoid.compare_map import write_map
+
+        write_map(output, comparison)
+    return comparison

@@ -1,5 +1,6 @@
 """``fieldkit export``."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -28,13 +29,27 @@ if TYPE_CHECKING:
 @sources_argument
 @click.option(
     "--what",
-    type=click.Choice(["marks", "lines", "book"]),
-    help=N_("Only the marks, the sections or the level book. A CSV holds the marks by default."),
+    type=click.Choice(["marks", "lines", "book", "pnezd"]),
+    help=N_(
+        "Only the marks, the sections or the level book; or PNEZD points for controllers and CAD. "
+        "A CSV holds the marks by default."
+    ),
+)
+@click.option(
+    "--semicolons",
+    is_flag=True,
+    help=N_("A CSV with semicolons and decimal commas, as a Spanish spreadsheet opens it."),
 )
 @dossier_options
 def command(
-    analysis: "Analysis", output: Path, what: "What | None", options: "DossierOptions"
+    analysis: "Analysis",
+    output: Path,
+    what: "What | None",
+    semicolons: bool,
+    options: "DossierOptions",
 ) -> Result:
     from fieldkit.workflows.deliverables.export import export
 
-    return export(analysis, output, what, options, analysis.progress)
+    return export(
+        analysis, output, what, replace(options, semicolons=semicolons), analysis.progress
+    )

@@ -22,7 +22,7 @@ _ON_CAMPAIGNS = ("withdraw", "reread", "rename", "split", "accept", "rescue")
 COMMANDS = (
     *("demo", "open", "import", "sync", "sections", "loops", "adjust", "fit", "height"),
     *("geoid", "rinex", "ports", "compare", "report", "export", "traverse", "gravity"),
-    "plan",
+    *("plan", "attach"),
     *_ON_CAMPAIGNS,
 )
 """The rest are ``command`` in the module of their name; ``import`` and ``open`` add ``_``."""

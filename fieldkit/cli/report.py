@@ -12,6 +12,8 @@ from fieldkit.cli.command import (
     PATH,
     Decorator,
     as_of_option,
+    datum_option,
+    frame_option,
     loaded,
     max_sigma_option,
     position_options,
@@ -40,6 +42,7 @@ _FLAGS: tuple[Decorator, ...] = (
         help=N_("A model file or shipped name. By default the current one, else one is fitted."),
     ),
     click.option("--to-crs", metavar="CRS", help=N_("Give eastings and northings in this system.")),
+    *(datum_option, frame_option),
     *(geopotential_options, position_options, as_of_option, max_sigma_option, reads),
 )
 _ADJUST_FLAGS = ("exclude", "free", "together", "weights", "sigma_scale", "tolerance_class")
@@ -64,7 +67,8 @@ def dossier_options(function: Callable[..., Any]) -> Callable[..., Any]:
         from fieldkit.workflows.deliverables.dossier import DossierOptions
 
         paths = [_or_shipped_model(source) for source in sources]
-        survey = loaded(paths, options, max_sigma_m=flags.pop("max_sigma_m"))
+        settings = {name: flags.pop(name) for name in ("max_sigma_m", "datum", "frame")}
+        survey = loaded(paths, options, **settings)
         leveling = Leveling(survey, AdjustOptions(**{n: flags.pop(n) for n in _ADJUST_FLAGS}))
         stated = {name: flags.pop(name) for name in ("geopotential", "to_crs", "title")}
         with progress_bar() as progress:

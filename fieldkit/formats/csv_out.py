@@ -1,4 +1,4 @@
-"""CSV that scripts and spreadsheets read alike: commas, decimal points, and no formulas."""
+"""CSV that scripts and spreadsheets read alike, and in which no text is a formula."""
 
 import csv
 import io
@@ -31,19 +31,31 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def csv_text(headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
-    """A table as CSV. Pass numbers as numbers: a string such as ``-1.5`` is guarded as text."""
+def csv_text(
+    headers: Sequence[str], rows: Iterable[Sequence[Cell]], *, semicolons: bool = False
+) -> str:
+    """A table as CSV. Pass numbers as numbers: a string such as ``-1.5`` is guarded as text.
+
+    With ``semicolons`` numbers have decimal commas, as a Spanish spreadsheet expects.
+    """
     stream = io.StringIO()
-    writer = csv.writer(stream)
-    writer.writerow(map(guarded, headers))
-    writer.writerows(map(cell_text, row) for row in rows)
+    writer = csv.writer(stream, delimiter=";" if semicolons else ",")
+    if headers:
+        writer.writerow(map(guarded, headers))
+    writer.writerows(map(_with_comma if semicolons else cell_text, row) for row in rows)
     return stream.getvalue()
 
 
-def write_csv(path: Path, headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+def write_csv(
+    path: Path, headers: Sequence[str], rows: Iterable[Sequence[Cell]], *, semicolons: bool = False
+) -> None:
     """Write UTF-8, with the byte order mark that Excel needs only if there is more than ASCII."""
-    text = csv_text(headers, rows)
+    text = csv_text(headers, rows, semicolons=semicolons)
     write_text(path, text if text.isascii() else f"\ufeff{text}")
+
+
+def _with_comma(value: Cell) -> str:
+    return cell_text(value).replace(".", ",") if isinstance(value, float) else cell_text(value)
 
 
 def cell_text(value: Cell) -> str:

@@ -41,6 +41,10 @@ class MarkRecord:
     doubtful: bool = False
     gnss: list[PointHeight] = field(default_factory=list)
 
+    @property
+    def is_leveled(self) -> bool:
+        return self.source in ("control", "leveled")
+
     def state(self, value: float, sigma: float, *, geopotential: bool = False) -> None:
         known_sigma = sigma if math.isfinite(sigma) else None
         if geopotential:

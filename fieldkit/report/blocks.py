@@ -33,6 +33,9 @@ class Sheet:
     facts: Facts
     blocks: Sequence[Block] = ()
     sketch: Markup | None = None
+    photos: Sequence[tuple[bytes, str]] = ()
+    """JPEG pictures, each with its caption."""
+    own_page: bool = False
 
 
 PageBlock = Block | Figure | Facts | Sheet

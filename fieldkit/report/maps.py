@@ -32,6 +32,7 @@ _RAMP = np.array([(253, 250, 224), (205, 232, 196), (141, 205, 200), (104, 160, 
 _KEY_HEIGHT = 40.0
 _CONTOUR_MAP_HEIGHT = 435.0
 """Two fit on a printed page."""
+_MOST_LINE_LABELS = 200
 _CROWD = 400
 """With more points than this, ordinary marks shrink to dots."""
 
@@ -60,10 +61,12 @@ def network_map(title: str, points: Sequence[MapPoint], lines: Sequence[MapLine]
         "unplaced" if point.style == "mark" and not known else point.style
         for point, known in zip(points, placed, strict=True)
     ]
+    named, lettering = dict(zip(index, places, strict=True)), _lettering(frame)
     drawing = [
         *frame.graticule(),
-        *_lines(lines, dict(zip(index, places, strict=True))),
-        *_points(points, styles, places, _lettering(frame)),
+        *_lines(lines, named),
+        *_points(points, styles, places, lettering),
+        *_line_labels(lines, named, lettering),
         *_furniture(frame),
     ]
     keys = legend(styles, (line.style for line in lines))
@@ -109,9 +112,12 @@ def _diagram(
     )
     places = frame.place(*plane.T)
     styles = [point.style for point in points]
+    named = {point.name: place for point, place in zip(points, places, strict=True)}
+    lettering = Lettering(frame.height)
     drawing = [
-        *_lines(lines, {point.name: place for point, place in zip(points, places, strict=True)}),
-        *_points(points, styles, places, Lettering(frame.height)),
+        *_lines(lines, named),
+        *_points(points, styles, places, lettering),
+        *_line_labels(lines, named, lettering),
         frame.neat_line(),
     ]
     caption = _("A diagram, not to scale: too few marks have a position for a map.")
@@ -153,6 +159,20 @@ def _lines(lines: Sequence[MapLine], places: dict[str, Floats]) -> Iterator[Mark
         ends = [(places[line.start], places[line.end]) for line in lines if line.style == style]
         if drawn := [path_data(pair) for pair in ends if np.isfinite(pair[0][0])]:
             yield tag("path", class_=style, d="".join(drawn))
+
+
+def _line_labels(
+    lines: Sequence[MapLine], places: dict[str, Floats], lettering: Lettering
+) -> Iterator[Markup]:
+    """On the line where there is room, else beside it."""
+    for line in [line for line in lines if line.label][:_MOST_LINE_LABELS]:
+        start, end = places[line.start], places[line.end]
+        spots = [start + part * (end - start) for part in (0.5, 0.35, 0.65)]
+        spots += [spots[0] + (dx, dy) for dy in (13, -13, 24, -24) for dx in (0, 18, -18)]
+        for x, y in spots if np.isfinite(spots[0]).all() else ():
+            if lettering.claim(x, y, line.label):
+                yield tag("text", line.label, class_="name cited", x=x, y=y + 3.5)
+                break
 
 
 def _points(

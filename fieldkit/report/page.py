@@ -1,5 +1,6 @@
 """One self-contained, printable HTML page: no scripts, and nothing fetched from anywhere."""
 
+import base64
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,13 +9,21 @@ import jinja2
 from markupsafe import Markup
 
 from fieldkit.core.i18n import _, language
-from fieldkit.core.results import Finding
+from fieldkit.core.results import Block, Finding
 from fieldkit.core.text import printable
 from fieldkit.core.version import VERSION
 from fieldkit.report.blocks import Chapter, Facts
 
 _HERE = Path(__file__).resolve().parent
 _LONGEST_RUNNING_TITLE = 70
+
+
+@dataclass(frozen=True, slots=True)
+class Conclusion:
+    headline: str
+    accepted: bool | None
+    """None where there is nothing to accept or refuse."""
+    blocks: Sequence[Block]
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +40,7 @@ class Page:
     """A few headline numbers, each after its label."""
     signatures: Sequence[str] = ()
     """The captions of lines to sign on, at the end."""
+    conclusion: Conclusion | None = None
 
 
 def render_page(page: Page) -> str:
@@ -43,6 +53,7 @@ def render_page(page: Page) -> str:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.filters["kind"] = lambda block: type(block).__name__
+    environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
     environment.tests["failure"] = lambda cell: cell.startswith("✗")
     template = environment.from_string((_HERE / "page.html").read_text(encoding="utf-8"))
     return template.render(
@@ -52,6 +63,7 @@ def render_page(page: Page) -> str:
         language=language(),
         style=Markup((_HERE / "page.css").read_text(encoding="utf-8")),
         running_title=_css_text(f"{page.kind} · {page.title}"[:_LONGEST_RUNNING_TITLE]),
+        conclusion_title=_("Conclusion"),
         findings_title=_("Findings"),
         no_findings=_("The checks that these data allow found nothing to act on."),
         contents_title=_("Contents"),

@@ -29,6 +29,7 @@ class MapLine:
     start: str
     end: str
     style: LineStyle = "section"
+    label: str = ""
 
 
 _CIRCLE = "m-3.2,0a3.2,3.2 0 1,0 6.4,0a3.2,3.2 0 1,0 -6.4,0"

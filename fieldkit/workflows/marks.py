@@ -11,6 +11,7 @@ from fieldkit.campaign.names import Use
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Mark, Section
+from fieldkit.core.monuments import Monument
 from fieldkit.core.results import listed
 from fieldkit.workflows.leveling.notebook import now
 from fieldkit.workflows.outcome import Outcome
@@ -81,6 +82,11 @@ def describe(campaign: Campaign, mark: Mark, *, correcting: bool) -> None:
         raise FieldkitError(_("Give both latitude and longitude, or neither"))
     earlier = [old for old in campaign.snapshot().of(Mark) if correcting and old.name == mark.name]
     campaign.restate(earlier, mark, "")
+
+
+def describe_monument(campaign: Campaign, monument: Monument) -> None:
+    earlier = [old for old in campaign.snapshot().of(Monument) if old.name == monument.name]
+    campaign.restate(earlier, monument, "")
 
 
 def state_control(campaign: Campaign, control: Control, old: Control | None, reason: str) -> None:

@@ -16,7 +16,10 @@ def test_ntrip_lies_80_mm_above_radio_rtk(cli):
     figures = outcome.json["statistics"]["height"]
     assert (figures["count"], round(figures["mean_m"], 3)) == (11, 0.080)
     assert figures["std_m"] == pytest.approx(statistics.stdev(expected_m))
-    assert [finding["kind"] for finding in outcome.json["findings"]] == ["offset"]
+    assert [finding["kind"] for finding in outcome.json["findings"]] == [
+        "offset",
+        "horizontal_shift",
+    ]
     assert len(outcome.json["only_first"]) == 11
 
 

@@ -16,7 +16,7 @@ def town(tmp_path):
 
 def accept(surveyor, number):
     surveyor.type(number)
-    while "Folder" in surveyor.text:
+    while "Folder" in surveyor.text and "✗" not in surveyor.text:
         surveyor.type("\n")
 
 
@@ -72,4 +72,4 @@ def test_the_report_follows_the_screens_language_and_names_stay_text(tmp_path):
         surveyor.type("1\n[red]x\n\n")
         surveyor.type("\n")
         assert "[red]x.html" in surveyor.flowing.replace(" ", "")
-    assert Document(tmp_path / "[red]x.html").of("h2")[0] == "Observaciones"
+    assert Document(tmp_path / "[red]x.html").of("h2")[0] == "Avisos"

@@ -4,6 +4,11 @@ from fieldkit.core.i18n import N_
 from fieldkit.core.kinds.kind import Kind
 
 KINDS: dict[str, Kind] = {
+    "photo_left_out": Kind(
+        "warning",
+        N_("a photo was not attached to any mark"),
+        N_("Name its file after the mark, or attach it with --mark."),
+    ),
     "row_skipped": Kind(
         "note",
         N_("a row was taken as a title, a note or a total and left out"),

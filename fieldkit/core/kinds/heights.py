@@ -59,6 +59,11 @@ KINDS: dict[str, Kind] = {
         N_("one mark departs from all the others"),
         N_("Check its antenna height, its tie and its leveling, or occupy it again."),
     ),
+    "horizontal_shift": Kind(
+        "warning",
+        N_("two sets of positions are shifted sideways"),
+        N_("Check that both use one base, frame and datum."),
+    ),
     "offset": Kind(
         "warning",
         N_("two sets of heights differ by a constant"),

@@ -3,12 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from fieldkit.core.i18n import N_, _
 from fieldkit.formats.csv_out import Cell
+
+NOT_STATED = N_("not stated")
 
 
 @dataclass(frozen=True, slots=True)
 class DataTable:
-    """Unrounded values under the column names that the table reader knows."""
+    """Values under the column names that the table reader knows."""
 
     title: str
     headers: Sequence[str]
@@ -63,3 +66,10 @@ class Features:
     links: Sequence[Link]
     contours: Mapping[str, Sequence[ContourLine]]
     """By the title of the quantity."""
+    datum: str = NOT_STATED
+    frame: str = NOT_STATED
+
+    @property
+    def reference(self) -> str:
+        datum, frame = (_(NOT_STATED) if n == NOT_STATED else n for n in (self.datum, self.frame))
+        return f"{_('Vertical datum')}: {datum}. {_('Reference frame')}: {frame}."

@@ -1,4 +1,4 @@
-"""Marks and sections as a DXF drawing in projected coordinates."""
+"""Marks, sections and contours as a DXF drawing in projected coordinates."""
 
 import math
 import re
@@ -14,7 +14,7 @@ from fieldkit.core.files import writing
 from fieldkit.core.i18n import N_, _
 from fieldkit.core.text import fixed, printable
 from fieldkit.formats.crs import from_geographic, parse_crs
-from fieldkit.formats.export.data import Features, Place
+from fieldkit.formats.export.data import ContourLine, Features, Place
 
 _BENCHMARKS, _MARKS, _PLANNED = N_("BENCHMARKS"), N_("MARKS"), N_("MARKS_WITHOUT_HEIGHT")
 _NAMES, _HEIGHTS, _SECTIONS, _NOTES = N_("NAMES"), N_("HEIGHTS"), N_("SECTIONS"), N_("NOTES")
@@ -60,6 +60,12 @@ def write_dxf(path: Path, features: Features, crs: str) -> None:
         space.add_line(start, end, dxfattribs={"layer": _(_SECTIONS)})
     low, high = corners.min(axis=0) - 8 * size, corners.max(axis=0) + 8 * size
     _add_text(space, f"{features.title} - {system.name}", _NOTES, (low[0], low[1] + size), size)
+    _add_text(space, features.reference, _NOTES, (low[0], low[1] + 2.5 * size), size)
+    for title, contours in features.contours.items():
+        layer = re.sub(r"\W+", "_", title.replace("Δ", "D").upper()).strip("_")
+        drawing.layers.add(layer, color=9)
+        for contour in contours:
+            _add_contour(space, contour, layer, crs, size)
     zoom.window(space, low.tolist(), high.tolist())
     with writing(path) as scratch:
         drawing.saveas(scratch)
@@ -68,7 +74,7 @@ def write_dxf(path: Path, features: Features, crs: str) -> None:
 def _vertices(places: list[Place], crs: str, unit_m: float) -> dict[str, Vertex]:
     east, north = from_geographic(crs, [p.latitude for p in places], [p.longitude for p in places])
     return {
-        place.name: (x, y, (place.height_m or 0.0) / unit_m)
+        place.name: (round(x, 3), round(y, 3), round((place.height_m or 0.0) / unit_m, 4))
         for place, x, y in zip(places, east.tolist(), north.tolist(), strict=True)
     }
 
@@ -80,6 +86,17 @@ def _add_mark(space: Modelspace, place: Place, vertex: Vertex, size: float) -> N
     _add_text(space, place.name, _NAMES, (x, y + 0.3 * size), size)
     if place.height_m is not None:
         _add_text(space, f"{fixed(place.height_m, 3)} m", _HEIGHTS, (x, y - size), 0.75 * size)
+
+
+def _add_contour(
+    space: Modelspace, contour: ContourLine, layer: str, crs: str, size: float
+) -> None:
+    """It lies at z = 0, since its level is no height of the ground."""
+    longitudes, latitudes = np.array(contour.points).T
+    points = np.column_stack(from_geographic(crs, latitudes, longitudes)).round(3).tolist()
+    space.add_lwpolyline(points, dxfattribs={"layer": layer})
+    at = {"layer": layer, "insert": points[len(points) // 2]}
+    space.add_text(_literal(contour.label), height=0.6 * size, dxfattribs=at)
 
 
 def _add_text(

@@ -17,11 +17,16 @@ def write_geojson(path: Path, features: Features) -> None:
         for link in features.links
     ]
     body = ",\n".join(members)
-    write_text(path, f'{{"type": "FeatureCollection", "features": [\n{body}\n]}}\n')
+    head = {
+        "type": "FeatureCollection",
+        "vertical_datum": features.datum,
+        "gnss_frame": features.frame,
+    }
+    write_text(path, f'{json.dumps(head, ensure_ascii=False)[:-1]}, "features": [\n{body}\n]}}\n')
 
 
 def _position(place: Place) -> list[float]:
-    return [place.longitude, place.latitude]
+    return [round(place.longitude, 9), round(place.latitude, 9)]
 
 
 def _feature(shape: str, coordinates: object, attributes: Mapping[str, Cell]) -> str:

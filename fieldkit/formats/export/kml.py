@@ -19,6 +19,7 @@ _LINE_STYLES = {"section": ("ff00a5ff", "2.5"), "contour": ("ffffffff", "1.2")}
 def write_kml(path: Path, features: Features) -> None:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _named(root, "Document", features.title)
+    _text(document, "description", html.escape(features.reference))
     _add_styles(document)
     if features.places:
         folder = _named(document, "Folder", _("Marks"))

@@ -24,9 +24,10 @@ class Deliverable(NamedTuple):
     label: str
     endings: tuple[str, ...]
     """The first is offered."""
-    what: Literal["marks", "lines", "book"] | None = None
+    what: Literal["marks", "lines", "book", "pnezd"] | None = None
     has_marks: bool = True
     """It gives heights and coordinates, so their kind and system can be chosen."""
+    semicolons: bool = False
 
 
 DELIVERABLES = (
@@ -40,8 +41,10 @@ DELIVERABLES = (
     Deliverable(N_("Model as a grid, for QGIS and receivers"), (".tif", ".gtx"), has_marks=False),
     Deliverable(N_("Network for GNU Gama"), (".gkf", ".xml"), has_marks=False),
     Deliverable(N_("Every record, as text"), (".jsonl",), has_marks=False),
+    Deliverable(N_("PNEZD points, for controllers and CAD"), (".csv",), "pnezd"),
 )
-_FILE_WORDS = {"marks": N_("marks"), "lines": N_("sections"), "book": N_("book")}
+_FILE_WORDS = {"marks": N_("marks"), "lines": N_("sections"), "book": N_("book"), "pnezd": "pnezd"}
+_SEMICOLONS = ";.csv"
 
 
 class DeliverScreen(BaseScreen):
@@ -69,7 +72,7 @@ class DeliverScreen(BaseScreen):
         return [Action("enter", _("Write"), self._ask)]
 
     def take_key(self, key: Key) -> bool:
-        numbers = [str(number % 10) for number in range(1, len(DELIVERABLES) + 1)]
+        numbers = [str(number % 10) for number in range(1, 11)]
         if key.name not in numbers:
             return self._picker.take_key(key)
         self._picker.row = numbers.index(key.name)
@@ -78,7 +81,7 @@ class DeliverScreen(BaseScreen):
 
     def reload(self) -> None:
         rows = [
-            (str(number % 10), _(item.label), " ".join(item.endings))
+            (str(number % 10) if number <= 10 else "", _(item.label), " ".join(item.endings))
             for number, item in enumerate(DELIVERABLES, 1)
         ]
         self._picker.show(Table("", ("", _("What to write"), _("Format")), rows, "lll"))
@@ -91,6 +94,9 @@ class DeliverScreen(BaseScreen):
         item = DELIVERABLES[self._picker.row]
         stem = self.campaign.path.stem + (f"-{_(_FILE_WORDS[item.what])}" if item.what else "")
         formats = {ending: ending for ending in item.endings if ending not in (".htm", ".xml")}
+        if ".csv" in formats and item.what != "pnezd":
+            spanish = {_SEMICOLONS: _(".csv with semicolons and decimal commas")}
+            formats = {".csv": ".csv"} | spanish | formats
         folder = str(self._folder or self.campaign.path.resolve().parent)
         fields = [
             Field("folder", _("Folder"), folder, _parse_folder, complete=complete_path),
@@ -113,7 +119,8 @@ class DeliverScreen(BaseScreen):
     def _confirm(self, item: Deliverable, values: dict[str, Any]) -> None:
         name = values["name"]
         if not name.lower().endswith(item.endings):
-            name += values.get("ending", item.endings[0])
+            name += values.get("ending", item.endings[0]).lstrip(";")
+        item = item._replace(semicolons=values.get("ending") == _SEMICOLONS)
         path = values["folder"] / name
         self._folder, self._crs = values["folder"], values.get("crs", self._crs) or ""
         write = partial(self._write, item, path, values.get("crs"), values.get("heights"))
@@ -134,7 +141,7 @@ class DeliverScreen(BaseScreen):
             from fieldkit.workflows.deliverables.report import report
 
             asked = GeopotentialOptions((kind,)) if kind else None
-            options = DossierOptions(geopotential=asked, to_crs=crs)
+            options = DossierOptions(geopotential=asked, to_crs=crs, semicolons=item.semicolons)
             if item.endings[0] == ".html":
                 return report(analysis_of(survey), path, options, progress)
             return export(analysis_of(survey), path, item.what, options, progress)

@@ -13,6 +13,7 @@ from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
 from fieldkit.tui.screens.mark_forms import control_form, describe_form, eccentric_form
 from fieldkit.tui.screens.name_dialogs import rename_form, uses_dialog
+from fieldkit.tui.screens.sheet_dialogs import sheet_dialog
 from fieldkit.tui.widgets.form import Field, Form
 from fieldkit.tui.widgets.lists import Picker
 from fieldkit.workflows import edits
@@ -79,6 +80,7 @@ class MarksScreen(BaseScreen):
             actions += [
                 Action("6", _("Rename or merge"), lambda: show(rename_form(self, name))),
                 Action("7", _("Split"), lambda: show(uses_dialog(self, name))),
+                Action("8", _("Sheet and photos"), lambda: show(sheet_dialog(self, name))),
             ]
         return actions
 

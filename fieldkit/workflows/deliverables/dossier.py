@@ -15,6 +15,7 @@ from fieldkit.formats.options import ReadOptions
 from fieldkit.geoid.model import HeightModel
 from fieldkit.gravity.kinds import GeopotentialOptions
 from fieldkit.heights.fit_findings import stored_outliers
+from fieldkit.heights.marks import MarkRecord
 from fieldkit.workflows.analysis import Analysis
 from fieldkit.workflows.geoid.fit import FitResult, fit
 from fieldkit.workflows.gnss.height import HeightResult, heights_of
@@ -36,6 +37,8 @@ class DossierOptions:
     to_crs: str | None = None
     """The system of the eastings and northings to give."""
     title: str | None = None
+    semicolons: bool = False
+    """Write a CSV as a Spanish spreadsheet opens it."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,19 @@ class Dossier:
     @property
     def campaigns(self) -> list[Snapshot]:
         return [source for source in self.survey.sources if isinstance(source, Snapshot)]
+
+    @property
+    def datum(self) -> str:
+        """As the survey or, failing that, its model names it; empty if neither does."""
+        return self.survey.settings.datum or (self.model.datum if self.model else "")
+
+    @property
+    def frame(self) -> str:
+        return self.survey.settings.frame or (self.model.frame if self.model else "")
+
+    def datum_of(self, mark: MarkRecord) -> str:
+        """A GNSS height is in its model's datum, whatever the survey calls its own."""
+        return (self.model.datum if self.model and mark.source == "gnss" else "") or self.datum
 
     @property
     def title(self) -> str:

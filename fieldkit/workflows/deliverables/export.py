@@ -35,8 +35,9 @@ from fieldkit.workflows.deliverables.dossier import (
 from fieldkit.workflows.deliverables.dossier_marks import marks_of, project
 from fieldkit.workflows.deliverables.export_grid import export_grid
 from fieldkit.workflows.deliverables.export_maps import MAP_ENDINGS, export_map
+from fieldkit.workflows.deliverables.export_points import export_points
 
-What = Literal["marks", "lines", "book"]
+What = Literal["marks", "lines", "book", "pnezd"]
 
 _TABLE_ENDINGS = (".csv", ".xlsx")
 _GAMA_ENDINGS = (".gkf", ".xml")
@@ -61,14 +62,16 @@ def export(
     if ending in _GAMA_ENDINGS:
         return _export_gama(network_dossier(analysis, options, progress), path)
     if what == "book":
-        return _export_book(analysis.leveling, path)
+        return _export_book(analysis.leveling, path, options)
     only_network = what == "lines" and ending in _TABLE_ENDINGS
     dossier = (network_dossier if only_network else compile_dossier)(analysis, options, progress)
     marks = marks_of(dossier)
     places = [place for _mark, place in marks.placed]
-    crs = options.to_crs or (local_utm(places) if ending == ".dxf" else None)
+    crs = options.to_crs or (local_utm(places) if ending == ".dxf" or what == "pnezd" else None)
     outside = project(marks, crs)
-    if ending in MAP_ENDINGS:
+    if what == "pnezd":
+        written = export_points(dossier, marks, path, crs)
+    elif ending in MAP_ENDINGS:
         written = export_map(dossier, marks, path, what, crs)
     else:
         written = _export_tables(dossier, marks, path, what)
@@ -82,6 +85,14 @@ def export(
 
 def _check_request(path: Path, what: What | None, options: DossierOptions) -> None:
     ending = path.suffix.lower()
+    if (what == "pnezd" or options.semicolons) and ending != ".csv":
+        raise FieldkitError(
+            _("This ending does not suit the result"),
+            file=path,
+            remedy=_("End the name in one of: {endings}.").format(endings=".csv"),
+        )
+    if what == "pnezd" and options.semicolons:
+        raise FieldkitError(_("PNEZD always has commas"), remedy=_("Leave out --semicolons."))
     if ending not in ENDINGS:
         raise FieldkitError(
             _("The file's ending names no format that can be exported"),
@@ -128,14 +139,14 @@ def _export_gama(dossier: Dossier, path: Path) -> Delivered:
     return Delivered(path, [contents], findings)
 
 
-def _export_book(leveling: Leveling, path: Path) -> Delivered:
+def _export_book(leveling: Leveling, path: Path, options: DossierOptions) -> Delivered:
     if not (book := tables.book_table(leveling.gathered.book)).rows:
         raise FieldkitError(
             _("There is no level book in these sources"),
             remedy=_("Give a campaign, a level book or a digital level's file."),
         )
     annexes = tables.book_annexes(leveling) if path.suffix.lower() == ".xlsx" else ()
-    contents = _write(path, [book, *annexes])
+    contents = _write(path, [book, *annexes], options)
     findings = (*leveling.gathered.findings, *_excluded_in_book(leveling, book))
     return Delivered(path, contents, findings)
 
@@ -143,12 +154,17 @@ def _export_book(leveling: Leveling, path: Path) -> Delivered:
 def _export_tables(
     dossier: Dossier, marks: MarkRecords, path: Path, what: What | None
 ) -> Delivered:
-    survey, points, lines = dossier.survey, tables.marks_table(marks), tables.lines_tables(dossier)
+    survey, points, lines = (
+        dossier.survey,
+        tables.marks_table(dossier, marks),
+        tables.lines_tables(dossier),
+    )
+    options = dossier.options
     if what is None and path.suffix.lower() == ".xlsx":
         leveling = dossier.analysis.leveling
         book = tables.book_table(leveling.gathered.book)
         observed = [*lines, book, *tables.book_annexes(leveling), *tables.network_annexes(leveling)]
-        contents = _write(path, [tables.as_results(points), *observed])
+        contents = _write(path, [tables.as_results(points), *observed], options)
         findings = [*_excluded_in_book(leveling, book), *_correlations(survey)]
         if dossier.geopotential and survey.of(GravityStation):
             message = Phrase(
@@ -157,15 +173,17 @@ def _export_tables(
             findings.append(Finding("not_exported", message))
         return Delivered(path, contents, findings)
     if what == "marks" or (what is None and (len(points.headers) > 1 or not lines)):
-        return Delivered(path, _write(path, [points]), ())
+        return Delivered(path, _write(path, [points], options), ())
     if not lines:
         raise no_sections()
     excluded = dossier.excluded
     note = _("The excluded sections are left out: {sections}.").format(sections=listed(excluded))
-    return Delivered(path, _write(path, lines), [*_correlations(survey)], [note] * bool(excluded))
+    return Delivered(
+        path, _write(path, lines, options), [*_correlations(survey)], [note] * bool(excluded)
+    )
 
 
-def _write(path: Path, offered: Sequence[DataTable]) -> list[str]:
+def _write(path: Path, offered: Sequence[DataTable], options: DossierOptions) -> list[str]:
     """Write the tables that have rows, and say which."""
     if not (filled := [table for table in offered if table.rows]):
         raise FieldkitError(
@@ -175,7 +193,7 @@ def _write(path: Path, offered: Sequence[DataTable]) -> list[str]:
     if path.suffix.lower() == ".xlsx":
         write_xlsx(path, filled)
     elif len(filled) == 1:
-        write_csv(path, filled[0].headers, filled[0].rows)
+        write_csv(path, filled[0].headers, filled[0].rows, semicolons=options.semicolons)
     else:
         raise FieldkitError(
             _("Sections in metres and in m²/s² do not fit in one table"),

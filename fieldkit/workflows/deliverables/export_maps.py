@@ -9,7 +9,7 @@ from fieldkit.core.i18n import _
 from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding, listed
 from fieldkit.core.text import fixed
-from fieldkit.formats.export.data import ContourLine, Features, Link, Place
+from fieldkit.formats.export.data import NOT_STATED, ContourLine, Features, Link, Place
 from fieldkit.formats.export.geojson import write_geojson
 from fieldkit.formats.export.kml import write_kml
 from fieldkit.heights.marks import MarkRecords
@@ -26,7 +26,7 @@ def export_map(
     dossier: Dossier, marks: MarkRecords, path: Path, what: str | None, crs: str | None
 ) -> Delivered:
     """The result holds only the findings of the writing itself."""
-    ending, places = path.suffix.lower(), _places(marks)
+    ending, places = path.suffix.lower(), _places(dossier, marks)
     lines = [record for table in lines_tables(dossier) for record in table.records()]
     links = [
         Link(str(line["id"]), places[start], places[end], line)
@@ -37,7 +37,9 @@ def export_map(
         dossier.title,
         [] if what == "lines" else list(places.values()),
         [] if what == "marks" else links,
-        _contours(dossier, marks) if ending == ".kml" and what is None else {},
+        _contours(dossier, marks) if ending != ".geojson" and what is None else {},
+        dossier.datum or NOT_STATED,
+        dossier.frame or NOT_STATED,
     )
     if not (features.places or features.links or features.contours):
         raise FieldkitError(
@@ -64,7 +66,7 @@ def _write_drawing(path: Path, features: Features, crs: str | None) -> None:
     write_dxf(path, features, crs)
 
 
-def _places(marks: MarkRecords) -> dict[str, Place]:
+def _places(dossier: Dossier, marks: MarkRecords) -> dict[str, Place]:
     return {
         mark.name: Place(
             mark.name,
@@ -74,7 +76,7 @@ def _places(marks: MarkRecords) -> dict[str, Place]:
             mark.description,
             record,
         )
-        for mark, record in zip(marks.values(), marks_table(marks).records(), strict=True)
+        for mark, record in zip(marks.values(), marks_table(dossier, marks).records(), strict=True)
         if mark.place
     }
 

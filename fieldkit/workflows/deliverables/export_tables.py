@@ -1,13 +1,14 @@
 """Marks, sections and the level book as tables that fieldkit's own reader takes back."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from fieldkit.campaign.history import book_corrections, other_corrections
 from fieldkit.campaign.snapshot import Snapshot
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Section
+from fieldkit.formats.crs import parse_crs
 from fieldkit.formats.csv_out import Cell, cell_text
-from fieldkit.formats.export.data import DataTable
+from fieldkit.formats.export.data import NOT_STATED, DataTable
 from fieldkit.heights.marks import MarkRecord, MarkRecords
 from fieldkit.leveling.book import BookLine, Run, intermediate_rises
 from fieldkit.leveling.setups import SIDES, Setup, Verdict
@@ -18,12 +19,27 @@ from fieldkit.workflows.leveling.sections import section_json
 Record = dict[str, Cell]
 
 _READ_AS_OBSERVED = ("height_m", "sigma_m", "c_m2s2", "sigma_m2s2", "ellipsoidal_height_m")
+_MARK_PLACES = {"latitude": 9, "longitude": 9} | dict.fromkeys(
+    ("easting", "northing", "geoid_m", "model_dn_m", "unofficial_height_m", "vertical_rms_m"), 3
+)
+_RESULT_PLACES = {"redundancy": 3, "tau": 2}
 
 
-def marks_table(marks: MarkRecords) -> DataTable:
+def marks_table(dossier: Dossier, marks: MarkRecords) -> DataTable:
     kinds = list(dict.fromkeys(kind for mark in marks.values() for kind in mark.physical_m))
+    in_degrees = (crs := dossier.options.to_crs) and not parse_crs(crs).is_projected
     records = [
-        _mark_record(mark) | {f"{kind}_m": mark.physical_m.get(kind) for kind in kinds}
+        _rounded(
+            _mark_record(mark) | {f"{kind}_m": mark.physical_m.get(kind) for kind in kinds},
+            _MARK_PLACES
+            | ({"easting": 9, "northing": 9} if in_degrees else {})
+            | ({"height_m": 3, "sigma_m": 3} if mark.source == "gnss" else {}),
+            4,
+        )
+        | {
+            "vertical_datum": "" if mark.source is None else dossier.datum_of(mark) or NOT_STATED,
+            "gnss_frame": (dossier.frame or NOT_STATED) if mark.position else "",
+        }
         for mark in marks.values()
     ]
     if any(mark.position and mark.doubtful for mark in marks.values()):
@@ -33,6 +49,16 @@ def marks_table(marks: MarkRecords) -> DataTable:
                 ("unofficial" if mark.doubtful else "table") if mark.position else ""
             )
     return DataTable.of(_("Marks"), records, always=1)
+
+
+def _rounded(record: Record, places: Mapping[str, int], otherwise: int) -> Record:
+    """To what was measured. A sigma never rounds to zero, which would read back as fixed."""
+    for key, value in record.items():
+        if isinstance(value, float):
+            digits = places.get(key, otherwise)
+            least = 10.0**-digits if value and key.startswith("sigma") else 0.0
+            record[key] = round(value, digits) or least
+    return record
 
 
 def _mark_record(mark: MarkRecord) -> Record:
@@ -77,7 +103,11 @@ def lines_tables(dossier: Dossier) -> list[DataTable]:
     used, adjusted = dossier.analysis.leveling.gathered.used, dossier.adjusted
     residual = "residual_m2s2" if adjusted and adjusted.geopotential else "residual_m"
     results: dict[str, Record] = {
-        result.id: {residual: result.residual, "redundancy": result.redundancy, "tau": result.tau}
+        result.id: _rounded(
+            {residual: result.residual, "redundancy": result.redundancy, "tau": result.tau},
+            _RESULT_PLACES,
+            5,
+        )
         for result in (adjusted.sections if adjusted else ())
     }
     two_way = any(section.run_misclosure is not None for section in used)

@@ -1,13 +1,11 @@
 """The survey report: one HTML file, findings first, with a chapter for all that the data allow."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 from fieldkit.campaign import history
-from fieldkit.campaign.describe import local_time
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import check_output, write_text
 from fieldkit.core.i18n import _
@@ -32,12 +30,12 @@ from fieldkit.workflows.deliverables.dossier import (
 )
 from fieldkit.workflows.deliverables.dossier_fields import leveling_sigma, model_fields
 from fieldkit.workflows.deliverables.dossier_marks import beyond, marks_of, project
-from fieldkit.workflows.deliverables.report_sheets import Sheets, map_point
+from fieldkit.workflows.deliverables.report_conclusion import beside_the_loops, conclusion
+from fieldkit.workflows.deliverables.report_sheets import Sheets, days_of, map_point
 from fieldkit.workflows.geoid.model_view import model_blocks
 from fieldkit.workflows.leveling.book import book_view
 from fieldkit.workflows.network.adjust import AdjustResult
 
-_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _FLAGS_A_MARK = ("control_conflict", "outlier", "check_failed", "heights_differ")
 
 
@@ -66,7 +64,7 @@ def report(
     crs = options.to_crs or _fitting_utm(marks)
     findings = survey.standing([*dossier.findings, *project(marks, crs)])
     progress(_("Drawing the report"), 0)
-    chapters = [chapter for chapter in _chapters(dossier, marks, findings) if chapter.blocks]
+    chapters = [chapter for chapter in _chapters(dossier, marks, findings, crs) if chapter.blocks]
     page = Page(
         _("Survey report"),
         dossier.title,
@@ -75,6 +73,7 @@ def report(
         facts=[(label, value) for label, value in _facts(dossier, marks, crs) if value],
         figures=list(_figures(dossier, marks)),
         signatures=(_("Surveyed by"), _("Checked by"), _("Place and date")),
+        conclusion=conclusion(dossier, marks, findings),
     )
     write_text(path, render_page(page))
     return Delivered(path, [chapter.title for chapter in chapters], findings, crs=crs)
@@ -86,20 +85,19 @@ def _fitting_utm(marks: MarkRecords) -> str | None:
 
 
 def _facts(dossier: Dossier, marks: MarkRecords, crs: str | None) -> Iterator[tuple[str, str]]:
-    settings, model = dossier.survey.settings, dossier.model
+    model = dossier.model
     times = [s.time for s in dossier.sections] + [p.time for p in dossier.survey.of(Position)]
-    days = sorted({local_time(time)[:10] for time in times if _ISO_DAY.match(time)})
     yield _("Issued"), date.today().isoformat()
-    yield _("Observed on"), " – ".join(dict.fromkeys(days[:1] + days[-1:]))
+    yield _("Observed on"), days_of(times)
     yield _("Crews"), listed(sorted({s.crew for s in dossier.sections} - {""}))
     yield _("Instruments"), listed(sorted({s.instrument for s in dossier.sections} - {""}))
     yield _("Sources"), listed((path.name for path in dossier.survey.paths()), 30)
     files = (v.listing.file for campaign in dossier.campaigns for v in campaign.library.standing)
     yield _("Imported files"), listed(dict.fromkeys(files), 12)
     yield _("State of the campaign"), dossier.survey.state or ""
-    yield _("Vertical datum"), settings.datum or (model.datum if model else "")
+    yield _("Vertical datum"), dossier.datum or _("not stated")
     yield _("Benchmarks"), listed(name for name, mark in marks.items() if mark.source == "control")
-    yield _("Reference frame"), settings.frame or (model.frame if model else "")
+    yield _("Reference frame"), dossier.frame or (_("not stated") if marks.placed else "")
     yield _("Eastings and northings"), parse_crs(crs).name if crs and marks.placed else ""
     if model:
         name = _("fitted for this report") if dossier.fit else model.name
@@ -125,7 +123,7 @@ def _figures(dossier: Dossier, marks: MarkRecords) -> Iterator[tuple[str, str]]:
 
 
 def _chapters(
-    dossier: Dossier, marks: MarkRecords, findings: Sequence[Finding]
+    dossier: Dossier, marks: MarkRecords, findings: Sequence[Finding], crs: str | None
 ) -> Iterator[Chapter]:
     flagged = {name for f in findings if f.kind in _FLAGS_A_MARK for name in f.items}
     points = [
@@ -146,14 +144,14 @@ def _chapters(
         yield Chapter(_("Gravimeter network"), dossier.gravimeter.view())
     yield Chapter(_("Contour maps"), list(_contour_maps(dossier, marks, points)))
     yield Chapter(_("Height model and its validation"), _model_blocks(dossier))
-    yield Chapter(_("GNSS heights"), _gnss_blocks(dossier))
+    yield Chapter(_("GNSS heights"), _gnss_blocks(dossier, marks))
     yield Chapter(
         _("Level book"), book_view(dossier.survey, dossier.analysis.leveling.gathered.book)
     )
     kept = (history.other_corrections, history.accepted_findings, history.imported_files)
     tables = (table(campaign) for campaign in dossier.campaigns for table in kept)
     yield Chapter(_("History of the campaign"), [table for table in tables if table.rows])
-    yield Chapter(_("Mark sheets"), list(Sheets(dossier, marks, findings)), new_page=True)
+    yield Chapter(_("Mark sheets"), list(Sheets(dossier, marks, findings, crs)), new_page=True)
 
 
 def _map_lines(dossier: Dossier) -> list[MapLine]:
@@ -166,7 +164,14 @@ def _map_lines(dossier: Dossier) -> list[MapLine]:
         for section in finding.items
     }
     styles |= dict.fromkeys(dossier.excluded, "excluded")
-    return [MapLine(s.start, s.end, styles.get(s.id, "section")) for s in dossier.sections]
+    cited = {item for finding in dossier.findings for item in finding.items}
+    if dossier.adjusted and dossier.adjusted.loops:  # A conflict of benchmarks cites their ties.
+        failed = (loop for loop in dossier.adjusted.loops.loops if not loop.ok)
+        cited.update(section for loop in failed for section in loop.sections)
+    return [
+        MapLine(s.start, s.end, styles.get(s.id, "section"), s.id if s.id in cited else "")
+        for s in dossier.sections
+    ]
 
 
 def _network_chapters(dossier: Dossier) -> Iterator[Chapter]:
@@ -174,7 +179,8 @@ def _network_chapters(dossier: Dossier) -> Iterator[Chapter]:
         return
     gravity = dossier.geopotential
     if adjusted.loops:
-        yield Chapter(_("Loops"), [_rejoined(block) for block in adjusted.loops.loop_blocks()])
+        loops = map(_rejoined, adjusted.loops.loop_blocks())
+        yield Chapter(_("Loops"), [*loops, *beside_the_loops(dossier)])
     heights = [*adjusted.height_blocks(), *(gravity.height_blocks() if gravity else ())]
     yield Chapter(_("Adjusted heights"), [*adjusted.summary_blocks(), *map(_by_name, heights)])
     yield Chapter(
@@ -249,9 +255,15 @@ def _model_blocks(dossier: Dossier) -> Sequence[Block]:
     return model_blocks(dossier.model) if dossier.model else ()
 
 
-def _gnss_blocks(dossier: Dossier) -> Sequence[Block]:
-    if dossier.heights:
-        return replace(dossier.heights, notes=()).view()
+def _gnss_blocks(dossier: Dossier, marks: MarkRecords) -> Sequence[Block]:
+    if heights := dossier.heights:
+        leveled = {name for name, mark in marks.items() if mark.is_leveled}
+        points = [point for point in heights.points if point.position.name not in leveled]
+        note = _("A leveled mark keeps its leveled height. GNSS on it is only a check.")
+        blocks = replace(
+            heights, points=points, notes=[note] * (len(points) < len(heights.points))
+        ).view()
+        return [block for block in blocks if isinstance(block, str) or block.rows]
     if dossier.model and (periods := dossier.analysis.judgement.timeline.periods):
         return [periods_table(periods)]
     if dossier.survey.of(Position):

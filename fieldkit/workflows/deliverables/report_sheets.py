@@ -1,14 +1,19 @@
-"""A sheet for each mark: its height, its place, and the observations that reach it."""
+"""A sheet for each mark: its height, place and monument, and the observations that reach it."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from markupsafe import Markup
 
+from fieldkit.campaign.describe import local_time
+from fieldkit.campaign.photos import pictures
 from fieldkit.core.i18n import N_, _
 from fieldkit.core.items import GravityStation, Section
+from fieldkit.core.monuments import LABELS, Inspection, Monument, Photo, monuments
 from fieldkit.core.results import Finding, Table
 from fieldkit.core.text import fixed
+from fieldkit.formats.crs import parse_crs
 from fieldkit.gravity.kinds import HEIGHT_KINDS
 from fieldkit.heights.marks import MarkRecord, MarkRecords
 from fieldkit.report.blocks import Facts, Sheet
@@ -18,6 +23,7 @@ from fieldkit.report.symbols import MapPoint
 from fieldkit.workflows.deliverables.dossier import Dossier
 
 MOST_SKETCHES = 2000
+_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 
 _SOURCES = {
     "control": N_("Benchmark"),
@@ -35,8 +41,20 @@ def map_point(mark: MarkRecord) -> MapPoint:
 
 
 class Sheets:
-    def __init__(self, dossier: Dossier, marks: MarkRecords, findings: Sequence[Finding]) -> None:
-        self._marks = marks
+    def __init__(
+        self, dossier: Dossier, marks: MarkRecords, findings: Sequence[Finding], crs: str | None
+    ) -> None:
+        self._dossier, self._marks, survey = dossier, marks, dossier.survey
+        self._system = parse_crs(crs).name if crs else ""
+        self._monuments = monuments(survey.of(Monument))
+        self._inspections: dict[str, list[Inspection]] = defaultdict(list)
+        for inspection in dict.fromkeys(survey.of(Inspection)):
+            self._inspections[inspection.name].append(inspection)
+        held = {key: jpeg for one in dossier.campaigns for key, jpeg in pictures(one).items()}
+        self._photos: dict[str, dict[bytes, Photo]] = defaultdict(dict)
+        for photo in sorted(survey.of(Photo), key=lambda photo: (photo.is_sketch, photo.file)):
+            if photo.sha256 in held:
+                self._photos[photo.name][held[photo.sha256]] = photo
         self._ties: dict[str, list[Section]] = defaultdict(list)
         for section in dossier.sections:
             for name in {section.start, section.end}:
@@ -52,10 +70,40 @@ class Sheets:
                 self._findings[item].append(number)
 
     def __iter__(self) -> Iterator[Sheet]:
-        for mark in self._marks.values():
-            facts = Facts([*_heights(mark), *_place(mark), *_gnss(mark), *self._others(mark)])
-            tables = [self._ties_table(mark.name)] if self._ties[mark.name] else []
-            yield Sheet(mark.name, _(_SOURCES[mark.source]), facts, tables, self._sketch(mark))
+        """Leveled or described marks come first, a page each. Mere points share pages."""
+        yield from sorted(map(self._sheet, self._marks.values()), key=lambda s: not s.own_page)
+
+    def _sheet(self, mark: MarkRecord) -> Sheet:
+        name, photos = mark.name, self._photos[mark.name]
+        own_page = bool(name in self._monuments or photos or self._inspections[name])
+        own_page |= bool(self._ties[name] or mark.is_leveled) and len(self._marks) <= MOST_SKETCHES
+        facts = [*_heights(mark), *self._whence(mark), *_place(mark, self._system), *_gnss(mark)]
+        if own_page:  # What is empty leaves a line to fill in by hand.
+            monument = self._monuments.get(name, Monument(name))
+            facts += ((_(label), getattr(monument, key)) for key, label in LABELS.items())
+        tables = [self._ties_table(name)] if self._ties[name] else []
+        if rows := sorted((i.date, i.by, i.state) for i in self._inspections[name]):
+            headers = _("Date"), _("By whom"), _("Condition")
+            tables.append(Table(_("Inspections"), headers, rows, "lll"))
+        return Sheet(
+            name,
+            _(_SOURCES[mark.source]),
+            Facts([*facts, *self._others(mark)]),
+            tables,
+            self._sketch(mark),
+            [(jpeg, _caption(photo)) for jpeg, photo in photos.items()],
+            own_page,
+        )
+
+    def _whence(self, mark: MarkRecord) -> Iterator[tuple[str, str]]:
+        if mark.height_m is not None:
+            yield _("Vertical datum"), self._dossier.datum_of(mark) or _("not stated")
+            yield _("Method"), _(_SOURCES[mark.source])
+        times = [s.time for s in self._ties[mark.name]] + [p.position.time for p in mark.gnss]
+        if days := days_of(times):
+            yield _("Observed on"), days
+        if mark.place:
+            yield _("Reference frame"), self._dossier.frame or _("not stated")
 
     def _others(self, mark: MarkRecord) -> Iterator[tuple[str, str]]:
         if mark.name in self._gravity:
@@ -110,14 +158,25 @@ def _heights(mark: MarkRecord) -> Iterator[tuple[str, str]]:
         yield _("Geopotential number C"), f"{fixed(mark.c_m2s2, 4)}{sigma} m²/s²"
 
 
-def _place(mark: MarkRecord) -> Iterator[tuple[str, str]]:
+def _caption(photo: Photo) -> str:
+    return ", ".join(filter(None, (_("Sketch") if photo.is_sketch else photo.file, photo.date)))
+
+
+def days_of(times: Iterable[str]) -> str:
+    """The first day and the last."""
+    days = sorted({local_time(time)[:10] for time in times if _ISO_DAY.match(time)})
+    return " – ".join(dict.fromkeys(days[:1] + days[-1:]))
+
+
+def _place(mark: MarkRecord, system: str) -> Iterator[tuple[str, str]]:
     if mark.place:
         latitude, longitude = mark.place
         angles = sexagesimal(latitude, "NS", 4), sexagesimal(longitude, "EW", 4)
         yield _("Latitude, longitude"), " · ".join(angles)
     if mark.grid:
         places = 9 if max(map(abs, mark.grid)) <= 360 else 3
-        yield _("Easting, northing"), " · ".join(fixed(value, places) for value in mark.grid)
+        figures = " · ".join(fixed(value, places) for value in mark.grid)
+        yield _("Easting, northing"), f"{figures} ({system})"
 
 
 def _gnss(mark: MarkRecord) -> Iterator[tuple[str, str]]:
@@ -129,10 +188,17 @@ def _gnss(mark: MarkRecord) -> Iterator[tuple[str, str]]:
         ]
         h, n, dn = (f"({term})" if at and term[0] == "-" else term for at, term in enumerate(terms))
         text = f"{h} − {n} + {dn} = {fixed(point.height_m, 3)} m"
+        label = "GNSS: h − N + ΔN"
+        if mark.is_leveled and None not in (mark.height_m, point.height_m):
+            apart_mm = ((point.height_m or 0.0) - (mark.height_m or 0.0)) * 1000
+            label, text = (
+                _("GNSS check"),
+                f"h = {h} m; GNSS − H = {fixed(apart_mm, 0, sign=True)} mm",
+            )
         if not point.official:
             text = _("{height}, NOT official: {reasons}").format(
                 height=text, reasons="; ".join(point.reasons)
             )
         elif not point.checked:
             text += f", {_('not checked')}"
-        yield "GNSS: h − N + ΔN", text
+        yield label, text

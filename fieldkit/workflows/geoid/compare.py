@@ -1,7 +1,8 @@
-"""Two sets of heights or positions, compared mark by mark."""
+"""Two sets of heights or positions, compared by mark, by pair of marks or by section."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Literal
 
 import numpy as np
@@ -13,19 +14,26 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
 from fieldkit.core.phrases import Figure, Phrase
-from fieldkit.core.places import SAME_PLACE_M
+from fieldkit.core.places import SAME_PLACE_M, Spot
 from fieldkit.core.results import Finding, Progress, listed, silent
+from fieldkit.core.text import natural_order
 from fieldkit.heights.fitting import fit_positions
 from fieldkit.heights.pairs import near_names, occupied_marks
+from fieldkit.heights.pairwise import PairDifference, Rises, pair_differences, run_findings
 from fieldkit.heights.verdict import Standard, point_heights, unofficial_findings
+from fieldkit.leveling.tolerance import tolerance_class
+from fieldkit.network.preparation import no_sections
 from fieldkit.workflows.analysis import Analysis
 from fieldkit.workflows.geoid.compare_result import Comparison, Difference, Kind, Statistics
 
 By = Literal["positions", "heights"]
+Per = Literal["mark", "pair", "section"]
 
 _LEAST_M = 0.005
 """An offset or an outlier smaller than this is not worth a finding."""
 _FALSE_ALARM = 0.02
+_LEAST_SHIFT_M = 0.05
+_MOST_PAIRED = 500
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +49,7 @@ def compare(
     second: Analysis | None = None,
     *,
     by: By | None = None,
+    per: Per = "mark",
     progress: Progress = silent,
 ) -> Comparison:
     """Second minus first. With no second, one survey's GNSS heights minus its leveled ones.
@@ -69,9 +78,19 @@ def compare(
     unpaired = list(near_names(only_second, only_first))
     points = [_difference(name, one, other) for name in one.values_m if name in other.values_m]
     findings = list(dict.fromkeys([*one.findings, *other.findings, *unpaired]))
-    if not points:
+    spots = {
+        mark.name: Spot(mark.latitude, mark.longitude)
+        for analysis in reversed(both)
+        for mark in analysis.survey.marks().values()
+        if mark.latitude is not None and mark.longitude is not None
+    }
+    pairs = _pairs(per, sides, both, spots)
+    if not (points if per == "mark" else pairs):
         raise _nothing_shared(one, other, findings)
-    findings += [*_height_findings(points, (one.kind, other.kind)), *_moved(points)]
+    if per == "mark":
+        findings += _height_findings(points, (one.kind, other.kind))
+    tolerance = tolerance_class(first.survey.settings.tolerance_class)
+    findings += [*run_findings(pairs, tolerance), *_shifted(points), *_moved(points)]
     fitted = {mark.name for mark in model.marks if mark.role == "fit"} if model else set()
     uses_model = "model" in (one.kind, other.kind)
     return Comparison(
@@ -81,7 +100,35 @@ def compare(
         only_second=only_second,
         in_model=[point.name for point in points if uses_model and point.name in fitted],
         findings=findings,
+        pairs=pairs,
+        spots=spots,
     )
+
+
+def _pairs(
+    per: Per, sides: Sequence[_Side], both: Sequence[Analysis], spots: dict[str, Spot]
+) -> list[PairDifference]:
+    if per == "mark":
+        return []
+    if per == "pair":
+        shared = sorted(sides[0].values_m.keys() & sides[1].values_m.keys(), key=natural_order)
+        if len(shared) > _MOST_PAIRED:
+            raise FieldkitError(
+                _("These are too many marks to compare in every pair"),
+                value=len(shared),
+                remedy=_("Use --per section."),
+            )
+        rises = [Rises(side.values_m) for side in sides]
+        return list(pair_differences(combinations(shared, 2), rises[0], rises[1], spots))
+    used = [analysis.leveling.gathered.used for analysis in both]
+    if not any(used):
+        raise no_sections()
+    rises = [
+        Rises(side.values_m, used[at] if side.kind == "leveled" else ())
+        for at, side in enumerate(sides)
+    ]
+    joined = Rises({}, (section for sections in used for section in sections)).runs
+    return list(pair_differences(joined, rises[0], rises[1], spots))
 
 
 def _positions(analysis: Analysis) -> _Side:
@@ -139,6 +186,26 @@ def _height_findings(points: Sequence[Difference], kinds: tuple[Kind, Kind]) -> 
             )
             text = message.format(size=Figure(1000 * rest.mean_m, 0, sign=True))
             yield Finding("offset", text, (), rest.mean_m)
+
+
+def _shifted(points: Sequence[Difference]) -> Iterator[Finding]:
+    """A sideways shift that the marks share, well beyond their scatter about it."""
+    shifts_m = np.array([(p.east_m, p.north_m) for p in points if p.east_m is not None], float)
+    if len(shifts_m) < 3:
+        return
+    east_m, north_m = common_m = np.median(shifts_m, axis=0)
+    size_m = float(np.hypot(east_m, north_m))
+    scatter_m = float(np.median(np.linalg.norm(shifts_m - common_m, axis=1)))
+    if size_m > max(_LEAST_SHIFT_M, 4 * scatter_m / len(shifts_m) ** 0.5):
+        message = Phrase(
+            "The second set lies {size} m to one side of the first: {east} m east and {north} m "
+            "north. Check that both use one base, frame and datum."
+        ).format(
+            size=Figure(size_m, 2),
+            east=Figure(float(east_m), 2, sign=True),
+            north=Figure(float(north_m), 2, sign=True),
+        )
+        yield Finding("horizontal_shift", message, (), size_m)
 
 
 def _moved(points: Sequence[Difference]) -> Iterator[Finding]:

@@ -1,19 +1,22 @@
 """A comparison as JSON and as text."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fieldkit.core.i18n import N_, _
+from fieldkit.core.places import Spot
 from fieldkit.core.results import Block, Finding, Table, listed
 from fieldkit.core.text import fixed
+from fieldkit.heights.pairwise import PairDifference
 from fieldkit.workflows.geoid.model_view import millimetres
 
 Kind = Literal["ellipsoidal", "leveled", "model", "geoid"]
 
+_MOST_PAIRS_SHOWN = 60
 _KINDS: dict[Kind, str] = {
     "ellipsoidal": N_("ellipsoidal heights"),
     "leveled": N_("leveled or stated heights"),
@@ -70,6 +73,8 @@ class Comparison:
     in_model: Sequence[str]
     """Compared marks that the model was fitted to."""
     findings: Sequence[Finding]
+    pairs: Sequence[PairDifference] = ()
+    spots: Mapping[str, Spot] = field(default_factory=dict)
 
     @property
     def statistics(self) -> dict[str, Statistics]:
@@ -78,6 +83,7 @@ class Comparison:
             "height": [point.difference_m for point in self.points],
             "east": [point.east_m for point in self.points if point.east_m is not None],
             "north": [point.north_m for point in self.points if point.north_m is not None],
+            "pair": [pair.difference_m for pair in self.pairs],
         }
         return {name: Statistics.of(values) for name, values in components.items() if values}
 
@@ -86,6 +92,11 @@ class Comparison:
             "first": self.kinds[0],
             "second": self.kinds[1],
             "points": [asdict(point) for point in self.points],
+            "pairs": [
+                {"from": p.start, "to": p.end, "first_m": p.first_m, "second_m": p.second_m}
+                | {"difference_m": p.difference_m, "distance_m": p.distance_m}
+                for p in self.pairs
+            ],
             "statistics": {name: asdict(figures) for name, figures in self.statistics.items()},
             "only_first": list(self.only_first),
             "only_second": list(self.only_second),
@@ -101,7 +112,7 @@ class Comparison:
         )
         return [
             heading.format(first=first, second=second),
-            self._differences(),
+            self._pairs() if self.pairs else self._differences(),
             self._summary(),
             *(note.format(names=listed(names)) for names, note in notes if names),
         ]
@@ -119,8 +130,26 @@ class Comparison:
         ]
         return Table("", headers, rows)
 
+    def _pairs(self) -> Table:
+        largest = sorted(self.pairs, key=lambda pair: -abs(pair.difference_m))[:_MOST_PAIRS_SHOWN]
+        rows = [
+            (
+                *(p.start, p.end, fixed(p.first_m, 4, sign=True), fixed(p.second_m, 4, sign=True)),
+                millimetres(p.difference_m, sign=True),
+                fixed(p.distance_m and p.distance_m / 1000, 2),
+                millimetres(
+                    abs(p.difference_m) / (p.distance_m / 1000) ** 0.5 if p.distance_m else None
+                ),
+            )
+            for p in largest
+        ]
+        title = _("Height differences, the {shown} of {count} that agree least")
+        headers = _("From"), _("To"), _("First (m)"), _("Second (m)"), "mm", "km", "mm/√km"
+        return Table(title.format(shown=len(rows), count=len(self.pairs)), headers, rows, "llrrrrr")
+
     def _summary(self) -> Table:
         labels = {"height": _("Height (mm)"), "east": _("East (mm)"), "north": _("North (mm)")}
+        labels["pair"] = _("Pairs (mm)")
         headers = ("", "n", _("Mean"), _("Std. dev."), "RMS", _("Median"), _("Min."), _("Max."))
         rows = [(labels[name], *figures.cells()) for name, figures in self.statistics.items()]
         return Table("", headers, rows)

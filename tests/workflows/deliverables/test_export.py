@@ -170,7 +170,7 @@ def test_no_cell_can_run_as_a_formula(export, odd):
 
 def test_map_programs_find_no_markup_or_codes(export, odd):
     descriptions = minidom.parse(str(export("o.kml", odd))).getElementsByTagName("description")
-    assert {d.firstChild.data for d in descriptions} == {
+    assert {d.firstChild.data for d in descriptions[1:]} == {
         html.escape(f"<i>{n}</i>") for n in HOSTILE
     }
     names = {entity[1] for entity in dxf_entities(export("o.dxf", odd)) if entity[8] == "NAMES"}
@@ -259,9 +259,9 @@ def test_only_an_official_and_undisputed_gnss_height_is_a_height(export, cli, wr
     points = write("points.csv", HEADER + text)
     inside, far, *_two = cli("height", points, "--model", "dolores", "--json").json["points"]
     marks = {m["name"]: m for m in csv_records(export("m.csv", points, "--model", "dolores"))}
-    assert float(marks["IN"]["height_m"]) == pytest.approx(inside["height_m"], abs=1e-9)
+    assert float(marks["IN"]["height_m"]) == round(inside["height_m"], 3)
     assert (marks["FAR"]["height_m"], marks["TWO"]["height_m"]) == ("", "")
-    assert float(marks["FAR"]["unofficial_height_m"]) == pytest.approx(far["height_m"], abs=1e-9)
+    assert float(marks["FAR"]["unofficial_height_m"]) == round(far["height_m"], 3)
     assert [f["kind"] for f in export.result["findings"]] == ["extrapolated", "heights_differ"]
 
 
@@ -270,7 +270,7 @@ def test_physical_heights_are_those_of_adjust(export, cli):
     marks = {mark["name"]: mark for mark in csv_records(export("m.csv", *arguments))}
     for point in cli("adjust", *arguments, "--json").json["points"]:
         found = [float(marks[point["name"]][key]) for key in ("height_m", "dynamic_m", "c_m2s2")]
-        assert found == pytest.approx([point["normal_m"], point["dynamic_m"], point["c_m2s2"]])
+        assert found == [round(point[key], 4) for key in ("normal_m", "dynamic_m", "c_m2s2")]
 
 
 def test_gama_and_grids_are_reached_by_their_endings(export, cli, tmp_path):
