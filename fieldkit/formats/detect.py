@@ -1,7 +1,11 @@
-"""Recognise a file by its content, and hand it to the module that reads its format."""
+"""Recognise a file by its content, and hand it to the module that reads its format.
+
+A new format is a module with ``read(path, options)``, and one line in a table here.
+"""
 
 import codecs
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -12,10 +16,14 @@ from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
 from fieldkit.core.survey import Contents
 from fieldkit.formats.options import ReadOptions
+from fieldkit.formats.packed import GZIP_MAGIC, HEAD_BYTES, gunzipped_head, workbook_words
+from fieldkit.formats.unread import unread_format
 
-_HEAD_BYTES = 65536
-_COMPRESSED = (b"\x1f\x8b", b"BZh", b"\x1f\x9d")
+_COMPRESSED = (GZIP_MAGIC, b"BZh", b"\x1f\x9d")
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 CAMPAIGNS = ("campaign", "records")
+
+# Each module with a pattern for the start of its files. The first that matches wins.
 _SIGNATURES = (
     ("records", rb'\A\{"format": ?"fieldkit-campaign"'),
     ("rinex", rb"\A.{60}(RINEX VERSION / TYPE|CRINEX VERS)"),
@@ -27,27 +35,56 @@ _SIGNATURES = (
     ("gsi", rb"(?m)^\*?(11|41)[\d.]{4}[+-]\S{8}"),
     ("scintrex", rb"(?m)^/.*(CG-5|CG-6)"),
     ("pos", rb"(?m)^% *(program +:|GPST +|UTC +|JST +)"),
+    ("controllers.jobxml", rb"(?s)\A\s*<(.*<)?(\w+:)?JOBFile\b"),
+    ("controllers.rw5", rb"(?m)^ *(JB,NM|MO,AD\d|GPS,PN)"),
+    ("controllers.csrs_ppp", rb"(?m)^ *(HDR\s+GRP|POS\s+CRD)\s"),
+    ("controllers.opus", rb"NGS\s+OPUS(-\w+)?\s+SOLUTION\s+REPORT"),
+    ("controllers.llh", rb"\A\s*\d{4}(/\d\d/\d\d)?\s+[\d:.]+(\s+-?\d+\.\d+){3}\s+\d\s+\d+\s+\d+\."),
     ("nmea", rb"\$[A-Z]{4,6}\d*,[\x20-\x7e]*\*[0-9A-Fa-f]{2}|\$G[A-Z](GGA|GNS|RMC),"),
 )
+# Apps' tables, by a heading of their own, in text or in a workbook. Any other is a plain table.
+_HEADINGS = (
+    ("controllers.reachview2", rb"(?i)collection[ _]*start"),
+    ("controllers.emlid_flow", rb"(?i)lateral[ _]*rms|averaging[ _]*start|antenna.height.units"),
+    ("controllers.sw_maps", rb"(?i)instrument[ _]*ht|fix[ _]*id\b"),
+)
+_READ_GZIPPED = ("controllers.jobxml",)
 
 
 def detect(path: Path) -> str:
     """One of ``CAMPAIGNS``, or the name of the module in this package that reads the file."""
-    head = read_head(path, _HEAD_BYTES)
+    head = read_head(path, HEAD_BYTES)
     if not head:
         raise FieldkitError(_("The file is empty"), file=path, remedy=_("Copy or export it again."))
+    if unread_format(path, head):
+        return "unread"
     if head.startswith(SQLITE_MAGIC) or (path.suffix.lower() == ".fieldkit" and b"\0" in head):
         return "campaign"
     if head.startswith(_COMPRESSED):
-        return "rinex"
+        inner = _first(_SIGNATURES, _plain(gunzipped_head(head)))
+        return inner if inner in _READ_GZIPPED else "rinex"
     if head.startswith(b"PK\x03\x04"):
         if re.search(rb"\[Content_Types\]\.xml|xl/|opendocument\.spreadsheet|META-INF/", head):
-            return "table"
+            return _first(_HEADINGS, workbook_words(path))
         return "kml" if b".kml" in head else "rinex"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+    if head.startswith(_OLD_WORKBOOK):
+        return _first(_HEADINGS, head.replace(b"\0", b""))
+    return _first((*_SIGNATURES, *_HEADINGS), _plain(head))
+
+
+def _first(signatures: Iterable[tuple[str, bytes]], head: bytes) -> str:
+    return next((name for name, pattern in signatures if re.search(pattern, head)), "table")
+
+
+def _plain(head: bytes) -> bytes:
+    """With no byte-order mark, and UTF-16 or UTF-32 as UTF-8."""
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        head = head.decode("utf-32", "ignore").encode()
+    elif head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         head = head.decode("utf-16", "ignore").encode()
-    head = head.removeprefix(codecs.BOM_UTF8)
-    return next((name for name, pattern in _SIGNATURES if re.search(pattern, head)), "table")
+    elif re.match(rb"\0?(?:[^\0]\0){8}", head):
+        head = head.replace(b"\0", b"")
+    return re.sub(rb"\r(?!\n)", b"\n", head.removeprefix(codecs.BOM_UTF8))
 
 
 def read_as(format_name: str, path: Path, options: ReadOptions) -> Contents:
