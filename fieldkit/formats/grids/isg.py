@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from fieldkit.core.arrays import Floats
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import read_bytes
 from fieldkit.core.i18n import _
 from fieldkit.core.text import parse_angle, parse_number
 from fieldkit.formats.grids.errors import damaged, unsupported
+from fieldkit.formats.grids.values import numbers_in
 from fieldkit.formats.text import decode_text
 from fieldkit.geoid.grid import Grid
 
@@ -78,7 +78,7 @@ def read(path: Path) -> Grid:
             raise unsupported(path, f"{key}: {header.entries[key]}")
     try:
         rows, columns = (int(parse_number(header.text(key))) for key in ("nrows", "ncols"))
-        values = _numbers(after.partition("\n")[2], before.count("\n") + 2)
+        values = numbers_in(after.partition("\n")[2], before.count("\n") + 2)
         if min(rows, columns) < 2 or values.size != rows * columns:
             raise damaged(path)
         south, latitude_step = header.axis("lat", rows)
@@ -95,18 +95,3 @@ def _is_round(step: float, stated: float, count: int) -> bool:
     seconds = step * 3600
     near = 0.05 * seconds / count
     return abs(seconds - round(seconds)) < near or abs(step - stated) < 1e-9 * step
-
-
-def _numbers(text: str, first_line: int) -> Floats:
-    rows = [np.zeros(0)]
-    for number, line in enumerate(text.split("\n"), first_line):
-        try:
-            rows.append(np.array(line.split(), float))
-        except ValueError as error:
-            raise FieldkitError(
-                _("The grid is damaged or cut short"),
-                line=number,
-                value=line.strip(),
-                remedy=_("Copy it again from its source."),
-            ) from error
-    return np.concatenate(rows)

@@ -1,6 +1,6 @@
-"""A height model as a GTX or GeoTIFF grid, so that QGIS, QField and receivers give its heights."""
+"""A height model as a grid, so that QGIS, QField and controllers give its heights."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,9 +10,11 @@ from fieldkit.core.i18n import _
 from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.results import Block, Finding, Progress, silent
 from fieldkit.core.text import fixed
-from fieldkit.formats.grids.files import check_grid_ending, write_geoid_grid
+from fieldkit.formats.grids import byn, gsf
+from fieldkit.formats.grids.files import CONTROLLER_ENDINGS, check_grid_ending, write_geoid_grid
 from fieldkit.geoid.grid import Grid
 from fieldkit.geoid.model import HeightModel
+from fieldkit.geoid.resampling import on_whole_seconds
 from fieldkit.geoid.surfaces import surface_name
 from fieldkit.heights.verdict import Standard
 from fieldkit.workflows.geoid.model_view import millimetres
@@ -51,11 +53,25 @@ class GridExport:
                 "It is empty wherever a height would not be official. It cannot carry the sigmas, "
                 "nor warn of an h outside {low} to {high} m."
             ).format(low=fixed(area.lowest_m, 1), high=fixed(area.highest_m, 1)),
+            *self._cautions(),
         ]
+
+    def _cautions(self) -> Iterator[str]:
+        ending = self.path.suffix.lower()
+        if ending == ".gsf":
+            yield _(
+                "GSF has no known mark for an empty node, so those hold {value} m, and heights "
+                "there come out absurd."
+            ).format(value=fixed(gsf.VOID_M, 0))
+        if ending in CONTROLLER_ENDINGS:
+            yield _(
+                "No controller has been seen to load this format as fieldkit writes it. Check a "
+                "known mark before relying on it."
+            )
 
 
 def export_grid(standard: Standard, path: Path, progress: Progress = silent) -> GridExport:
-    """The ending picks the format: ``.gtx``, or ``.tif`` for PROJ's GeoTIFF."""
+    """The ending picks the format: one of ``GRID_ENDINGS``."""
     check_grid_ending(path)
     if (model := standard.model) is None:
         raise FieldkitError(
@@ -65,10 +81,12 @@ def export_grid(standard: Standard, path: Path, progress: Progress = silent) -> 
     if model.depends_on_height and not standard.flaws:
         raise _depends_on_height(model)
     grid, error_m = standard.grid(progress)
+    if path.suffix.lower() == ".byn":
+        grid, more_m = on_whole_seconds(grid, byn.STEPS_S)
+        error_m += more_m + byn.ROUNDING_M
     stated = (model.name, model.geoid.name, model.datum, model.frame)
-    write_geoid_grid(
-        path, grid, f"N - dN, fieldkit height model: {', '.join(filter(None, stated))}"
-    )
+    description = f"N - dN, fieldkit height model: {', '.join(filter(None, stated))}"
+    write_geoid_grid(path, grid, description, model.name)
     findings = list(standard.findings)
     if error_m > _PROMISED_M:
         message = Phrase(

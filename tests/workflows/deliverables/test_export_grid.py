@@ -3,6 +3,7 @@ import pytest
 from pyproj import Transformer
 
 from fieldkit.core.errors import FieldkitError
+from fieldkit.formats.grids.files import read_geoid_grid
 from fieldkit.geoid.fitting import fit_model
 from fieldkit.geoid.grid import Grid
 from fieldkit.geoid.reference import Geoid
@@ -41,6 +42,26 @@ def test_proj_gives_the_models_heights_inside_and_none_far_outside(tmp_path, nam
         expected_m = model.predict(latitude, longitude, 30).height_m
         assert abs(by_proj(result.path, latitude, longitude) - expected_m).max() < 0.001
         assert not np.isfinite(by_proj(result.path, *area.outline(1.5 * area.margin_m))).any()
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_controllers_grids_give_the_models_heights_inside_and_none_far_outside(tmp_path, name):
+    model = MODELS[name]()
+    area = model.area
+    latitude, longitude = np.hstack([area.samples(37), area.outline()])
+    expected_m = model.predict(latitude, longitude, 30).height_m
+    for ending in ("ggf", "gsf", "byn"):
+        result = export_grid(Standard(model), tmp_path / f"m.{ending}")
+        grid = read_geoid_grid(result.path)
+        error_m = abs(30 - grid.sample(latitude, longitude) - expected_m).max()
+        if (name, ending) == ("creased geoid", "byn"):  # Its creases miss the whole seconds.
+            assert [finding.kind for finding in result.findings] == ["coarse_grid"]
+            assert error_m <= result.error_m
+        else:
+            assert error_m < 0.001
+            assert not result.findings
+        assert np.isnan(grid.sample(*area.outline(2 * area.margin_m))).all()
+        assert "No controller" in result.view()[-1]
 
 
 @pytest.mark.parametrize("surface", "67")
