@@ -38,15 +38,15 @@ _SIGNATURES = (
     ("controllers.jobxml", rb"(?s)\A\s*<(.*<)?(\w+:)?JOBFile\b"),
     ("controllers.rw5", rb"(?m)^ *(JB,NM|MO,AD\d|GPS,PN)"),
     ("controllers.csrs_ppp", rb"(?m)^ *(HDR\s+GRP|POS\s+CRD)\s"),
-    ("controllers.opus", rb"NGS\s+OPUS(-\w+)?\s+SOLUTION\s+REPORT"),
+    ("controllers.opus", rb"NGS\W+OPUS(-\w+)?\W+SOLUTION\W+REPORT"),
     ("controllers.llh", rb"\A\s*\d{4}(/\d\d/\d\d)?\s+[\d:.]+(\s+-?\d+\.\d+){3}\s+\d\s+\d+\s+\d+\."),
     ("nmea", rb"\$[A-Z]{4,6}\d*,[\x20-\x7e]*\*[0-9A-Fa-f]{2}|\$G[A-Z](GGA|GNS|RMC),"),
 )
 # Apps' tables, by a heading of their own, in text or in a workbook. Any other is a plain table.
 _HEADINGS = (
-    ("controllers.reachview2", rb"(?i)collection[ _]*start"),
-    ("controllers.emlid_flow", rb"(?i)lateral[ _]*rms|averaging[ _]*start|antenna.height.units"),
-    ("controllers.sw_maps", rb"(?i)instrument[ _]*ht|fix[ _]*id\b"),
+    ("controllers.reachview2", rb"(?i)collection[\W_]{0,2}start"),
+    ("controllers.emlid_flow", rb"(?i)lateral[\W_]{0,2}rms|averaging[\W_]{0,2}start|height.units"),
+    ("controllers.sw_maps", rb"(?i)instrument[\W_]{0,2}ht|fix[\W_]{0,2}id\b"),
 )
 _READ_GZIPPED = ("controllers.jobxml",)
 

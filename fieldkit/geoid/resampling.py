@@ -51,7 +51,8 @@ def _resampled(grid: Grid, latitude_s: int, longitude_s: int) -> Grid:
 
 def _nodes(spanned: Floats, step_s: int) -> Floats:
     first, last = spanned[[0, -1]] * 3600 / step_s
-    return np.arange(math.floor(first + _SLACK), math.ceil(last - _SLACK) + 1) * step_s / 3600
+    steps = np.arange(math.floor(first + _SLACK), math.ceil(last - _SLACK) + 1, dtype=float)
+    return steps * step_s / 3600
 
 
 def _sampled(grid: Grid, latitudes: Floats, longitudes: Floats) -> Floats:

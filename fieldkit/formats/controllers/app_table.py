@@ -29,9 +29,14 @@ from fieldkit.formats.table.numbers import TWO_WAYS, proven_marks, two_ways_erro
 from fieldkit.formats.text import decode_text, split_lines
 from fieldkit.gnss.geometry import Geodetic
 
+NAMES = ("Name", "Nombre", "Nome", "Point", "Punto", "Ponto")
+"""The headings under which a user may keep the points' names."""
+
 _SEARCHED_ROWS = 60
+_NO_DATA = re.compile(r"(?i)[-=:+|\s]*|```\w*")
+_TOTALS = re.compile(r"(?i)\s*(total(e?s)?|totais|suma?|soma|promedio|media|mean|average):?\s*")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’\xa0\u202f])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
-_REGROUPED = re.compile(r"[+-]?(\d{1,3}([.,]\d{3}){2,}|\d{5,}|\d[.,]\d+E\+\d+)")
+_REGROUPED = re.compile(r"[+-]?(\d{1,3}([.,]\d{3}){2,}|\d{5,}|\d[.,]\d+E\+0*(?:[3-9]|[1-9]\d))")
 _MANGLED_NAME = re.compile(r"\d\d?-[A-Za-z]{3}\.?|\d\d?/\d\d?/\d{4}|\d[.,]\d+E\+\d\d")
 _LEVELED = re.compile(r"cota|nivel|level|official|oficial|^heightm$|^hm?$")
 
@@ -55,7 +60,8 @@ class Row:
     def text(self, heading: str) -> str:
         return unguarded(str(self[heading]))
 
-    def name(self, heading: str) -> str:
+    def name(self) -> str:
+        heading = next((heading for heading in NAMES if self[heading]), "")
         if isinstance(self[heading], DateCell) or _MANGLED_NAME.fullmatch(self[heading]):
             raise FieldkitError(
                 _("A spreadsheet seems to have turned this name into a date, number or error"),
@@ -91,7 +97,8 @@ class Row:
                     value=self[heading],
                     remedy=_("Use the file as it was exported."),
                 )
-        return parse_latitude(self[latitude]), parse_longitude(self[longitude])
+        north, east = (_plain_angle(self[heading]) for heading in (latitude, longitude))
+        return parse_latitude(north), parse_longitude(east)
 
     def place(self, latitude: str, longitude: str, height: str, factor: float = 1.0) -> Geodetic:
         where, height_m = self.coordinates(latitude, longitude), self.number(height, factor)
@@ -114,6 +121,8 @@ class Profile:
     point: Callable[[Row], Shot | Mark]
     note: str
     """The maker's conventions, in the user's language."""
+    is_plain: Callable[[Row], bool] = lambda _row: False
+    """Whether a row needs none of them. A file of such rows is read as a plain table."""
 
 
 def read_app_table(
@@ -131,7 +140,10 @@ def read_app_table(
     notes, findings = [profile.note], []
     for grid, at in own:
         try:
-            points += _points(grid, at, profile, options)
+            rows = list(_rows(grid, at, profile, options))
+            if len(own) == 1 and rows and all(map(profile.is_plain, rows)):
+                return table.read(path, options)
+            points += (_point(profile, row) for row in rows)
         except FieldkitError as error:
             raise error.at(f"{path} [{grid.sheet}]" if grid.sheet else path) from None
         known = set(map(_key, profile.headings))
@@ -188,27 +200,44 @@ def _header_row(grid: Grid, profile: Profile) -> int | None:
     return None
 
 
-def _points(grid: Grid, at: int, profile: Profile, options: ReadOptions) -> Iterator[Shot | Mark]:
+def _point(profile: Profile, row: Row) -> Shot | Mark:
+    try:
+        return profile.point(row)
+    except FieldkitError as error:
+        error.line = row.line
+        raise
+
+
+def _rows(grid: Grid, at: int, profile: Profile, options: ReadOptions) -> Iterator[Row]:
     header = grid.rows[at]
     columns = _columns(header, profile, grid.lines[at])
     body = [
         (row, line)
         for row, line in zip(grid.rows[at + 1 :], grid.lines[at + 1 :], strict=True)
-        if row != header and "".join(row).strip()
+        if row != header and not _NO_DATA.fullmatch("".join(row))
     ]
+    if body and _TOTALS.fullmatch(next(filter(None, body[-1][0]))):
+        raise FieldkitError(
+            _("A row of totals is no point"),
+            line=body[-1][1],
+            remedy=_("Remove the row, or use the file as it was exported."),
+        )
     angles = [place for heading, place in columns.items() if heading.lower() == "latitude"]
     marks = proven_marks(cell for row, _line in body for i in angles for cell in row[i : i + 1])
     if options.decimal:
         marks = {"." if options.decimal == "point" else ","}
     for row, line in body:
-        try:
-            if grid.separator:
-                _check_width(row, header, max(columns.values()), grid.separator)
-            cells = {name: _stripped(row[i]) for name, i in columns.items() if i < len(row)}
-            yield profile.point(Row(cells, line, grid.sheet, marks))
-        except FieldkitError as error:
-            error.line = line
-            raise
+        # Surplus cells have shifted the others, and a short row may end within a number.
+        if "".join(row[len(header) :]).strip() or len(row) <= max(columns.values()):
+            raise FieldkitError(
+                _("The row has {count} cells and the header {width}").format(
+                    count=len(row), width=len(header)
+                ),
+                line=line,
+                value=grid.separator.join(row),
+                remedy=_("Remove the row, or use the file as it was exported."),
+            )
+        yield Row({name: _stripped(row[i]) for name, i in columns.items()}, line, grid.sheet, marks)
 
 
 def _columns(header: list[str], profile: Profile, line: int) -> dict[str, int]:
@@ -224,16 +253,9 @@ def _columns(header: list[str], profile: Profile, line: int) -> dict[str, int]:
     return {name: keys.index(_key(name)) for name in profile.headings if _key(name) in keys}
 
 
-def _check_width(row: list[str], header: list[str], last_read: int, separator: str) -> None:
-    """Surplus cells have shifted the others, and a short row may end within a number."""
-    if "".join(row[len(header) :]).strip() or len(row) <= last_read:
-        raise FieldkitError(
-            _("The row has {count} cells and the header {width}").format(
-                count=len(row), width=len(header)
-            ),
-            value=separator.join(row),
-            remedy=_("Remove the row, or use the file as it was exported."),
-        )
+def _plain_angle(cell: str) -> str:
+    """A spreadsheet writes a small angle with an exponent, whose E would pass for east."""
+    return f"{parse_number(cell):.12f}" if re.fullmatch(r"\S*\d[eE][-+]\d+", cell) else cell
 
 
 def _stripped(cell: str) -> str:

@@ -22,7 +22,7 @@ def parse_time(text: str, *, month_first: bool = False) -> datetime | None:
     >>> parse_time("03/04/2026 10:10:00.000 UYT", month_first=True).isoformat()
     '2026-03-04T10:10:00'
     """
-    found = re.fullmatch((_US_DATE if month_first else _DATE) + _CLOCK, text.strip())
+    found = re.fullmatch((_US_DATE if month_first else _DATE) + _CLOCK, " ".join(text.split()))
     if not found or not 1980 < int(found["year"]) < 2200:
         return None
     year, month, day, hour, minute = map(int, found.group("year", "month", "day", "hour", "minute"))

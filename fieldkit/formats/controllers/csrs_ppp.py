@@ -75,7 +75,7 @@ def _angle(coordinate: str, report: str) -> str:
 
 
 def _height(report: str) -> tuple[float, float]:
-    """With its error at 95%: the total one, where a change of epoch adds to that of the solution."""
+    """With its error at 95%: the total one, where a change of epoch adds to it."""
     row = found(rf"^POS HGT \S+ \S+((?: {NUMBER})+)$", report)
     numbers = [parse_number(word) for word in row.split()]
     count = 5 if "SIG_TOT" in found(r"^POS CRD (.*)", report) else 4

@@ -13,7 +13,7 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Mark
 from fieldkit.core.survey import Contents
-from fieldkit.formats.controllers.app_table import Profile, Row, read_app_table
+from fieldkit.formats.controllers.app_table import NAMES, Profile, Row, read_app_table
 from fieldkit.formats.controllers.clock import parse_time, seconds_between, text_of
 from fieldkit.formats.controllers.shots import FOOT_M, US_FOOT_M, Shot, grade_of
 from fieldkit.formats.options import ReadOptions
@@ -23,7 +23,7 @@ _PLACE = ("Latitude", "Longitude", "Ellipsoidal height")
 _BASE = ("Base latitude", "Base longitude", "Base ellipsoidal height")
 _OBSERVED = ("Solution status", "Antenna height", "Elevation RMS", "Averaging start")
 _OWN = ("Lateral RMS", "Averaging start", "Antenna height units")
-_OTHERS = ("Name", "Description", "Elevation", "Averaging end", "CS name")
+_OTHERS = (*NAMES, "Description", "Elevation", "Averaging end", "CS name")
 _FEET = re.compile(r"(?i)\b(ft|ftus|usft|foot|feet)\b")
 _TALLEST_POLE_M = 4.5
 """The usual pole is 6.5 in feet."""
@@ -35,13 +35,21 @@ def read(path: Path, options: ReadOptions) -> Contents:
         "Elevation is not leveled, and is not used."
     )
     headings = tuple(dict.fromkeys((*_PLACE, *_BASE, *_OBSERVED, *_OWN, *_OTHERS)))
-    return read_app_table(path, options, Profile(headings, _recognises, _point, note))
+    profile = Profile(headings, _recognises, _point, note, lambda row: _is_plain(row, options))
+    return read_app_table(path, options, profile)
+
+
+def _is_plain(row: Row, options: ReadOptions) -> bool:
+    """Metres, no elevation and no doubt of the antenna. Campaigns hold such files as tables."""
+    settled = options.antenna_m == 0 or "Antenna height" not in row.cells
+    in_metres = row["Antenna height units"] in ("", "m") and not _FEET.search(row["CS name"])
+    return settled and in_metres and "Ellipsoidal height" in row.cells and not row["Elevation"]
 
 
 def _recognises(headings: set[str]) -> bool:
     has_height = bool(headings & {"Ellipsoidal height", "Elevation"})
     own, telling = headings & set(_OWN), headings & {*_OWN, *_OBSERVED}
-    return "Name" in headings and has_height and bool(own) and len(telling) > 1
+    return has_height and bool(own) and len(telling) > 1
 
 
 def _point(row: Row) -> Shot | Mark:
@@ -50,7 +58,7 @@ def _point(row: Row) -> Shot | Mark:
             _("This export lacks latitude, longitude or ellipsoidal height"),
             remedy=_("Export the project again as CSV, with all its columns."),
         )
-    name = row.name("Name")
+    name = row.name()
     if not any(row[heading] for heading in _OBSERVED):  # Typed or imported, to be staked out.
         where = row.coordinates("Latitude", "Longitude") or (None, None)
         return Mark(name, row.text("Description"), *where)

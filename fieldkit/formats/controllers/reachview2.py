@@ -7,14 +7,14 @@ from pathlib import Path
 
 from fieldkit.core.i18n import _
 from fieldkit.core.survey import Contents
-from fieldkit.formats.controllers.app_table import Profile, Row, read_app_table
+from fieldkit.formats.controllers.app_table import NAMES, Profile, Row, read_app_table
 from fieldkit.formats.controllers.clock import parse_time, seconds_between, text_of
 from fieldkit.formats.controllers.shots import Shot, grade_of
 from fieldkit.formats.options import ReadOptions
 
 _PLACE = ("latitude", "longitude", "elevation")
-_NEEDED = ("name", *_PLACE, "collection start")
-_OTHERS = ("collection end", "solution status", "antenna height", "description")
+_NEEDED = (*_PLACE, "collection start")
+_OTHERS = (*NAMES, "collection end", "solution status", "antenna height", "description")
 
 
 def read(path: Path, options: ReadOptions) -> Contents:
@@ -26,7 +26,7 @@ def read(path: Path, options: ReadOptions) -> Contents:
 def _shot(row: Row) -> Shot:
     start, end = parse_time(row["collection start"]), parse_time(row["collection end"])
     return Shot(
-        name=row.name("name"),
+        name=row.name(),
         place=row.place(*_PLACE),
         antenna_m=row.number("antenna height"),
         grade=grade_of(row["solution status"]),

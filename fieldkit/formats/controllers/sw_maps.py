@@ -14,7 +14,7 @@ from fieldkit.core.i18n import _
 from fieldkit.core.items import Grade, Mark
 from fieldkit.core.places import SAME_PLACE_M
 from fieldkit.core.survey import Contents
-from fieldkit.formats.controllers.app_table import Profile, Row, read_app_table
+from fieldkit.formats.controllers.app_table import NAMES, Profile, Row, read_app_table
 from fieldkit.formats.controllers.clock import parse_time, text_of
 from fieldkit.formats.controllers.shots import Shot
 from fieldkit.formats.options import ReadOptions
@@ -22,8 +22,6 @@ from fieldkit.gnss.doubts import ZERO_SEPARATION
 
 _PLACE = ("Latitude", "Longitude", "Elevation")
 _OWN = ("Instrument Ht", "Fix ID", "Ortho Height")
-_NAMES = ("Name", "Nombre", "Nome", "Point", "Punto", "Ponto")
-"""Attributes that a user may have added to the layer."""
 _OTHERS = ("ID", "Remarks", "Time", "Vertical Accuracy")
 _GRADES: dict[float | None, Grade] = {1: "single", 2: "differential", 4: "fixed", 5: "float"}
 
@@ -33,7 +31,7 @@ def read(path: Path, options: ReadOptions) -> Contents:
         "SW Maps: Elevation is the ellipsoidal height, with Instrument Ht subtracted. Ortho "
         "Height is not leveled, and is not used."
     )
-    headings = (*_PLACE, *_OWN, *_NAMES, *_OTHERS)
+    headings = (*_PLACE, *_OWN, *NAMES, *_OTHERS)
     profile = Profile(headings, _recognises, lambda row: _shot(row, path.stem), note)
     return read_app_table(path, options, profile, _named_by_remarks)
 
@@ -43,13 +41,13 @@ def _recognises(headings: set[str]) -> bool:
 
 
 def _shot(row: Row, layer: str) -> Shot:
-    named = next((heading for heading in _NAMES if row[heading]), None)
+    named = any(row[heading] for heading in NAMES)
     place = row.place(*_PLACE)
     no_geoid = row.number("Ortho Height") == place.ellipsoidal_height_m
     # A spreadsheet that took the time for a date dropped its zone, and may have swapped its day.
     is_untouched = len(row["Time"].split()) > 2
     return Shot(
-        name=row.name(named) if named else f"{row.sheet or layer}-{row['ID'] or row.line}",
+        name=row.name() if named else f"{row.sheet or layer}-{row['ID'] or row.line}",
         place=place,
         antenna_m=row.number("Instrument Ht") or 0.0,
         grade=_GRADES.get(row.number("Fix ID")),
@@ -58,7 +56,7 @@ def _shot(row: Row, layer: str) -> Shot:
         time=text_of(parse_time(row["Time"], month_first=True)) if is_untouched else "",
         description=row.text("Remarks"),
         doubts=(ZERO_SEPARATION,) if no_geoid else (),
-        automatic=named is None,
+        automatic=not named,
         line=row.line,
     )
 

@@ -9,6 +9,8 @@ import xlwt
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.items import Control, Mark, Position
+from fieldkit.formats import table
+from fieldkit.formats.options import ReadOptions
 from fieldkit.heights.verdict import position_flaws
 from tests.formats.controllers import makers
 from tests.formats.controllers.makers import (
@@ -87,6 +89,9 @@ RESAVED = {
     "one column": lambda text: workbook(points=[[line] for line in text.splitlines()]),
     "quoted lines": lambda text: "".join(f'"{line}"\n' for line in text.splitlines()),
     "utf-16 tabs": lambda text: text.replace(",", "\t").encode("utf-16"),
+    "pasted": lambda text: "```\n" + text.replace(" ", "\xa0") + "```\n",
+    "renamed": lambda text: re.sub("(?i)^name", "Punto", text),
+    "exponents": lambda text: re.sub(r"-?\d+\.\d{8}", lambda n: f"{float(n[0]):.11E}", text),
     "reversed": lambda text: "\n".join(",".join(r.split(",")[::-1]) for r in text.splitlines()),
 }
 
@@ -175,6 +180,7 @@ def test_doubts_are_raised_and_stay_with_the_position(write, maker, old, new, ki
         (makers.emlid, ",Ellipsoidal height", ",x", "all its columns"),
         (makers.emlid, "Code", "Latitude", "Two columns"),
         (makers.emlid, "K1", "1-mar", "into a date"),
+        (makers.reachview2, "K1", "Total", "row of totals"),
         (makers.rw5, "UN1", "UN7", "line 4: The heights may be in metres or in feet"),
         (makers.rw5, "LA-33.3141", "LA-33.7141", "dd.mmss"),
         (makers.rw5, "EL32.546", "EL32,546", "line 5: This is not a whole record"),
@@ -216,6 +222,12 @@ def test_leveling_added_to_an_apps_workbook_is_pointed_out(write):
 def test_a_plain_table_with_one_of_an_apps_headings_stays_a_table(write):
     text = "name,latitude,longitude,ellipsoidal_height_m,Lateral RMS\nA,-33.5,-58.2,30.1,0.01\n"
     assert positions(write("t.csv", text)) == [Position("A", -33.5, -58.2, 30.1)]
+
+
+def test_an_emlid_file_that_a_plain_table_read_rightly_gives_the_same_items(write):
+    path = write("job.csv", makers.emlid([K1]).replace("13.412", ""))
+    assert read(path, antenna_m=0).items == table.read(path, ReadOptions(antenna_m=0)).items
+    assert positions(path)[0].antenna_m == POLE_M
 
 
 def test_a_sw_maps_remark_in_several_places_is_no_name(write):
