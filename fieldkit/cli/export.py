@@ -21,8 +21,8 @@ if TYPE_CHECKING:
     "export",
     N_(
         "Write results for other programs. The ending picks the format: .csv or .xlsx for tables; "
-        ".geojson, .kml or .dxf for maps; .gkf or .xml for GNU Gama; .gtx or .tif for a model's "
-        "grid of N − ΔN; .jsonl for every record of a campaign."
+        ".geojson, .kml or .dxf for maps; .gkf or .xml for GNU Gama; .gtx, .tif, .ggf, .gsf or "
+        ".byn for a model's grid of N − ΔN; .jsonl for every record of a campaign."
     ),
 )
 @sources_argument

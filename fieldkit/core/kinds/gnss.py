@@ -39,6 +39,16 @@ KINDS: dict[str, Kind] = {
         N_("the table does not show a good fixed solution"),
         N_("Write each solution as fixed, float, DGPS or single, and give precisions a unit."),
     ),
+    "not_measured": Kind(
+        "note",
+        N_("the coordinates were not measured"),
+        N_("Observe the mark, if its height is needed."),
+    ),
+    "frame_unclear": Kind(
+        "warning",
+        N_("the file gives heights in two frames"),
+        N_("Choose the frame of your model with --crs."),
+    ),
     "zero_separation": Kind(
         "warning",
         N_("the altitude may not be ellipsoidal"),

@@ -37,7 +37,11 @@ DELIVERABLES = (
     Deliverable(N_("Level book"), (".csv", ".xlsx"), "book", has_marks=False),
     Deliverable(N_("Map for Google Earth or a GIS"), (".kml", ".geojson")),
     Deliverable(N_("Drawing for CAD"), (".dxf",)),
-    Deliverable(N_("Model as a grid, for QGIS and receivers"), (".tif", ".gtx"), has_marks=False),
+    Deliverable(
+        N_("Model as a grid, for QGIS and receivers"),
+        (".tif", ".gtx", ".ggf", ".gsf", ".byn"),
+        has_marks=False,
+    ),
     Deliverable(N_("Network for GNU Gama"), (".gkf", ".xml"), has_marks=False),
     Deliverable(N_("Every record, as text"), (".jsonl",), has_marks=False),
 )

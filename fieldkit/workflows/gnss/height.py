@@ -12,6 +12,7 @@ from fieldkit.core.results import Block, Finding, Table, listed
 from fieldkit.core.survey import Contents, Survey
 from fieldkit.core.text import fixed
 from fieldkit.formats import nmea, pos
+from fieldkit.formats.controllers import llh
 from fieldkit.formats.detect import detect, shifted_as_stated
 from fieldkit.formats.options import ReadOptions
 from fieldkit.geoid.datums import datum_offset_m
@@ -167,7 +168,8 @@ def heights_of(analysis: Analysis) -> HeightResult:
 
 def load_positions(path: Path, options: ReadOptions, *, epochs: bool = False) -> Survey:
     """A table, an NMEA log, an RTKLIB solution or a campaign. ``epochs`` lists each fix."""
-    read_log = {"nmea": nmea.read, "pos": pos.read}.get(detect(path)) if epochs else None
+    logs = {"nmea": nmea.read, "pos": pos.read, "controllers.llh": llh.read}
+    read_log = logs.get(detect(path)) if epochs else None
     if read_log:
         return Survey([shifted_as_stated(read_log(path, options, epochs=True), options)])
     if not (survey := load([path], options)).of(Position):
