@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from fieldkit.core import results
 from fieldkit.core.errors import FieldkitError
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from fieldkit.core.arrays import Flags, Floats
+    from fieldkit.heights.verdict import Standard
     from fieldkit.network.analysis import Leveling
     from fieldkit.workflows.analysis import Analysis
     from fieldkit.workflows.deliverables.dossier import DossierOptions
@@ -98,6 +99,14 @@ class Model:
         return heights
 
 
+class FittedModel(Result, Model):
+    """What ``fit`` gives: its result, and a model that is ready to give heights."""
+
+    def __init__(self, computed: results.Result, standard: "Standard") -> None:
+        Result.__init__(self, computed)
+        self._standard = standard
+
+
 def geoid_height(latitude: "ArrayLike", longitude: "ArrayLike") -> "Floats":
     """EGM2008's N in metres, as an array, from degrees on WGS84."""
     from fieldkit.geoid import egm2008
@@ -132,14 +141,26 @@ def adjust(
 
 
 def fit(
-    *sources: File,
+    *sources: "File | ArrayLike",
     surface: str | int = "auto",
     collocation: bool = False,
     check: Iterable[str] = (),
     output: File | None = None,
     crs: str | None = None,
-) -> Result:
-    """Fit a height model, testing it on the marks in ``check``, and write it to ``output``."""
+    latitude: "ArrayLike | None" = None,
+    longitude: "ArrayLike | None" = None,
+    ellipsoidal_height_m: "ArrayLike | None" = None,
+    height_m: "ArrayLike | None" = None,
+    sigma_m: "ArrayLike | None" = None,
+    names: Iterable[str] | None = None,
+    max_sigma_m: float | None = None,
+) -> FittedModel:
+    """Fit a height model, testing it on the marks in ``check``, and write it to ``output``.
+
+    The marks come from files, or from four arrays, named or in this order: ``latitude`` and
+    ``longitude`` in degrees, ``ellipsoidal_height_m``, and the leveled ``height_m``. With arrays,
+    ``sigma_m`` is what the receiver stated, and ``names`` are 1, 2, 3… by default.
+    """
     from fieldkit.geoid.surfaces import SURFACES
     from fieldkit.heights.fitting import FitOptions
     from fieldkit.workflows.geoid import fit as workflow
@@ -151,17 +172,43 @@ def fit(
         raise FieldkitError(_("There is no such surface"), value=surface, remedy=remedy)
     options = FitOptions(named, collocation, check=_names(check))
     options = replace(options, name=Path(output).stem) if output else options
-    survey = _load(sources, crs)
-    fitted = workflow.fit(replace(_analysis(survey), fit_options=options))
+    files = [Path(source) for source in sources if isinstance(source, str | PathLike)]
+    columns = {
+        "latitude": latitude,
+        "longitude": longitude,
+        "ellipsoidal_height_m": ellipsoidal_height_m,
+        "height_m": height_m,
+    }
+    if len(files) == len(sources) and all(v is None for v in (*columns.values(), sigma_m, names)):
+        survey = _load(files, crs)
+    else:
+        from fieldkit.formats.arrays import mark_items
+
+        if (
+            files
+            or crs
+            or len(sources) > 4
+            or any(value is not None for value in list(columns.values())[: len(sources)])
+        ):
+            raise FieldkitError(
+                _("The marks are given in two ways at once"),
+                remedy=_(
+                    "Give files, or else latitude, longitude, ellipsoidal_height_m and height_m."
+                ),
+            )
+        columns |= zip(columns, cast("tuple[ArrayLike, ...]", sources), strict=False)
+        survey = Survey.from_items(mark_items(columns, sigma_m, names))
+    analysis = replace(_analysis(survey, None, max_sigma_m), fit_options=options)
+    fitted = workflow.fit(analysis)
     if output:
-        save_model(fitted.model, Path(output), [Path(source) for source in sources])
-    return Result(survey.reported(fitted))
+        save_model(fitted.model, Path(output), files)
+    return FittedModel(survey.reported(fitted), analysis.with_fitted_model().standard)
 
 
 def height(
     file: File,
     *,
-    model: File | None = None,
+    model: File | Model | None = None,
     antenna_m: float | None = None,
     crs: str | None = None,
     shift_m: float | None = None,
@@ -192,7 +239,7 @@ def sync(campaign: File, *others: File, join: bool = False) -> Result:
 
 
 def write_report(
-    *sources: File, output: File, model: File | None = None, crs: str | None = None
+    *sources: File, output: File, model: File | Model | None = None, crs: str | None = None
 ) -> Result:
     """Write the HTML report."""
     from fieldkit.workflows.deliverables.report import report
@@ -202,7 +249,7 @@ def write_report(
 
 
 def export(
-    *sources: File, output: File, model: File | None = None, crs: str | None = None
+    *sources: File, output: File, model: File | Model | None = None, crs: str | None = None
 ) -> Result:
     """Write the format that the ending of ``output`` names."""
     from fieldkit.workflows.deliverables import export as workflow
@@ -225,12 +272,15 @@ def _load(sources: Iterable[File], crs: str | None = None) -> Survey:
 
 
 def _analysis(
-    survey: Survey, model: File | None = None, max_sigma_m: float | None = None
+    survey: Survey, model: File | Model | None = None, max_sigma_m: float | None = None
 ) -> "Analysis":
     from fieldkit.workflows.analysis import Analysis
 
     limit_m = None if max_sigma_m is None else checked_max_sigma(max_sigma_m)
-    return Analysis(_leveling(survey.with_flags(max_sigma_m=limit_m)), model)
+    stated = model._standard if isinstance(model, Model) else model
+    if limit_m is None and isinstance(model, Model) and not survey.states("max_sigma_m"):
+        limit_m = model._standard.max_sigma_m
+    return Analysis(_leveling(survey.with_flags(max_sigma_m=limit_m)), stated)
 
 
 def _delivery(crs: str | None) -> "DossierOptions":

@@ -41,7 +41,7 @@ def _parse_offset(text: str) -> tuple[str, float]:
     "fit",
     N_(
         "Fit a height model to marks with a leveled height and a GNSS position. Without "
-        "--surface, the surfaces are ranked by leave-one-out error and one is chosen."
+        "--surface, many surfaces are averaged by how well they explain the marks."
     ),
 )
 @sources_argument

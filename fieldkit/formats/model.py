@@ -17,16 +17,17 @@ from fieldkit.formats.options import ReadOptions
 from fieldkit.formats.text import decode_text
 from fieldkit.geoid.area import Area
 from fieldkit.geoid.collocation import Signal
+from fieldkit.geoid.family import Family, Prior, Priors
 from fieldkit.geoid.frame import LocalFrame
 from fieldkit.geoid.grid import Grid
 from fieldkit.geoid.items import CurrentModel
 from fieldkit.geoid.marks import FitMark
 from fieldkit.geoid.model import HeightModel
 from fieldkit.geoid.reference import Geoid
-from fieldkit.geoid.surfaces import TERMS
 
 FORMAT = "fieldkit-height-model"
-VERSION = 1
+SINGLE_VERSION, AVERAGE_VERSION = 1, 2
+"""A single surface keeps version 1, so that older releases go on reading it."""
 
 _LABELS = ("name", "datum", "frame")
 """Free text that a person may edit. The checksum covers everything else."""
@@ -56,20 +57,24 @@ def to_text(model: HeightModel) -> str:
     area, patch = model.area, model.patch
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": AVERAGE_VERSION if model.family else SINGLE_VERSION,
         **{label: getattr(model, label) for label in _LABELS},
         "height_kind": model.height_kind,
         "offsets_m": dict(model.offsets_m),
         "surface": model.surface,
         "origin": asdict(area.frame),
-        "terms": TERMS[model.surface],
+        "terms": model.terms,
         "parameters": model.predictor.parameters.tolist(),
         "collocation": asdict(model.signal) if model.signal else None,
+        **({"family": _family_fields(model.family)} if model.family else {}),
         "noise_m": model.noise_m,
         "sigma_factor": model.sigma_factor,
         "loo_rms_m": model.loo_rms_m,
         "area": {key: value for key, value in asdict(area).items() if key != "frame"},
-        "marks": [asdict(mark) for mark in model.marks],
+        "marks": [
+            {k: v for k, v in asdict(mark).items() if model.family or k != "stated_m"}
+            for mark in model.marks
+        ],
         "geoid": {"name": model.geoid.name, "sha256": model.geoid.sha256},
         "patch": vars(patch)
         | {"values": np.where(np.isnan(patch.values), np.array(None), patch.values).tolist()},
@@ -86,7 +91,7 @@ def from_text(text: str) -> HeightModel:
             raise FieldkitError(
                 _("This is not a height model"), remedy=_("Make one with fieldkit fit -o.")
             )
-        if document["version"] != VERSION:
+        if document["version"] not in (SINGLE_VERSION, AVERAGE_VERSION):
             raise FieldkitError(
                 _("This fieldkit cannot read that version of the model file"),
                 value=document["version"],
@@ -129,4 +134,16 @@ def _model(document: dict[str, Any]) -> HeightModel:
         datum=datum,
         frame=frame,
         offsets_m=document["offsets_m"],
+        family=_family(document["family"]) if document["version"] == AVERAGE_VERSION else None,
     )
+
+
+def _family_fields(family: Family) -> dict[str, Any]:
+    priors = {size: law._asdict() for size, law in family.priors._asdict().items()}
+    return asdict(family) | {"priors": priors}
+
+
+def _family(fields: dict[str, Any]) -> Family:
+    lattice = {key: tuple(value) for key, value in fields.items() if isinstance(value, list)}
+    priors = Priors(**{size: Prior(**law) for size, law in fields["priors"].items()})
+    return Family(**fields | lattice | {"priors": priors})

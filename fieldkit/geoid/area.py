@@ -14,6 +14,11 @@ _MARGIN_SHARE = 0.05
 _MARGIN_LIMITS_M = (25.0, 2000.0)
 _SHIFT_MARGIN_M = 250.0
 """A shift cannot run away, and a single mark has no area of its own."""
+_REACH_SHARE = 0.5
+_REACH_LIMITS_M = (250.0, 30_000.0)
+"""An average's margin. It stays near its marks' plane, and its sigma grows honestly that far."""
+_PLAIN_RELIEF_M = 50.0
+"""Up to this relief, the range of heights still catches an H that was given as h."""
 
 
 @dataclass(frozen=True)
@@ -27,13 +32,17 @@ class Area:
     """Ellipsoidal heights, with their margin."""
 
     @classmethod
-    def around(cls, marks: MarkSet, surface: Surface) -> "Area":
+    def around(cls, marks: MarkSet, surface: Surface, *, averaged: bool = False) -> "Area":
         latitude, longitude, height_m = marks.coordinates
         hull = convex_hull(marks.plane_m)
-        margin_m = np.clip(_MARGIN_SHARE * diameter_m(marks.plane_m[hull]), *_MARGIN_LIMITS_M)
+        across_m, relief_m = diameter_m(marks.plane_m[hull]), np.ptp(height_m)
+        margin_m = np.clip(_MARGIN_SHARE * across_m, *_MARGIN_LIMITS_M)
         if surface == "shift":
             margin_m = max(margin_m, _SHIFT_MARGIN_M)
-        slack_m = max(0.1 * np.ptp(height_m), 0.25 if surface in HEIGHT_DEPENDENT else 2.0)
+        slack_m = max(0.1 * relief_m, 0.25 if surface in HEIGHT_DEPENDENT else 2.0)
+        if averaged:
+            margin_m = np.clip(_REACH_SHARE * across_m, *_REACH_LIMITS_M)
+            slack_m = max(slack_m, 2.0, relief_m - _PLAIN_RELIEF_M)
         return cls(
             marks.frame,
             tuple((float(latitude[at]), float(longitude[at])) for at in hull),

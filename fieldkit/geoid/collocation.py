@@ -29,17 +29,23 @@ class Signal:
     """The signal's variance over the noise's."""
 
     def covariance(self, first_m: Floats, second_m: Floats) -> Floats:
-        scaled = distances_m(first_m, second_m)
-        scaled *= -np.sqrt(3) / self.length_m
-        np.maximum(scaled, -60, out=scaled)  # Smaller terms only slow the arithmetic.
-        covariance = np.exp(scaled)
-        covariance *= self.ratio * (1 - scaled)
+        covariance = matern(distances_m(first_m, second_m), self.length_m)
+        covariance *= self.ratio
         return covariance
 
     def among(self, marks: MarkSet) -> Floats:
         """The covariance of the marks' weighted signals."""
         weights = marks.weights
         return self.covariance(marks.plane_m, marks.plane_m) * weights * weights[:, None]
+
+
+def matern(apart_m: Floats, length_m: float) -> Floats:
+    """The correlation (1 + x)·exp(−x), with x = √3 · distance / length."""
+    scaled = apart_m * (-np.sqrt(3) / length_m)
+    np.maximum(scaled, -60, out=scaled)  # Smaller terms only slow the arithmetic.
+    correlation: Floats = np.exp(scaled)
+    correlation *= np.subtract(1, scaled, out=scaled)
+    return correlation
 
 
 def distances_m(first_m: Floats, second_m: Floats) -> Floats:

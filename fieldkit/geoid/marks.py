@@ -1,7 +1,7 @@
 """The marks that a model is fitted to: each has a leveled and an ellipsoidal height."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,8 @@ class FitMark:
     role: Role = "fit"
     sigma_m: float | None = None
     """Of ΔN, in a weighted fit. Only the ratios between marks count."""
+    stated_m: float | None = field(default=None, compare=False)
+    """The sigma that the receiver stated for the position."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +67,11 @@ class MarkSet:
     def sigmas(self) -> Floats:
         """As stated, or all equal."""
         return np.array([mark.sigma_m or 1.0 for mark in self.marks])
+
+    @cached_property
+    def stated_m(self) -> Floats:
+        """Zero where nothing was stated."""
+        return np.array([mark.stated_m or 0.0 for mark in self.marks])
 
     @cached_property
     def weights(self) -> Floats:

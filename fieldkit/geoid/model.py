@@ -11,14 +11,18 @@ from numpy.typing import ArrayLike, NDArray
 from fieldkit.core.arrays import Flags, Floats, broadcast, check_on_earth
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Progress, silent
 from fieldkit.geoid.area import Area
+from fieldkit.geoid.average import Average
 from fieldkit.geoid.collocation import Predictor, Signal
+from fieldkit.geoid.family import Family
 from fieldkit.geoid.grid import Grid
 from fieldkit.geoid.lookup import Fields, interpolated
 from fieldkit.geoid.marks import FitMark, MarkSet
+from fieldkit.geoid.posterior import Posterior
 from fieldkit.geoid.reference import Geoid
-from fieldkit.geoid.surfaces import HEIGHT_DEPENDENT, Surface
+from fieldkit.geoid.surfaces import HEIGHT_DEPENDENT, TERMS, Surface, surface_name
 
 _SAME_DN_M = 1e-4
 
@@ -53,7 +57,7 @@ class HeightModel:
     name: str
     surface: Surface
     signal: Signal | None
-    """The covariance for collocation; None for a pure surface."""
+    """The covariance for collocation; None for a pure surface, and for an average."""
     noise_m: float
     """The scatter of one mark's ΔN that nothing explains."""
     sigma_factor: float
@@ -70,14 +74,33 @@ class HeightModel:
     """The name of the reference frame and base that the ellipsoidal heights were measured in."""
     offsets_m: Mapping[str, float] = field(default_factory=dict)
     """What to add to H for a height above each named zero."""
+    family: Family | None = None
+    """The surfaces that are averaged; None for a single one."""
+
+    @property
+    def collocated(self) -> bool:
+        return bool(self.signal or self.family)
+
+    @property
+    def surface_name(self) -> Phrase:
+        return surface_name(self.surface, self.collocated, averaged=self.family is not None)
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        return self.family.terms if self.family else TERMS[self.surface]
 
     @property
     def depends_on_height(self) -> bool:
         return self.surface in HEIGHT_DEPENDENT
 
     @cached_property
-    def predictor(self) -> Predictor:
-        control = MarkSet(self.marks, self.area.frame).with_role("fit")
+    def predictor(self) -> Predictor | Average:
+        return self.fitted_to(MarkSet(self.marks, self.area.frame).with_role("fit"))
+
+    def fitted_to(self, control: MarkSet) -> Predictor | Average:
+        """The same surface and covariance, or the same family, on any marks."""
+        if self.family:
+            return Average(Posterior(control, self.family))
         return Predictor(control, self.surface, self.signal, self.noise_m * self.sigma_factor)
 
     @cached_property
@@ -86,7 +109,10 @@ class HeightModel:
 
     def is_same_fit(self, other: "HeightModel") -> bool:
         """Whether both fit the same marks in the same way, whatever they are called."""
-        kinds = [(m.surface, m.signal is None, m.geoid.sha256, len(m.marks)) for m in (self, other)]
+        kinds = [
+            (m.surface, not m.signal, not m.family, m.geoid.sha256, len(m.marks))
+            for m in (self, other)
+        ]
         theirs = {mark.name: mark for mark in other.marks}
         return kinds[0] == kinds[1] and all(
             (twin := theirs.get(mark.name)) is not None

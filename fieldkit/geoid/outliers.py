@@ -1,26 +1,32 @@
 """Marks whose ΔN the others contradict, such as a forgotten tie or antenna height.
 
 A least-median plane gives the first suspects, so that several blunders cannot hide each other.
-Then each mark is tested against its prediction from the unsuspected ones, by whichever surface
-predicts those best, until the suspects stop changing.
+Then each mark is tested against its prediction from the unsuspected ones, until the suspects stop
+changing. The average of surfaces predicts it, knowing how little a few marks say of a far one.
+For a named surface, and among hundreds of marks, the single surface that predicts best does.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import stdtr
 
 from fieldkit.core.arrays import Flags, Floats
-from fieldkit.geoid.collocation import MOST_COLLOCATED
+from fieldkit.geoid.collocation import MOST_COLLOCATED, Predictor, distances_m
+from fieldkit.geoid.family import Family
 from fieldkit.geoid.marks import MarkSet
+from fieldkit.geoid.posterior import Misfit, Posterior
 from fieldkit.geoid.surfaces import SURFACES, TERMS, Surface
-from fieldkit.geoid.validation import Trial, collocated_trials, pure_trials
+from fieldkit.geoid.validation import BLOCK_MARKS, Trial, collocated_trials, pure_trials
 
 _GROSS = (0.001, 0.05)
 _DOUBTFUL = (0.02, 0.01)
 """The chance of any false alarm among all the marks, and the least size in metres."""
 _ROUNDS = 6
 _PLANES_TRIED = 300
+_NEIGHBOURS = 30
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +38,35 @@ class Outlier:
     """Beyond doubt, and so no part of a fit."""
 
 
+class _Tested(NamedTuple):
+    errors_m: Floats
+    scores: Floats
+    """The errors in sigmas."""
+    chances: Floats
+    """That a sound mark would be as far off."""
+
+    @classmethod
+    def of(cls, misfit: Misfit) -> "_Tested":
+        return cls(misfit.errors_m, misfit.errors_m / misfit.sigmas_m, misfit.chances())
+
+    @classmethod
+    def by_student(cls, errors_m: Floats, sigmas_m: Floats, dof: int) -> "_Tested":
+        return cls(errors_m, errors_m / sigmas_m, 2 * stdtr(dof, -abs(errors_m / sigmas_m)))
+
+    def exceeds(self, chance: float, least_m: float) -> Flags:
+        exceeds: Flags = (self.chances * self.chances.size < chance) & (
+            abs(self.errors_m) > least_m
+        )
+        return exceeds
+
+    def listed(self, marks: MarkSet, gross: Flags) -> list[Outlier]:
+        flagged = np.flatnonzero(gross | self.exceeds(*_DOUBTFUL))
+        found = [
+            Outlier(marks.marks[i].name, float(self.errors_m[i]), bool(gross[i])) for i in flagged
+        ]
+        return sorted(found, key=lambda outlier: -abs(outlier.size_m))
+
+
 def find_outliers(marks: MarkSet, named: Surface | None = None) -> list[Outlier]:
     """Worst first. Two marks cannot outvote each other, so this needs three.
 
@@ -39,49 +74,73 @@ def find_outliers(marks: MarkSet, named: Surface | None = None) -> list[Outlier]
     """
     if len(marks) < 3:
         return []
+    averaged = named is None and len(marks) <= BLOCK_MARKS
     suspect = _robust_suspects(marks)
     for remaining in reversed(range(_ROUNDS)):
-        trial = _best_trial(marks.where(~suspect), named)
-        errors_m, sigmas_m = np.empty((2, len(marks)))
-        errors_m[~suspect], sigmas_m[~suspect] = trial.errors_m, trial.sigmas_m
-        if suspect.any():
-            errors_m[suspect], sigmas_m[suspect] = _misfit(trial, marks.where(suspect))
-        gross = _minority(_exceeds(errors_m, sigmas_m, trial.dof, _GROSS), errors_m / sigmas_m)
+        trusted, others = marks.where(~suspect), marks.where(suspect)
+        parts = _by_average(trusted, others) if averaged else _by_best(trusted, others, named)
+        tested = _Tested(*np.hstack(parts)[:, np.argsort(np.argsort(suspect, kind="stable"))])
+        gross = _minority(tested.exceeds(*_GROSS), tested.scores)
         if (gross == suspect).all() or not remaining:
             break
         suspect = gross
-    return _listed(marks, errors_m, sigmas_m, trial.dof, gross)
+    found = tested.listed(marks, gross)
+    return found if averaged else upheld(found, marks, marks.where(~gross))
 
 
 def failed_checks(trial: Trial, checks: MarkSet) -> list[Outlier]:
     """The check marks that a fit misses by more than its sigmas allow, worst first."""
     if not len(checks):
         return []
-    errors_m, sigmas_m = _misfit(trial, checks)
-    gross = _exceeds(errors_m, sigmas_m, trial.dof, _GROSS)
-    return _listed(checks, errors_m, sigmas_m, trial.dof, gross)
+    tested = _against(trial, checks)
+    return tested.listed(checks, tested.exceeds(*_GROSS))
 
 
-def _misfit(trial: Trial, others: MarkSet) -> tuple[Floats, Floats]:
-    """ΔN less its prediction at marks that were not fitted, and the sigma of that."""
-    dn_m, variance_m2 = trial.predictor().predict(*others.coordinates)
+def upheld(outliers: Sequence[Outlier], tested: MarkSet, trusted: MarkSet) -> list[Outlier]:
+    """Without the doubtful outliers that their own stated sigma explains.
+
+    A single surface knows only the scatter of the marks, which is often too small by chance, and
+    too small for the noisiest receiver. So the average of the nearest marks has the last word.
+    """
+    names = np.array([mark.name for mark in tested.marks])
+
+    def stands(outlier: Outlier) -> bool:
+        own = tested.where(names == outlier.name)
+        if outlier.gross or not own.stated_m.any():
+            return True
+        others = trusted.where(np.array([mark.name != outlier.name for mark in trusted.marks]))
+        apart_m = distances_m(own.plane_m, others.plane_m)[0]
+        near = others.where(apart_m.argsort().argsort() < _NEIGHBOURS)
+        return bool(_judge(near).against(own).chances()[0] * len(tested) < _DOUBTFUL[0])
+
+    return [outlier for outlier in outliers if stands(outlier)]
+
+
+def _judge(marks: MarkSet) -> Posterior:
+    """With the rise, so that a mark far above the others is not blamed for standing there."""
+    return Posterior(marks, Family.of(marks).with_rise())
+
+
+def _by_average(trusted: MarkSet, others: MarkSet) -> list[_Tested]:
+    judge = _judge(trusted)
+    misfits = [judge.withheld(), *([judge.against(others)] if len(others) else [])]
+    return [_Tested.of(misfit) for misfit in misfits]
+
+
+def _by_best(trusted: MarkSet, others: MarkSet, named: Surface | None) -> list[_Tested]:
+    trial = _best_trial(trusted, named)
+    own = _Tested.by_student(trial.errors_m, trial.sigmas_m, trial.dof)
+    return [own, _against(trial, others)] if len(others) else [own]
+
+
+def _against(trial: Trial, others: MarkSet) -> _Tested:
+    """Marks that were not fitted."""
+    if trial.posterior:
+        return _Tested.of(trial.posterior.against(others))
+    predictor = Predictor(trial.marks, trial.surface, trial.signal, trial.noise_m)
+    dn_m, variance_m2 = predictor.predict(*others.coordinates)
     noise_m = trial.noise_m * others.sigmas / np.median(trial.marks.sigmas)
-    return others.dn_m - dn_m, np.sqrt(variance_m2 + noise_m**2)
-
-
-def _listed(
-    marks: MarkSet, errors_m: Floats, sigmas_m: Floats, dof: int, gross: Flags
-) -> list[Outlier]:
-    flagged = np.flatnonzero(gross | _exceeds(errors_m, sigmas_m, dof, _DOUBTFUL))
-    outliers = [Outlier(marks.marks[i].name, float(errors_m[i]), bool(gross[i])) for i in flagged]
-    return sorted(outliers, key=lambda outlier: -abs(outlier.size_m))
-
-
-def _exceeds(errors_m: Floats, sigmas_m: Floats, dof: int, test: tuple[float, float]) -> Flags:
-    chance, least_m = test
-    critical = -stdtrit(dof, chance / 2 / errors_m.size)
-    exceeds: Flags = abs(errors_m) > np.maximum(critical * sigmas_m, least_m)
-    return exceeds
+    return _Tested.by_student(others.dn_m - dn_m, np.sqrt(variance_m2 + noise_m**2), trial.dof)
 
 
 def _minority(flagged: Flags, scores: Floats) -> Flags:

@@ -1,4 +1,4 @@
-"""Which surface to fit, by leave-one-out error and by what the marks' layout can carry."""
+"""What to fit: the surface named, or else the average, beside the trials of all the others."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -8,14 +8,32 @@ import numpy as np
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.geoid.area import Area
-from fieldkit.geoid.collocation import MOST_COLLOCATED, Predictor, undetermined
+from fieldkit.geoid.collocation import MOST_COLLOCATED, Predictor, Signal, undetermined
+from fieldkit.geoid.family import Family
 from fieldkit.geoid.marks import MarkSet
+from fieldkit.geoid.posterior import Posterior
 from fieldkit.geoid.surfaces import HEIGHT_DEPENDENT, SURFACES, TERMS, Surface
-from fieldkit.geoid.validation import SPARE_FOR_COLLOCATION, Trial, collocated_trials, pure_trials
+from fieldkit.geoid.validation import (
+    BLOCK_MARKS,
+    SPARE_FOR_COLLOCATION,
+    Trial,
+    averaged_trial,
+    collocated_trials,
+    pure_trials,
+)
 
-Reason = Literal["named", "best", "height_wins", "height_ties", "too_few", "in_a_line", "layout"]
+Reason = Literal["named", "averaged", "too_few", "too_many"]
 
+FEWEST_AVERAGED = 3
+
+_HILLY_M = 100.0
+"""Over less relief, a rise of the usual size is lost in the noise."""
+_RISE_ODDS = 100.0
+_RISE_GAIN = 0.75
+"""There the rise is taken only at such odds, and if it cuts the leave-one-out RMS to this share."""
 _SIMPLE: tuple[Surface, ...] = ("shift", "plane")
+_NO_SIGNAL = Signal(length_m=15_000.0, ratio=0.1)
+"""For marks so placed that no surface could be tried with collocation."""
 _LINE_RATIO = 0.05
 """Marks are in a line when they spread across it less than this share of their spread along."""
 _MOST_LEVERAGE = 25.0
@@ -31,62 +49,71 @@ class Ranking:
     chosen: Trial
     reason: Reason
     weak: frozenset[Surface]
-    """The surfaces that the marks determine, but too loosely to be chosen."""
+    """The surfaces that the marks determine, but only loosely."""
 
 
 def rank(marks: MarkSet, surface: Surface | None, collocation: bool) -> Ranking:
-    """Try every surface, and take the one named or choose one.
+    """Try every surface, and take the one named or the average.
 
     ``collocation`` insists on collocation; without it a named surface stays pure.
     """
     pure = pure_trials(marks, SURFACES)
     weak = frozenset(trial.surface for trial in pure if _is_weak(trial))
-    sound = [trial.surface for trial in pure if trial.surface not in weak]
-    eligible = [surface] if surface else [s for s in sound if s not in _SIMPLE]
-    falls_back = not surface and all(s in HEIGHT_DEPENDENT for s in eligible)
-    if falls_back:
-        eligible = [s for s in sound if s in _SIMPLE]
-    collocated = [s for s in SURFACES if s not in _SIMPLE or s in eligible]
+    collocated = [s for s in SURFACES if s not in _SIMPLE or s == surface]
     trials = sorted([*pure, *collocated_trials(marks, collocated)], key=_score)
-
-    allowed = [trial for trial in trials if trial.surface in eligible]
-    if surface and (not allowed or _leverage(marks, surface) > _HOPELESS_LEVERAGE):
-        raise undetermined(surface, len(marks))
-    if surface or collocation:
-        allowed = [trial for trial in allowed if bool(trial.signal) == collocation]
-    if not allowed:
-        raise _no_collocation(eligible[0], len(marks))
     if surface:
-        return Ranking(tuple(trials), allowed[0], "named", weak)
-    chosen, reason = _choose(allowed)
-    return Ranking(tuple(trials), chosen, _why_simple(marks) if falls_back else reason, weak)
+        return Ranking(tuple(trials), _named(trials, surface, collocation), "named", weak)
+    if FEWEST_AVERAGED <= len(marks) <= MOST_COLLOCATED:
+        average = _average(marks, trials)
+        return Ranking(tuple(sorted([average, *trials], key=_score)), average, "averaged", weak)
+    if collocation:
+        raise _no_collocation(FEWEST_AVERAGED, len(marks))
+    if len(marks) < FEWEST_AVERAGED:
+        return Ranking(tuple(trials), _named(trials, "shift", False), "too_few", weak)
+    sound = [trial for trial in trials if trial.surface not in weak]
+    flat = next(trial for trial in sound if trial.surface not in HEIGHT_DEPENDENT)
+    chosen = sound[0] if _score(sound[0]) < _RISE_GAIN * _score(flat) else flat
+    return Ranking(tuple(trials), chosen, "too_many", weak)
 
 
 def best_flat(ranking: Ranking) -> Trial:
-    """The best trial that does not depend on height: of 4 or 5, if the marks carry them."""
-    flat = [t for t in ranking.trials if t.surface not in (*HEIGHT_DEPENDENT, *ranking.weak)]
+    """The best single surface that does not depend on height: 4 or 5, if the marks carry them."""
+    unfit = (*HEIGHT_DEPENDENT, *ranking.weak)
+    flat = [t for t in ranking.trials if t.surface not in unfit and not t.posterior]
     return next((trial for trial in flat if trial.surface not in _SIMPLE), flat[0])
 
 
-def _choose(trials: list[Trial]) -> tuple[Trial, Reason]:
-    best = trials[0]
-    if best.surface not in HEIGHT_DEPENDENT:
-        return best, "best"
-    flat = next(trial for trial in trials if trial.surface not in HEIGHT_DEPENDENT)
-    gains_m2 = flat.squares_m2 - best.squares_m2
-    wins = gains_m2.mean() > gains_m2.std(ddof=1) / np.sqrt(gains_m2.size)
-    return (best, "height_wins") if wins else (flat, "height_ties")
+def _named(trials: list[Trial], surface: Surface, collocation: bool) -> Trial:
+    marks = trials[0].marks
+    own = {trial.collocated: trial for trial in trials if trial.surface == surface}
+    if not own or _leverage(marks, surface) > _HOPELESS_LEVERAGE:
+        raise undetermined(surface, len(marks))
+    if collocation not in own:
+        raise _no_collocation(len(TERMS[surface]) + SPARE_FOR_COLLOCATION, len(marks))
+    return own[collocation]
+
+
+def _average(marks: MarkSet, trials: list[Trial]) -> Trial:
+    """Flat unless the marks speak for the rise, since only a flat model equals its grid.
+
+    Hundreds of marks settle the signal, so there the best trial's is the only one.
+    """
+    signal = None
+    if len(marks) > BLOCK_MARKS:
+        signal = next((trial.signal for trial in trials if trial.signal), _NO_SIGNAL)
+    flat = Posterior(marks, Family.of(marks, signal))
+    rising = Posterior(marks, flat.family.with_rise(), flat.bases)
+    log_odds = rising.log_evidence - flat.log_evidence
+    if np.ptp(marks.coordinates[2]) >= _HILLY_M:
+        return averaged_trial(rising if log_odds > 0 else flat)
+    trial = averaged_trial(flat)
+    rival = averaged_trial(rising) if log_odds > np.log(_RISE_ODDS) else trial
+    return rival if _score(rival) < _RISE_GAIN * _score(trial) else trial
 
 
 def _score(trial: Trial) -> float:
     """Errors within a micrometre of each other tie, and the simpler surface stays first."""
     return np.inf if trial.rms_m is None else round(trial.rms_m, 6)
-
-
-def _why_simple(marks: MarkSet) -> Reason:
-    if len(marks) >= 3 and _in_a_line(marks):
-        return "in_a_line"
-    return "too_few" if len(marks) < len(TERMS["4"]) + 2 else "layout"
 
 
 def _in_a_line(marks: MarkSet) -> bool:
@@ -113,10 +140,10 @@ def _leverage(marks: MarkSet, surface: Surface) -> float:
     return float(leverage.max())
 
 
-def _no_collocation(surface: Surface, count: int) -> FieldkitError:
+def _no_collocation(fewest: int, count: int) -> FieldkitError:
     return FieldkitError(
         _("Collocation takes {fewest} to {most} fit marks, and there are {count}").format(
-            fewest=len(TERMS[surface]) + SPARE_FOR_COLLOCATION, most=MOST_COLLOCATED, count=count
+            fewest=fewest, most=MOST_COLLOCATED, count=count
         ),
         remedy=_("Fit without collocation."),
     )

@@ -99,7 +99,9 @@ def _origin_terms(sin0: float) -> tuple[float, float]:
     return w0, (1 - FLATTENING**2 * sin0**2) / w0
 
 
-def surface_name(surface: Surface, collocation: bool = False) -> Phrase:
+def surface_name(surface: Surface, collocation: bool = False, *, averaged: bool = False) -> Phrase:
+    if averaged:
+        return Phrase("average of surfaces")
     simple = {"shift": Phrase("shift"), "plane": Phrase("plane")}
     name = simple.get(surface) or Phrase("{count} parameters").format(count=surface)
     return Phrase("{surface} with collocation").format(surface=name) if collocation else name

@@ -15,8 +15,9 @@ import numpy as np
 
 from fieldkit.core.arrays import Floats, Indices
 from fieldkit.geoid.area import diameter_m
-from fieldkit.geoid.collocation import MOST_COLLOCATED, Predictor, Signal, whitener
+from fieldkit.geoid.collocation import MOST_COLLOCATED, Signal, whitener
 from fieldkit.geoid.marks import MarkSet
+from fieldkit.geoid.posterior import Posterior
 from fieldkit.geoid.surfaces import TERMS, Surface, orthonormaliser
 
 SPARE_FOR_COLLOCATION = 6
@@ -24,7 +25,7 @@ SPARE_FOR_COLLOCATION = 6
 
 _RATIOS = np.geomspace(0.1, 1e4, 16)
 _LENGTH_STEP = 1.5
-_BLOCK_MARKS = 200
+BLOCK_MARKS = 200
 """Larger sets are searched in independent blocks, and only a shortlist is solved whole."""
 _SHORTLIST = 3
 LEAST_DOF = 4
@@ -35,7 +36,7 @@ _LEAST_NOISE_M = 0.001
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """One surface, pure or with collocation, as the marks judge it."""
+    """One surface, pure or with collocation, or the average of many, as the marks judge it."""
 
     marks: MarkSet
     surface: Surface
@@ -48,6 +49,12 @@ class Trial:
     noise_m: float
     dof: int
     """Of ``noise_m``."""
+    posterior: Posterior | None = None
+    """Of an average, which has many signals and so no ``signal``."""
+
+    @property
+    def collocated(self) -> bool:
+        return bool(self.signal or self.posterior)
 
     @property
     def squares_m2(self) -> Floats:
@@ -60,9 +67,6 @@ class Trial:
     def rms_m(self) -> float | None:
         rms_m = float(np.sqrt(self.squares_m2.mean()))
         return rms_m if np.isfinite(rms_m) else None
-
-    def predictor(self) -> Predictor:
-        return Predictor(self.marks, self.surface, self.signal, self.noise_m)
 
 
 class _Inverses(NamedTuple):
@@ -129,6 +133,20 @@ class _Search:
         return np.append(np.full(len(self.columns), self.dof - 1.0), self.dof)
 
 
+def averaged_trial(posterior: Posterior) -> Trial:
+    withheld = posterior.withheld()
+    return Trial(
+        marks=posterior.marks,
+        surface=posterior.family.surface,
+        signal=None,
+        errors_m=withheld.errors_m,
+        sigmas_m=withheld.sigmas_m,
+        noise_m=posterior.noise_m,
+        dof=posterior.dof,
+        posterior=posterior,
+    )
+
+
 def pure_trials(marks: MarkSet, surfaces: Iterable[Surface]) -> list[Trial]:
     """A trial of each surface that the marks determine."""
     columns, places = _columns(marks, surfaces)
@@ -189,7 +207,7 @@ def _lengths_m(marks: MarkSet) -> Floats:
 
 def _blocks(plane_m: Floats, members: Indices) -> list[Indices]:
     """Compact groups, by halving across the longer side."""
-    if members.size <= _BLOCK_MARKS:
+    if members.size <= BLOCK_MARKS:
         return [members]
     axis = np.ptp(plane_m[members], axis=0).argmax()
     halves = np.array_split(members[np.argsort(plane_m[members, axis], kind="stable")], 2)

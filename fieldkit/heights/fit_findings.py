@@ -1,8 +1,7 @@
 """What a surveyor should do about a fit."""
 
-import math
-from collections.abc import Iterable, Iterator
-from statistics import median
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from fieldkit.core.items import FitRole, Position, Role
@@ -11,8 +10,8 @@ from fieldkit.core.results import Finding
 from fieldkit.core.survey import Survey
 from fieldkit.geoid.marks import MarkSet
 from fieldkit.geoid.model import HeightModel
-from fieldkit.geoid.surfaces import surface_name
 from fieldkit.heights.model_checks import model_findings
+from fieldkit.heights.verdict import Standard
 
 if TYPE_CHECKING:
     from fieldkit.geoid.fitting import Fit
@@ -20,32 +19,6 @@ if TYPE_CHECKING:
 
 _SETUP_BLUNDER_M = 0.1
 """From this size on, a tie or an antenna height is a likelier cause than noise."""
-_NOISE_SIGMAS = 3.5
-_PREDICTION_SHARE = 0.6
-"""The sigma of what the other marks predict, over that of one mark: a dozen marks' corner."""
-
-
-def beyond_stated_noise(
-    outliers: Iterable["Outlier"], positions: Iterable[Position]
-) -> tuple["Outlier", ...]:
-    """Without the doubtful outliers that the sigma stated for their own position explains.
-
-    The screening knows only the scatter of the marks. Among a dozen that is often too small by
-    chance, and too small for the noisiest of several receivers.
-    """
-    sigmas_m: dict[str, float] = {}
-    for position in positions:
-        if position.sigma_m and position.is_survey_grade:
-            sigmas_m[position.name] = min(position.sigma_m, sigmas_m.get(position.name, math.inf))
-    predicted_m = _PREDICTION_SHARE * median(sigmas_m.values() or [0.0])
-
-    def is_noise(outlier: "Outlier") -> bool:
-        if outlier.gross or outlier.name not in sigmas_m:
-            return False
-        limit_m = _NOISE_SIGMAS * math.hypot(sigmas_m[outlier.name], predicted_m)
-        return abs(outlier.size_m) <= min(limit_m, _SETUP_BLUNDER_M)
-
-    return tuple(outlier for outlier in outliers if not is_noise(outlier))
 
 
 def fit_findings(fitted: "Fit") -> Iterator[Finding]:
@@ -53,14 +26,32 @@ def fit_findings(fitted: "Fit") -> Iterator[Finding]:
     roles = {mark.name: mark.role for mark in model.marks}
     for outlier in fitted.outliers:
         yield _outlier(outlier, roles[outlier.name])
-    surface = surface_name(model.surface, model.signal is not None)
     yield from model_findings(model)
-    if model.surface in fitted.ranking.weak:
+    if not model.family and model.surface in fitted.ranking.weak:
         message = Phrase(
             "The marks hold the model ({surface}) only loosely in parts of its area. Add marks, or "
             "let fieldkit choose the surface."
         )
-        yield Finding("weak_geometry", message.format(surface=surface))
+        yield Finding("weak_geometry", message.format(surface=model.surface_name))
+
+
+def flattened(standard: Standard) -> Standard:
+    """For a grid: an average without its term in h, and a finding that says what that costs."""
+    from fieldkit.geoid.fitting import without_rise
+
+    model = standard.model
+    if model is None or model.family is None or not model.depends_on_height:
+        return standard
+    flat = without_rise(model)
+    message = Phrase(
+        "The model depends on the height, and a grid cannot. This grid is the same average "
+        "without that term, so its heights differ from the model's. It predicts a mark left out "
+        "to {flat} mm, and the model to {own} mm."
+    ).format(
+        flat=Figure(1000 * (flat.loo_rms_m or 0), 0), own=Figure(1000 * (model.loo_rms_m or 0), 0)
+    )
+    findings = (*standard.findings, *model_findings(flat), Finding("flat_grid", message))
+    return replace(standard, model=flat, findings=tuple(dict.fromkeys(findings)))
 
 
 def stored_outliers(model: HeightModel, survey: Survey) -> Iterator[Finding]:
@@ -70,10 +61,16 @@ def stored_outliers(model: HeightModel, survey: Survey) -> Iterator[Finding]:
     roles = {mark.name: mark.role for mark in model.marks}
     by_hand = {stated.name for stated in survey.of(FitRole) if stated.role == "off"}
     if wanted := {position.name for position in survey.of(Position)} & roles.keys():
-        offered = [mark for mark in model.marks if mark.name not in by_hand]
-        outliers = find_outliers(MarkSet.of(offered), model.surface) if offered else []
-        told = beyond_stated_noise(outliers, (p for p in survey.of(Position) if p.name in wanted))
-        yield from (_outlier(one, roles[one.name]) for one in told if one.name in wanted)
+        sound = (p for p in survey.of(Position) if p.sigma_m and p.is_survey_grade)
+        stated_m = {p.name: p.sigma_m for p in sorted(sound, key=lambda p: -(p.sigma_m or 0))}
+        offered = [
+            replace(mark, stated_m=mark.stated_m or stated_m.get(mark.name))
+            for mark in model.marks
+            if mark.name not in by_hand
+        ]
+        named = None if model.family else model.surface
+        outliers = find_outliers(MarkSet.of(offered), named) if offered else []
+        yield from (_outlier(one, roles[one.name]) for one in outliers if one.name in wanted)
 
 
 def _outlier(outlier: "Outlier", role: Role) -> Finding:

@@ -16,7 +16,7 @@ from fieldkit.geoid.marks import FitMark
 from fieldkit.geoid.model import HeightModel
 from fieldkit.geoid.reference import EGM2008, Geoid
 from fieldkit.geoid.surfaces import Surface
-from fieldkit.heights.fit_findings import beyond_stated_noise, fit_findings
+from fieldkit.heights.fit_findings import fit_findings
 from fieldkit.heights.judgement import Judgement
 from fieldkit.heights.pairs import Judged, Pair, Pairs
 from fieldkit.heights.verdict import position_flaws
@@ -31,7 +31,7 @@ _ASSUMED_GNSS_SIGMA_M = 0.02
 @dataclass(frozen=True, slots=True)
 class FitOptions:
     surface: Surface | None = None
-    """None chooses one."""
+    """None averages many."""
     collocation: bool = False
     """Insist on collocation. Without this a named surface stays pure."""
     weighted: bool = False
@@ -98,7 +98,16 @@ def fit_pairs(
     roles = _roles(survey, paired.pairs, options)
     sigmas_m = _sigmas_m(paired.pairs) if options.weighted else [None] * len(paired.pairs)
     marks = [
-        FitMark(p.name, p.latitude, p.longitude, p.ellipsoidal_height_m, pair.dn_m, role, sigma_m)
+        FitMark(
+            name=p.name,
+            latitude=p.latitude,
+            longitude=p.longitude,
+            ellipsoidal_height_m=p.ellipsoidal_height_m,
+            dn_m=pair.dn_m,
+            role=role,
+            sigma_m=sigma_m,
+            stated_m=p.sigma_m,
+        )
         for pair, role, sigma_m in zip(paired.pairs, roles, sigmas_m, strict=True)
         for p in [pair.position]
     ]
@@ -110,9 +119,6 @@ def fit_pairs(
         keep_outliers=options.keep_outliers,
         progress=progress,
     )
-    names = {mark.name for mark in marks}
-    stated = (position for position in survey.of(Position) if position.name in names)
-    fitted = replace(fitted, outliers=beyond_stated_noise(fitted.outliers, stated))
     settings = survey.settings
     model = replace(
         fitted.model,

@@ -12,7 +12,6 @@ from fieldkit.core.items import Control, Position
 from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.results import Finding, listed
 from fieldkit.core.survey import Survey
-from fieldkit.geoid.collocation import Predictor
 from fieldkit.geoid.marks import FitMark, MarkSet
 from fieldkit.geoid.model import HeightModel
 from fieldkit.gnss.items import Shift
@@ -71,7 +70,7 @@ def stale_findings(
     size_m = None
     try:
         if now:
-            refit = Predictor(MarkSet(tuple(now), model.area.frame), model.surface, model.signal, 1)
+            refit = model.fitted_to(MarkSet(tuple(now), model.area.frame))
             moved_m = refit.predict(*places)[0] - before.dn_m
             if (abs(moved_m) <= np.fmax(_CHANGE_SIGMAS * before.sigma_m, _LEAST_CHANGE_M)).all():
                 return

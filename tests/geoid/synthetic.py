@@ -36,7 +36,10 @@ class Town:
 
     def observe(self, count):
         """Latitude, longitude, ellipsoidal height and noisy ΔN at random places."""
-        plane_m = self.random.uniform(-0.5, 0.5, (count, 2)) * self.size_m
+        return self.observe_at(self.random.uniform(-0.5, 0.5, (count, 2)) * self.size_m)
+
+    def observe_at(self, plane_m):
+        count = len(plane_m)
         waves = np.cos(plane_m @ self._waves + self._phases).sum(axis=1) * np.sqrt(2 / 60)
         dn_m = -0.1 + plane_m @ self._tilt + self.signal_m * waves
         dn_m += self.random.normal(0, self.noise_m, count)
@@ -45,6 +48,13 @@ class Town:
     def marks(self, count):
         observed = np.column_stack(self.observe(count)).tolist()
         return [FitMark(f"P{number}", *values) for number, values in enumerate(observed)]
+
+
+def cluster_and_far_mark(town):
+    """Four sound marks within a fifth of the town, and a sound one far out."""
+    plane_m = np.vstack([town.random.uniform(-0.1, 0.1, (4, 2)), (0.9, 0.4)]) * town.size_m
+    rows = np.column_stack(town.observe_at(plane_m)).tolist()
+    return [FitMark(f"P{number}", *values) for number, values in enumerate(rows)]
 
 
 def dolores_marks(*, roles=False):

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from fieldkit.core.errors import FieldkitError
-from fieldkit.geoid.fitting import fit_model, next_mark
+from fieldkit.geoid.fitting import fit_model
 from fieldkit.geoid.marks import FitMark
+from fieldkit.geoid.next_mark import next_mark
 from tests.geoid.synthetic import FLAT_GEOID, Town, coverage, dolores_marks
 
 

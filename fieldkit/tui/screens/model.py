@@ -1,4 +1,4 @@
-"""Fit the height model: its candidates, its residuals on a map, and the marks' roles."""
+"""Fit the height model: why it is so, its residuals on a map, and the marks' roles."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -38,8 +38,9 @@ class ModelScreen(BaseScreen):
         "The model turns GNSS heights into official ones. It is fitted to the marks that have "
         "both a leveled height and a fixed GNSS position, and fitted again whenever they change."
         "\n\n"
-        "Each candidate surface shows its error in mm when every mark in turn is left out; +c is "
-        "with collocation. A mark's residual is its ΔN less the model's, in mm. On the map ● is "
+        "Unless you choose a surface, many are averaged, from a plain shift to one that bends "
+        "through every mark. The model is tested by leaving out each mark in turn. "
+        "A mark's residual is its ΔN less the model's, in mm. On the map ● is "
         "a fit mark, ○ a check, × a mark that is off, ! an outlier, and + the place where one "
         "more mark would help most.\n\n"
         "Enter switches the mark under the cursor between fit, check and off. A check mark only "
@@ -58,7 +59,7 @@ class ModelScreen(BaseScreen):
         self._picker.styles.width = panels.LIST_WIDTH
 
     def body(self) -> ComposeResult:
-        yield Painted(lambda width, height: panels.status(self._state, width), classes="wrap")
+        yield Painted(lambda width, height: panels.status(self._state), classes="wrap")
         drawing = Painted(self._paint_map, classes="fill")
         drawing.styles.width = "1fr"
         yield Horizontal(self._picker, drawing)
@@ -139,10 +140,12 @@ class ModelScreen(BaseScreen):
         result = self._result()
         options = [(_("Choose automatically"), partial(self._ask, surface=None, collocation=False))]
         options += [
-            (label, partial(self._ask, surface=trial.surface, collocation=trial.signal is not None))
-            for label, trial in zip(
-                panels.candidate_labels(result), result.ranking.trials, strict=True
+            (
+                panels.candidate_label(result, trial),
+                partial(self._ask, surface=trial.surface, collocation=trial.collocated),
             )
+            for trial in result.ranking.trials
+            if not trial.posterior
         ]
         self.app.push_screen(Choice(_("Surface"), options, _("Leave-one-out RMS (mm)")))
 

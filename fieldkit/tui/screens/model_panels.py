@@ -16,6 +16,7 @@ from fieldkit.tui.widgets.painted import styled
 if TYPE_CHECKING:
     from fieldkit.core.items import Role
     from fieldkit.geoid.model import HeightModel
+    from fieldkit.geoid.validation import Trial
     from fieldkit.workflows.geoid.fit import FitResult
 
 LIST_WIDTH = 38
@@ -39,19 +40,19 @@ class State:
         return any(finding.kind == "stale_model" for finding in self.standing)
 
 
-def status(state: State, width: int) -> list[Content]:
-    """The fit, how it stands to the current model, and the candidates."""
+def status(state: State) -> list[Content]:
+    """The fit, how it stands to the current model, why it is so, and what to do next."""
     result = state.result
     if result is None:
         if not state.problem:
             return [styled(_("Fitting…"))]
         return [styled(state.problem, WARN), _standing(state)]
-    from fieldkit.geoid.surfaces import surface_name
+    from fieldkit.workflows.geoid.fit_words import occupy_line
 
     model = result.model
     headline = styled(
         _("{surface} on {geoid}").format(
-            surface=str(surface_name(model.surface, model.signal is not None)).capitalize(),
+            surface=str(model.surface_name).capitalize(),
             geoid=model.geoid.name,
         ),
         STRONG,
@@ -59,7 +60,10 @@ def status(state: State, width: int) -> list[Content]:
     if count := len(result.findings):
         text = ngettext("{count} finding", "{count} findings", count).format(count=count)
         headline += styled(f"  ! {text}", WARN)
-    return [headline, _standing(state), *_candidates(result, width), Content()]
+    lines = [headline, _standing(state), *map(styled, result.explanation())]
+    if result.occupy_next:
+        lines.append(styled(occupy_line(result.occupy_next), STRONG))
+    return [*lines, Content()]
 
 
 def _standing(state: State) -> Content:
@@ -75,32 +79,11 @@ def _standing(state: State) -> Content:
     return styled(text.format(name=state.current.name), WARN if state.result else "")
 
 
-def _candidates(result: "FitResult", width: int) -> list[Content]:
-    from fieldkit.geoid.surfaces import surface_name
+def candidate_label(result: "FitResult", trial: "Trial") -> str:
+    from fieldkit.workflows.geoid.fit_words import trial_name
     from fieldkit.workflows.geoid.model_view import millimetres
 
-    lines = [styled(_("Leave-one-out RMS (mm):"))]
-    for trial in result.ranking.trials:
-        name = trial.surface if trial.surface.isdigit() else surface_name(trial.surface)
-        text = f"{name}{'+c' * (trial.signal is not None)}: {millimetres(trial.rms_m)}"
-        chosen = trial is result.ranking.chosen
-        piece = styled(f"▶{text}", INVERSE) if chosen else styled(text)
-        if lines[-1].cell_length + 3 + piece.cell_length > width:
-            lines.append(piece)
-        else:
-            lines[-1] += Content("   ") + piece
-    return lines
-
-
-def candidate_labels(result: "FitResult") -> list[str]:
-    from fieldkit.geoid.surfaces import surface_name
-    from fieldkit.workflows.geoid.model_view import millimetres
-
-    return [
-        f"{millimetres(t.rms_m):>7}  {surface_name(t.surface, t.signal is not None)!s:<32}"
-        f"{result.verdict(t)}"
-        for t in result.ranking.trials
-    ]
+    return f"{millimetres(trial.rms_m):>7}  {trial_name(trial):<32}{result.verdict(trial)}"
 
 
 def mark_list(result: "FitResult") -> tuple[Table, list[str]]:

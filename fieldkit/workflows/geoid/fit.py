@@ -6,37 +6,23 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from fieldkit.core.i18n import N_, _
+from fieldkit.core.i18n import _
 from fieldkit.core.items import Role
 from fieldkit.core.results import Block, Finding, Table, listed
 from fieldkit.core.text import fixed
 from fieldkit.geoid.collocation import MOST_COLLOCATED
-from fieldkit.geoid.fitting import Fit, NextMark, next_mark
+from fieldkit.geoid.fitting import Fit
 from fieldkit.geoid.model import HeightModel
-from fieldkit.geoid.ranking import Ranking, Reason
-from fieldkit.geoid.surfaces import TERMS, surface_name
+from fieldkit.geoid.next_mark import NextMark, next_mark
+from fieldkit.geoid.ranking import Ranking
 from fieldkit.geoid.validation import Trial
+from fieldkit.heights.occupy_next import OccupyNext, occupy_next
 from fieldkit.heights.pairs import Pair
 from fieldkit.workflows.analysis import Analysis
-from fieldkit.workflows.geoid import model_view
+from fieldkit.workflows.geoid import fit_words, model_view
 from fieldkit.workflows.geoid.model_view import ROLE_NAMES, millimetres
 from fieldkit.workflows.projected import Projected
 
-_REASONS: dict[Reason, str] = {
-    "named": N_("The surface is the one asked for."),
-    "best": N_("Of the surfaces with 4 to 7 parameters, this one predicts the marks best."),
-    "height_wins": N_(
-        "This surface depends on height, and is taken because it wins by more than the standard "
-        "error of the difference."
-    ),
-    "height_ties": N_(
-        "A surface that depends on height does a little better, but by less than the standard "
-        "error of the difference, so it is not taken."
-    ),
-    "too_few": N_("The marks are too few for a surface with 4 to 7 parameters."),
-    "in_a_line": N_("The marks lie in a line, which says nothing of the slope across it."),
-    "layout": N_("The marks are too unevenly placed for a surface with 4 to 7 parameters."),
-}
 _ANTENNA_LIKE_M = 1.0
 
 
@@ -69,7 +55,7 @@ def fit_points(model: HeightModel, fitted: Fit, pairs: Sequence[Pair]) -> tuple[
     rows = zip(model.marks, pairs, model_view.fitted_at_marks(model).tolist(), strict=True)
     return tuple(
         FitPoint(
-            **asdict(mark),
+            **{key: value for key, value in asdict(mark).items() if key != "stated_m"},
             geoid_m=pair.geoid_m,
             height_m=pair.height_m,
             fitted_m=fitted_m,
@@ -88,6 +74,7 @@ class FitResult:
     ranking: Ranking
     points: tuple[FitPoint, ...]
     next_mark: NextMark
+    occupy_next: OccupyNext | None
     unpaired: tuple[str, ...]
     findings: tuple[Finding, ...]
     projected: Projected | None = None
@@ -106,18 +93,21 @@ class FitResult:
             places = [place | self.projected.as_json(at) for at, place in enumerate(places)]
         return {
             "surface": model.surface,
-            "collocation": model.signal is not None,
+            "collocation": model.collocated,
+            "averaged": model.family is not None,
+            "explanation": " ".join(self.explanation()),
             "loo_rms_m": model.loo_rms_m,
             "check_rms_m": model_view.check_rms_m(model),
             "noise_m": model.noise_m,
             "geoid": model.geoid.name,
             "origin": asdict(model.area.frame),
-            "terms": list(TERMS[model.surface]),
+            "terms": list(model.terms),
             "parameters": model.predictor.parameters.tolist(),
             "candidates": [
                 {
                     "surface": trial.surface,
-                    "collocation": trial.signal is not None,
+                    "collocation": trial.collocated,
+                    "averaged": trial.posterior is not None,
                     "loo_rms_m": trial.rms_m,
                     "chosen": trial is self.ranking.chosen,
                 }
@@ -125,6 +115,7 @@ class FitResult:
             ],
             "points": places[:-1],
             "next_mark": places[-1],
+            "occupy_next": asdict(self.occupy_next) if self.occupy_next else None,
             "unpaired": list(self.unpaired),
         }
 
@@ -136,37 +127,29 @@ class FitResult:
             blocks.append(self.projected.table(names))
         return [*blocks, *model_view.parameter_blocks(self.model), *self._notes()]
 
+    def explanation(self) -> list[str]:
+        """Why this model, what it amounts to, and how well it does."""
+        return [
+            fit_words.choice_line(self.ranking),
+            *model_view.shape_lines(self.model),
+            fit_words.accuracy_line(self.ranking),
+        ]
+
     def candidate_blocks(self) -> list[Block]:
         rows = [
-            (
-                str(surface_name(t.surface, t.signal is not None)),
-                millimetres(t.rms_m),
-                self.verdict(t),
-            )
-            for t in self.ranking.trials
+            (fit_words.trial_name(trial), millimetres(trial.rms_m), self.verdict(trial))
+            for trial in self.ranking.trials
         ]
         headers = (_("Surface"), _("Leave-one-out RMS (mm)"), "")
-        return [Table("", headers, rows, "lrl"), _(_REASONS[self.ranking.reason])]
+        why = [fit_words.choice_line(self.ranking)]
+        if self.model.family and self.ranking.trials[0] is not self.ranking.chosen:
+            why.append(_("A surface that leads this table often does so by luck."))
+        return [Table("", headers, rows, "lrl"), " ".join(why)]
 
     def verdict(self, trial: Trial) -> str:
         if trial is self.ranking.chosen:
             return _("chosen")
         return _("loosely held") if trial.surface in self.ranking.weak else ""
-
-    def next_mark_line(self) -> str:
-        mark = self.next_mark
-        return _(
-            "One more mark helps most at {latitude}°, {longitude}°: {distance} m from {name} on "
-            "azimuth {azimuth}°. The mean sigma of ΔN would fall from {before} to {after} mm."
-        ).format(
-            latitude=fixed(mark.latitude, 5),
-            longitude=fixed(mark.longitude, 5),
-            distance=fixed(mark.distance_m, 0),
-            name=mark.nearest,
-            azimuth=fixed(mark.azimuth, 0),
-            before=millimetres(mark.sigma_before_m),
-            after=millimetres(mark.sigma_after_m),
-        )
 
     def _points_table(self) -> Table:
         rows = [
@@ -182,7 +165,8 @@ class FitResult:
         return Table(title, (*headers, _("Withheld (mm)"), ""), rows, "llrrrrl")
 
     def _notes(self) -> list[str]:
-        notes = [self.next_mark_line()]
+        notes = [fit_words.occupy_line(self.occupy_next)] if self.occupy_next else []
+        notes.append(fit_words.next_mark_line(self.next_mark))
         if abs(typical_m := statistics.median(p.dn_m for p in self.points)) > _ANTENNA_LIKE_M:
             message = _(
                 "ΔN is about {size} m everywhere. Unless the datum lies that far from the geoid, "
@@ -201,13 +185,14 @@ class FitResult:
 
 
 def fit(analysis: Analysis) -> FitResult:
-    """Adjust the leveling, pair it with the positions, rank the surfaces and fit one."""
+    """Adjust the leveling, pair it with the positions, and fit the model."""
     fitted = analysis.fitted
     return FitResult(
         model=fitted.model,
         ranking=fitted.fit.ranking,
         points=fit_points(fitted.model, fitted.fit, fitted.paired.pairs),
         next_mark=next_mark(fitted.model),
+        occupy_next=occupy_next(fitted.model, analysis.leveling),
         unpaired=fitted.paired.unpaired,
         findings=(*analysis.leveling.findings, *fitted.findings),
     )

@@ -7,10 +7,10 @@ from fieldkit.core.i18n import N_, _, language
 from fieldkit.core.items import Role
 from fieldkit.core.results import Block, Table
 from fieldkit.core.text import fixed
+from fieldkit.geoid.average import Average
 from fieldkit.geoid.datums import datum_offsets_m
 from fieldkit.geoid.marks import MarkSet
 from fieldkit.geoid.model import HeightModel
-from fieldkit.geoid.surfaces import TERMS, surface_name
 
 ROLE_NAMES: dict[Role, str] = {"fit": N_("fit"), "check": N_("check"), "off": N_("off")}
 
@@ -47,15 +47,35 @@ def model_blocks(model: HeightModel) -> list[Block]:
     return [*summary_lines(model), Table("", headers, rows, "llrrr"), *parameter_blocks(model)]
 
 
+def shape_lines(model: HeightModel) -> list[str]:
+    """What an average amounts to. A single surface's name says that already."""
+    if not isinstance(model.predictor, Average):
+        return []
+    shape = model.predictor.shape
+    text = _("ΔN tilts {tilt} mm/km and undulates {relief} mm, under {noise} mm of noise.")
+    lines = [
+        text.format(
+            tilt=fixed(1e6 * shape.tilt, 1),
+            relief=millimetres(shape.relief_m, 0),
+            noise=millimetres(model.noise_m, 0),
+        )
+    ]
+    if model.depends_on_height:
+        text = _("It changes by {rise} mm for each 100 m of height.")
+        lines.append(text.format(rise=millimetres(100 * shape.rise, 0, sign=True)))
+    return lines
+
+
 def summary_lines(model: HeightModel) -> list[str]:
     lines = [
         _("Model {name}: {surface}, on {geoid}. Fit marks: {count}.").format(
             name=model.name,
-            surface=surface_name(model.surface, model.signal is not None),
+            surface=model.surface_name,
             geoid=model.geoid.name,
             count=sum(mark.role == "fit" for mark in model.marks),
         )
     ]
+    lines += shape_lines(model)
     if model.loo_rms_m is not None:
         lines.append(_("Leave-one-out RMS: {size} mm.").format(size=millimetres(model.loo_rms_m)))
     if (rms_m := check_rms_m(model)) is not None:
@@ -78,7 +98,7 @@ def summary_lines(model: HeightModel) -> list[str]:
 
 def parameter_blocks(model: HeightModel) -> list[Block]:
     """X₁…Xₙ with every digit: their sum cancels up to twelve of them."""
-    parameters = zip(_SUBSCRIPTS, model.predictor.parameters, TERMS[model.surface], strict=False)
+    parameters = zip(_SUBSCRIPTS, model.predictor.parameters, model.terms, strict=False)
     mark = "," if language() == "es" else "."
     rows = [(f"X{n}", f"{value:+.16e}".replace(".", mark), term) for n, value, term in parameters]
     title = _("H = h − N + ΔN, where ΔN is the sum of each X times its term")
@@ -86,7 +106,9 @@ def parameter_blocks(model: HeightModel) -> list[Block]:
     if model.surface == "plane":
         origin = model.area.frame
         blocks.append(f"φ₀ = {fixed(origin.latitude, 6)}°  λ₀ = {fixed(origin.longitude, 6)}°")
-    if model.depends_on_height:
+    if model.family:
+        blocks.append(_("Collocation adds a signal to that sum, so the X alone do not give ΔN."))
+    elif model.depends_on_height:
         blocks.append(_("W = √(1 − e² sin²φ), with the a, e and f of WGS84."))
     if model.signal:
         blocks.append(
