@@ -53,6 +53,9 @@ def million_points(folder):
         report(f"  over PROJ's vgridshift on its .{ending} grid", ours / theirs, "×", at_most=2)
         apart_m = abs(proj.transform(longitude, latitude, height_m)[2] - heights_m).max()
         report("  their largest difference", 1000 * apart_m, "mm", at_most=1)
+    average = fit_model(dolores_marks()).model
+    seconds = best_time(lambda: average.predict(latitude, longitude, height_m), 5)
+    report("  the average of surfaces, over PROJ on the .tif", seconds / theirs, "×", at_most=2)
     seven = fit_model(dolores_marks(), surface="7", collocation=True).model
     seconds = best_time(lambda: seven.predict(latitude, longitude, height_m), 5)
     report("  the same through 7 parameters with collocation", seconds, "s")

@@ -60,7 +60,10 @@ def main():
     parser.add_argument("-n", "--towns", type=int, default=100, help="of each kind")
     seeds = range(1000, 1000 + parser.parse_args().towns)
     layouts = {f"{k} marks": lambda town, k=k: town.marks(k) for k in (3, 6, 12, 22)}
-    layouts |= {"8 on a road": lambda town: along_a_road(town, 8), "4 and 1 far": cluster_and_far_mark}
+    layouts |= {
+        "8 on a road": lambda town: along_a_road(town, 8),
+        "4 and 1 far": cluster_and_far_mark,
+    }
     print("Sizes in mm, shares in %. Covered: official points inside the hull, and outside it.")
     print("Clean towns with a mark flagged, or left out. Blunders: 1.3 m left out, 0.2 m named.")
     columns = ("inside", "outside", "flagged", "left out", "1.3 m", "0.2 m")

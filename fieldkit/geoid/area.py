@@ -14,9 +14,7 @@ _MARGIN_SHARE = 0.05
 _MARGIN_LIMITS_M = (25.0, 2000.0)
 _SHIFT_MARGIN_M = 250.0
 """A shift cannot run away, and a single mark has no area of its own."""
-_REACH_SHARE = 0.5
 _REACH_LIMITS_M = (250.0, 30_000.0)
-"""An average's margin. It stays near its marks' plane, and its sigma grows honestly that far."""
 _PLAIN_RELIEF_M = 50.0
 """Up to this relief, the range of heights still catches an H that was given as h."""
 
@@ -41,7 +39,7 @@ class Area:
             margin_m = max(margin_m, _SHIFT_MARGIN_M)
         slack_m = max(0.1 * relief_m, 0.25 if surface in HEIGHT_DEPENDENT else 2.0)
         if averaged:
-            margin_m = np.clip(_REACH_SHARE * across_m, *_REACH_LIMITS_M)
+            margin_m = _reach_m(marks.plane_m, across_m)
             slack_m = max(slack_m, 2.0, relief_m - _PLAIN_RELIEF_M)
         return cls(
             marks.frame,
@@ -101,6 +99,17 @@ class Area:
         latitude, longitude = self.frame.to_geographic(lattice_m)
         inside = self.beyond_m(latitude, longitude) <= 0
         return latitude[inside], longitude[inside]
+
+
+def _reach_m(plane_m: Floats, across_m: float) -> float:
+    """An average's margin: half the diameter, as far as its sigma was found to be honest.
+
+    Under six marks, or marks in a strip, can miss a rough geoid altogether, and get less.
+    """
+    offsets_m = plane_m - plane_m.mean(axis=0)
+    width_m = np.ptp(offsets_m @ np.linalg.eigh(offsets_m.T @ offsets_m)[1][:, 0])
+    share = min(len(plane_m) - 2, 4) / 8
+    return float(np.clip(share * np.clip(4 * width_m, across_m / 5, across_m), *_REACH_LIMITS_M))
 
 
 def diameter_m(plane_m: Floats) -> float:

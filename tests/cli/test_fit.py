@@ -35,6 +35,7 @@ def test_the_exact_dolores_surfaces(cli, surface):
 
 def test_the_stated_command_remakes_the_shipped_model(cli, tmp_path):
     labels = ("--datum", "Cero Oficial", "--frame", "SIRGAS-ROU98, radio RTK")
+    labels += ("--surface", "4", "--collocation")
     outcome = cli("fit", *LEVELING, GNSS, *labels, "-o", tmp_path / "dolores.json", "--json")
     assert outcome.json["loo_rms_m"] <= 0.026 and len(outcome.json["candidates"]) == 10
     assert outcome.findings("control_conflict") and not outcome.findings("outlier")
@@ -47,7 +48,28 @@ def test_the_stated_command_remakes_the_shipped_model(cli, tmp_path):
     assert made.is_same_fit(shipped)
     ours, theirs = (m.predict([-33.53, -33.55], -58.21, 30) for m in (made, shipped))
     assert ours.height_m == pytest.approx(theirs.height_m, abs=1e-5)
-    assert ours.sigma_m == pytest.approx(theirs.sigma_m, abs=1e-5)
+    assert ours.sigma_m / made.sigma_factor == pytest.approx(theirs.sigma_m / shipped.sigma_factor)
+    assert json.loads((tmp_path / "dolores.json").read_text())["version"] == 1
+
+
+@pytest.mark.parametrize(("benchmarks", "most_m"), [(2, 0.027), (1, 0.022)])
+def test_the_average_at_dolores(cli, write, benchmarks, most_m):
+    control = write("c.csv", "\n".join(LEVELING[1].read_text().splitlines()[: 1 + benchmarks]))
+    result = cli("fit", LEVELING[0], control, LEVELING[2], GNSS, "--json").json
+    assert result["averaged"] and result["loo_rms_m"] <= most_m
+    assert [one["averaged"] for one in result["candidates"] if one["chosen"]] == [True]
+    assert result["occupy_next"] is None
+
+
+def test_the_leveled_mark_to_occupy_next(cli, write):
+    lines = GNSS.read_text().splitlines()
+    few = write("few.csv", "\n".join(lines[:8]))
+    advice = cli("fit", *LEVELING, few, "--json").json["occupy_next"]
+    assert (advice["name"], advice["distance_m"], advice["sigma_after_m"]) == ("M36", 2550, None)
+    places = write("marks.csv", "\n".join(x.rpartition(",")[0] for x in [lines[0], *lines[8:]]))
+    advice = cli("fit", *LEVELING, few, places, "--json").json["occupy_next"]
+    assert advice["sigma_after_m"] < advice["sigma_before_m"]
+    assert f"Occupy {advice['name']} next" in cli("fit", *LEVELING, few, places).out
 
 
 def test_a_model_needs_no_synthesis_inside_its_area(cli, monkeypatch):

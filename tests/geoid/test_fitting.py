@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 from fieldkit.core.errors import FieldkitError
+from fieldkit.geoid import ranking, validation
 from fieldkit.geoid.fitting import fit_model
-from fieldkit.geoid.marks import FitMark
-from fieldkit.geoid.next_mark import next_mark
-from tests.geoid.synthetic import FLAT_GEOID, Town, coverage, dolores_marks
+from fieldkit.geoid.marks import FitMark, MarkSet
+from fieldkit.geoid.next_mark import best_of, next_mark
+from fieldkit.geoid.outliers import find_outliers
+from tests.geoid.synthetic import FLAT_GEOID, Town, cluster_and_far_mark, coverage, dolores_marks
 
 
 def fitted(marks, **options):
@@ -27,19 +29,25 @@ def shifted(marks, **metres):
     return [replace(mark, dn_m=mark.dn_m + metres.get(mark.name, 0)) for mark in marks]
 
 
-def test_at_dolores_seven_parameters_lead_but_not_by_enough():
+def test_at_dolores_seven_parameters_lead_but_the_average_stays_flat():
     fit = fitted(dolores_marks())
     assert fit.ranking.trials[0].surface == "7"
-    assert (fit.model.surface, fit.ranking.reason) == ("4", "height_ties")
-    assert fit.model.signal and fit.model.loo_rms_m < 0.026
-    assert not fit.outliers
+    assert fit.model.family and not fit.model.depends_on_height
+    assert fit.model.loo_rms_m <= 0.027 and not fit.outliers
 
 
 def test_a_real_dependence_on_height_wins():
     marks = [replace(m, dn_m=m.dn_m + 0.004 * m.ellipsoidal_height_m) for m in Town().marks(25)]
     fit = fitted(marks)
-    assert fit.model.depends_on_height and fit.ranking.reason == "height_wins"
+    assert fit.model.predictor.shape.rise == pytest.approx(0.004, abs=0.0006)
     assert not fit.outliers
+
+
+@pytest.mark.parametrize("rise", [0.0, 2e-4])
+def test_in_hills_a_slight_rise_is_taken_where_there_is_one(rise):
+    hills = [replace(m, ellipsoidal_height_m=20 * m.ellipsoidal_height_m) for m in Town().marks(12)]
+    marks = [replace(m, dn_m=m.dn_m + rise * m.ellipsoidal_height_m) for m in hills]
+    assert fitted(marks).model.depends_on_height == bool(rise)
 
 
 def test_a_named_surface_stays_pure_unless_asked():
@@ -48,18 +56,21 @@ def test_a_named_surface_stays_pure_unless_asked():
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 4, 5])
-def test_few_marks_fall_back(count):
+def test_one_or_two_marks_give_a_shift_and_more_an_average(count):
     fit = fitted(Town(3).marks(count))
-    assert fit.model.surface in (("shift",) if count < 4 else ("shift", "plane"))
-    assert fit.ranking.reason == "too_few"
+    expected = ("shift", "too_few") if count < 3 else ("5", "averaged")
+    assert (fit.model.surface, fit.ranking.reason) == expected
     assert (fit.model.loo_rms_m is None) == (count == 1)
     assert next_mark(fit.model).sigma_after_m > 0
 
 
 @pytest.mark.parametrize("wobble_m", [0, 20])
-def test_marks_along_a_road_give_a_shift(wobble_m):
-    fit = fitted(placed([(400 * n, 300 * n + wobble_m * (-1) ** n) for n in range(12)]))
-    assert (fit.model.surface, fit.ranking.reason) == ("shift", "in_a_line")
+def test_marks_along_a_road_hold_only_beside_it(wobble_m):
+    fit = fitted(placed([(500 * n, wobble_m * (-1) ** n) for n in range(12)]))
+    aside = Town().frame.to_geographic(np.array([(2750, 400.0), (2750, 1000.0)]))
+    found = fit.model.predict(*aside, 40)
+    assert found.extrapolated.tolist() == [False, True]
+    assert found.dn_m == pytest.approx(np.mean([m.dn_m for m in fit.model.marks]), abs=0.02)
 
 
 def test_a_plane_through_marks_on_one_meridian_is_refused():
@@ -75,14 +86,37 @@ def test_a_named_surface_may_explain_what_simpler_ones_cannot():
     assert not fitted(marks, surface="6").outliers
 
 
-def test_marks_on_a_ring_cannot_hold_a_bowl():
+def test_marks_on_a_ring_raise_no_bowl():
     angles = np.linspace(0, 6, 12)
-    fit = fitted(placed(np.column_stack([np.cos(angles), np.sin(angles)]) * 2000))
-    assert fit.model.surface in ("plane", "shift") and fit.ranking.reason == "layout"
+    marks = placed(np.column_stack([np.cos(angles), np.sin(angles)]) * 2000)
+    middle_m = fitted(marks).model.predict(Town().latitude, Town().longitude, 40).dn_m
+    assert middle_m == pytest.approx(np.mean([mark.dn_m for mark in marks]), abs=0.005)
 
 
-def test_marks_at_one_place_give_a_shift():
-    assert fitted(placed([(0, 0)] * 9)).model.surface == "shift"
+@pytest.mark.parametrize("count", [9, 210])
+def test_marks_at_one_place_give_their_mean(count):
+    marks = placed([(0, 0)] * count)
+    found = fitted(marks).model.predict(marks[0].latitude, marks[0].longitude, 40)
+    assert found.dn_m == pytest.approx(np.mean([mark.dn_m for mark in marks]), abs=1e-6)
+
+
+def test_marks_too_many_to_collocate_give_the_best_single_surface(monkeypatch):
+    for module in (ranking, validation):
+        monkeypatch.setattr(module, "MOST_COLLOCATED", 20)
+    fit = fitted(Town().marks(30))
+    assert fit.ranking.reason == "too_many" and not fit.model.collocated
+    assert fit.model.loo_rms_m < 0.02
+
+
+def test_a_sound_mark_far_from_the_others_is_kept():
+    for seed in range(12):
+        assert not find_outliers(MarkSet.of(cluster_and_far_mark(Town(seed, size_m=20_000))))
+
+
+def test_the_noise_is_no_less_than_the_receivers_allow():
+    marks = Town(noise_m=0.001).marks(12)
+    assert fitted(marks).model.noise_m > 0.003, "twelve quiet marks may be luck"
+    assert fitted([replace(mark, stated_m=0.04) for mark in marks]).model.noise_m >= 0.03
 
 
 @pytest.mark.parametrize(
@@ -120,7 +154,7 @@ def test_outliers_can_be_kept():
 
 
 def test_a_failed_check_mark_is_named_and_does_not_extend_the_area():
-    far = FitMark("far", -33.52, -58.25, 25.0, -0.06, "check")
+    far = FitMark("far", -33.52, -58.27, 25.0, -0.06, "check")
     for error_m, vouches in ((0.0, True), (1.3, False)):
         fit = fitted(shifted([*dolores_marks(), far], far=error_m))
         assert [o.name for o in fit.outliers] == ([] if vouches else ["far"])
@@ -162,3 +196,11 @@ def test_the_next_mark_goes_into_the_hole():
     best = next_mark(fitted(marks).model)
     assert np.hypot(*frame.to_plane(best.latitude, best.longitude)) < 500
     assert best.sigma_after_m < best.sigma_before_m
+
+
+def test_the_best_named_place_is_the_one_in_the_gap():
+    model = fitted(placed([(x, y) for x in (0, 300, 600) for y in (0, 900, 1800)])).model
+    plane_m = {"among": (150, 900), "gap": (1400, 900), "next town": (30_000, 0)}
+    places = {k: Town().frame.to_geographic(np.array(v, float)) for k, v in plane_m.items()}
+    name, best = best_of(model, places)
+    assert name == "gap" and best.distance_m == pytest.approx(800, abs=1)

@@ -17,7 +17,7 @@ from tests.geoid.synthetic import FLAT_GEOID, Town, dolores_marks
 
 @pytest.fixture(scope="module")
 def model():
-    return fit_model(dolores_marks(roles=True)).model
+    return fit_model(dolores_marks(roles=True), surface="4", collocation=True).model
 
 
 def beside(mark, east_m, north_m):
@@ -46,6 +46,15 @@ def test_well_outside_is_extrapolated_with_its_reason(model):
     assert model.predict(-33.555, -58.185, 30).extrapolated, "in the bounding box, not the hull"
 
 
+def test_an_average_holds_half_its_diameter_beyond_its_marks():
+    model = fit_model(dolores_marks(), FLAT_GEOID).model
+    southmost = min(model.marks, key=lambda mark: mark.latitude)
+    near, far = (model.predict(*beside(southmost, 0, -m), 30) for m in (2000, 2500))
+    assert not near.extrapolated and far.extrapolated
+    assert near.sigma_m > 1.2 * model.predict(-33.53, -58.21, 30).sigma_m
+    assert model.predict(-33.53, -58.21, [45, 15]).outside.tolist() == [Outside.HEIGHT] * 2
+
+
 def test_the_antipode_is_not_inside():
     model = fit_model(Town().marks(12), FLAT_GEOID).model
     origin = model.area.frame
@@ -69,20 +78,23 @@ def test_the_date_line_and_the_pole(place):
     town = Town(latitude=place[0], longitude=place[1], noise_m=0.002)
     marks = town.marks(20)
     model = fit_model(marks).model
+    home = fit_model(Town(noise_m=0.002).marks(20), FLAT_GEOID).model
     latitude, longitude, height_m = MarkSet.of(marks).coordinates
     predicted = model.predict(latitude, longitude, height_m)
     assert longitude.min() < -100 and longitude.max() > 100
-    assert predicted.dn_m == pytest.approx([mark.dn_m for mark in marks], abs=0.007)
+    assert predicted.dn_m == pytest.approx(
+        home.predict(*MarkSet.of(home.marks).coordinates).dn_m, abs=1e-4
+    )
     assert model.patch.sample(latitude, longitude) == pytest.approx(
         geoid_height(latitude, longitude), abs=2e-5
     )
     assert not predicted.extrapolated.any() and not model.predict(*place, 40).extrapolated
-    assert model.predict(*town.frame.to_geographic(np.array([0, 6000.0])), 40).extrapolated
+    assert model.predict(*town.frame.to_geographic(np.array([0, 8000.0])), 40).extrapolated
 
 
 @pytest.mark.parametrize(
     ("town", "surface"),
-    [({}, "4"), ({}, "7"), ({"latitude": -16.8, "longitude": 180.0}, "shift")],
+    [({}, "4"), ({}, "7"), ({}, None), ({"latitude": -16.8, "longitude": 180.0}, "shift")],
 )
 def test_many_points_get_the_same_answers_as_few(monkeypatch, town, surface):
     town = Town(signal_m=0.03, length_m=400, **town)

@@ -77,7 +77,7 @@ def test_prediction_and_its_variance_are_those_of_universal_kriging():
 def test_a_large_set_searched_by_blocks_scores_like_one_searched_whole(monkeypatch):
     marks = MarkSet.of(Town(signal_m=0.03, length_m=500).marks(180))
     (whole,) = collocated_trials(marks, ["4"])
-    monkeypatch.setattr(validation, "_BLOCK_MARKS", 50)
+    monkeypatch.setattr(validation, "BLOCK_MARKS", 50)
     (by_blocks,) = collocated_trials(marks, ["4"])
     assert by_blocks.rms_m == pytest.approx(whole.rms_m, rel=0.02)
     assert by_blocks.rms_m < 0.8 * pure_trials(marks, ["4"])[0].rms_m

@@ -21,8 +21,9 @@ def test_switch_roles_and_make_the_model_current(campaign):
     )
     with running(campaign) as surveyor:
         surveyor.press("f5")
-        assert "▶4+c: 24.5" in surveyor.text and "No model is current" in surveyor.text
-        assert "●-25" in surveyor.text or "-25●" in surveyor.text
+        assert "Average of surfaces" in surveyor.text and "No model is current" in surveyor.text
+        assert "predicts a mark left out to 27 mm; an inclined plane, to 26" in surveyor.flowing
+        assert "●-54" in surveyor.text or "-54●" in surveyor.text
         surveyor.press("enter", "down", "enter", "enter")
         assert campaign.snapshot().of(FitRole) == [FitRole("M1", "check"), FitRole("M3", "off")]
         surveyor.press("1")
