@@ -27,9 +27,8 @@ def mark_items(
     called = [str(name) for name in (range(1, count + 1) if names is None else names)]
     sigmas_m = _numbers("sigma_m", np.nan if sigma_m is None else sigma_m)
     sigmas_m = np.repeat(sigmas_m, count) if sigmas_m.size == 1 else sigmas_m
-    sizes = {
-        label: len(v) for label, v in (arrays | {"sigma_m": sigmas_m, "names": called}).items()
-    }
+    sizes = {label: values.size for label, values in arrays.items()}
+    sizes |= {"sigma_m": sigmas_m.size, "names": len(called)}
     if odd := [f"{label}: {size}" for label, size in sizes.items() if size != count or not size]:
         raise FieldkitError(
             _("The arrays must have one value for each mark"),
@@ -62,8 +61,9 @@ def mark_items(
 
 def _numbers(label: str, values: ArrayLike | None) -> Floats:
     try:
-        if values is not None and (numbers := np.ma.asarray(values, float)).ndim <= 1:
-            return np.atleast_1d(numbers.filled(np.nan))
+        numbers: Floats = np.ma.asarray(values, float).filled(np.nan)
+        if values is not None and numbers.ndim <= 1:
+            return np.atleast_1d(numbers)
     except (TypeError, ValueError):
         pass
     raise FieldkitError(

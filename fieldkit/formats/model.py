@@ -144,6 +144,12 @@ def _family_fields(family: Family) -> dict[str, Any]:
 
 
 def _family(fields: dict[str, Any]) -> Family:
-    lattice = {key: tuple(value) for key, value in fields.items() if isinstance(value, list)}
-    priors = Priors(**{size: Prior(**law) for size, law in fields["priors"].items()})
-    return Family(**fields | lattice | {"priors": priors})
+    return Family(
+        lengths_m=tuple(fields["lengths_m"]),
+        signals=tuple(fields["signals"]),
+        tilts=tuple(fields["tilts"]),
+        rises=tuple(fields["rises"]),
+        bend_m=fields["bend_m"],
+        least_noise_m=fields["least_noise_m"],
+        priors=Priors(**{size: Prior(**law) for size, law in fields["priors"].items()}),
+    )

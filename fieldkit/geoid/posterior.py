@@ -91,7 +91,9 @@ class Posterior:
         products = (turned.mT[:, None] @ self.solved)[:, :, None]
         sizes = np.pad(family.trends, ((0, 0), (1, 0)), constant_values=1)
         normal = products[..., :-1, :-1] * sizes[:, None] * sizes[:, :, None]
-        factor = np.linalg.cholesky(normal + np.diag(np.arange(sizes.shape[1]) > 0))
+        factor: Floats = np.linalg.cholesky(normal + np.diag(np.arange(sizes.shape[1]) > 0)).astype(
+            float
+        )
         self.roots = sizes[:, :, None] * _inverse_lower(factor).mT
         """R, with N⁻¹ = RRᵀ."""
         explained = products[..., -1:, :-1] @ self.roots

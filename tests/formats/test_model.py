@@ -41,7 +41,7 @@ def test_a_file_saved_by_another_program_reads_the_same(write, encoding):
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
-        (TEXT.replace('"version": 1', '"version": 2'), "Update fieldkit"),
+        (TEXT.replace('"version": 1', '"version": 3'), "Update fieldkit"),
         (TEXT.replace("17.0", "17.1", 1), "damaged"),
         (TEXT.replace('"surface": "4"', '"surface": "5"'), "damaged"),
         (TEXT[:2000], "damaged"),
