@@ -4,6 +4,7 @@ import math
 import statistics
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from fieldkit.core.errors import FieldkitError
@@ -34,6 +35,8 @@ class FitOptions:
     """None averages many."""
     collocation: bool = False
     """Insist on collocation. Without this a named surface stays pure."""
+    or_average: bool = False
+    """Average instead of refusing, if the marks cannot carry ``surface``."""
     weighted: bool = False
     keep_outliers: bool = False
     check: tuple[str, ...] = ()
@@ -48,10 +51,16 @@ class FitOptions:
 
     @classmethod
     def like(cls, model: HeightModel, survey: Survey) -> "FitOptions":
-        """For fitting a model again, on its own geoid and with its own names."""
+        """For fitting a model again, on its own geoid and with its own names.
+
+        A single collocated surface stays, so that heights move only by what was corrected.
+        """
         geoid = model.geoid if model.geoid.is_egm2008 else replace(model.geoid, grid=model.patch)
         settings = survey.settings
         return cls(
+            surface=model.surface if model.signal else None,
+            collocation=model.signal is not None,
+            or_average=True,
             weighted=any(mark.sigma_m for mark in model.marks),
             geoid=geoid,
             name=model.name,
@@ -111,14 +120,15 @@ def fit_pairs(
         for pair, role, sigma_m in zip(paired.pairs, roles, sigmas_m, strict=True)
         for p in [pair.position]
     ]
-    fitted = fit_model(
-        marks,
-        options.geoid,
-        surface=options.surface,
-        collocation=options.collocation,
-        keep_outliers=options.keep_outliers,
-        progress=progress,
+    fit = partial(
+        fit_model, marks, options.geoid, keep_outliers=options.keep_outliers, progress=progress
     )
+    try:
+        fitted = fit(surface=options.surface, collocation=options.collocation)
+    except FieldkitError:
+        if not (options.or_average and options.surface):
+            raise
+        fitted = fit()
     settings = survey.settings
     model = replace(
         fitted.model,
