@@ -4,6 +4,7 @@ The names below are the whole public API. Every module of the package is private
 """
 
 from fieldkit.api import (
+    FittedModel,
     Heights,
     Model,
     Result,
@@ -26,6 +27,7 @@ from fieldkit.core.version import VERSION as __version__
 __all__ = [
     "FieldkitError",
     "Finding",
+    "FittedModel",
     "Heights",
     "Model",
     "Result",

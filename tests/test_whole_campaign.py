@@ -147,7 +147,7 @@ def run_campaign(folder, laptop):
             crew.wait_for(f"{name} quedó guardado")
 
         crew.press("f5")
-        crew.wait_for("Validación cruzada")
+        crew.wait_for("Predice un punto omitido")
         crew.type("1")
         crew.wait_for("¿Usar este modelo?")
         crew.type("\n")

@@ -59,6 +59,11 @@ KINDS: dict[str, Kind] = {
         N_("marks lie outside the area of the coordinate system"),
         N_("Check --to-crs and the coordinates of those marks."),
     ),
+    "flat_grid": Kind(
+        "warning",
+        N_("the exported grid lacks the model's term in height"),
+        N_("Use the model file itself where that difference matters."),
+    ),
     "coarse_grid": Kind(
         "note",
         N_("the exported grid is too coarse to follow the model closely"),

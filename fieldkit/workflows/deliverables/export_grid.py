@@ -14,6 +14,7 @@ from fieldkit.formats.grids.files import check_grid_ending, write_geoid_grid
 from fieldkit.geoid.grid import Grid
 from fieldkit.geoid.model import HeightModel
 from fieldkit.geoid.surfaces import surface_name
+from fieldkit.heights.fit_findings import flattened
 from fieldkit.heights.verdict import Standard
 from fieldkit.workflows.geoid.model_view import millimetres
 
@@ -57,6 +58,7 @@ class GridExport:
 def export_grid(standard: Standard, path: Path, progress: Progress = silent) -> GridExport:
     """The ending picks the format: ``.gtx``, or ``.tif`` for PROJ's GeoTIFF."""
     check_grid_ending(path)
+    standard = flattened(standard)
     if (model := standard.model) is None:
         raise FieldkitError(
             _("A grid is made from a height model, and the sources hold none"),
