@@ -4,6 +4,7 @@ import math
 import statistics
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from fieldkit.core.errors import FieldkitError
@@ -16,7 +17,7 @@ from fieldkit.geoid.marks import FitMark
 from fieldkit.geoid.model import HeightModel
 from fieldkit.geoid.reference import EGM2008, Geoid
 from fieldkit.geoid.surfaces import Surface
-from fieldkit.heights.fit_findings import beyond_stated_noise, fit_findings
+from fieldkit.heights.fit_findings import fit_findings
 from fieldkit.heights.judgement import Judgement
 from fieldkit.heights.pairs import Judged, Pair, Pairs
 from fieldkit.heights.verdict import position_flaws
@@ -31,9 +32,11 @@ _ASSUMED_GNSS_SIGMA_M = 0.02
 @dataclass(frozen=True, slots=True)
 class FitOptions:
     surface: Surface | None = None
-    """None chooses one."""
+    """None averages many."""
     collocation: bool = False
     """Insist on collocation. Without this a named surface stays pure."""
+    or_average: bool = False
+    """Average instead of refusing, if the marks cannot carry ``surface``."""
     weighted: bool = False
     keep_outliers: bool = False
     check: tuple[str, ...] = ()
@@ -48,10 +51,16 @@ class FitOptions:
 
     @classmethod
     def like(cls, model: HeightModel, survey: Survey) -> "FitOptions":
-        """For fitting a model again, on its own geoid and with its own names."""
+        """For fitting a model again, on its own geoid and with its own names.
+
+        A single collocated surface stays, so that heights move only by what was corrected.
+        """
         geoid = model.geoid if model.geoid.is_egm2008 else replace(model.geoid, grid=model.patch)
         settings = survey.settings
         return cls(
+            surface=model.surface if model.signal else None,
+            collocation=model.signal is not None,
+            or_average=True,
             weighted=any(mark.sigma_m for mark in model.marks),
             geoid=geoid,
             name=model.name,
@@ -98,21 +107,28 @@ def fit_pairs(
     roles = _roles(survey, paired.pairs, options)
     sigmas_m = _sigmas_m(paired.pairs) if options.weighted else [None] * len(paired.pairs)
     marks = [
-        FitMark(p.name, p.latitude, p.longitude, p.ellipsoidal_height_m, pair.dn_m, role, sigma_m)
+        FitMark(
+            name=p.name,
+            latitude=p.latitude,
+            longitude=p.longitude,
+            ellipsoidal_height_m=p.ellipsoidal_height_m,
+            dn_m=pair.dn_m,
+            role=role,
+            sigma_m=sigma_m,
+            stated_m=p.sigma_m,
+        )
         for pair, role, sigma_m in zip(paired.pairs, roles, sigmas_m, strict=True)
         for p in [pair.position]
     ]
-    fitted = fit_model(
-        marks,
-        options.geoid,
-        surface=options.surface,
-        collocation=options.collocation,
-        keep_outliers=options.keep_outliers,
-        progress=progress,
+    fit = partial(
+        fit_model, marks, options.geoid, keep_outliers=options.keep_outliers, progress=progress
     )
-    names = {mark.name for mark in marks}
-    stated = (position for position in survey.of(Position) if position.name in names)
-    fitted = replace(fitted, outliers=beyond_stated_noise(fitted.outliers, stated))
+    try:
+        fitted = fit(surface=options.surface, collocation=options.collocation)
+    except FieldkitError:
+        if not (options.or_average and options.surface):
+            raise
+        fitted = fit()
     settings = survey.settings
     model = replace(
         fitted.model,
