@@ -1,4 +1,4 @@
-"""NMEA 0183 logs, of any size: a position for each stop, or for each epoch."""
+"""Logs of NMEA 0183 or UBX, of any size: a position for each stop, or for each epoch."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -12,11 +12,11 @@ from fieldkit.core.survey import Contents
 from fieldkit.core.text import fixed
 from fieldkit.formats.options import ReadOptions
 from fieldkit.gnss.decoder import Decoder, Epoch
-from fieldkit.gnss.fix import Fix, Refusal, refusal_error
+from fieldkit.gnss.fix import Fix, Flaw, Refusal, refusal_error
 from fieldkit.gnss.geometry import checked_antenna
 from fieldkit.gnss.logs import is_synthetic, log_pieces
 from fieldkit.gnss.points import epoch_points, stop_points
-from fieldkit.gnss.track import track_of
+from fieldkit.gnss.track import FLAWS, track_of
 
 _DAMAGED_SHARE = 0.02
 """A log cut at both ends, or mixed with binary, has a few broken sentences in any case."""
@@ -35,6 +35,9 @@ def read(path: Path, options: ReadOptions, *, epochs: bool = False) -> Contents:
                 yield epoch
 
     track = track_of(fixes())
+    if decoder.first_datum:  # It held before the receiver first said so, too.
+        flaws = track[:, FLAWS].astype(int) & Flaw.LOCAL_DATUM
+        track[: flaws.argmax() if flaws.any() else None, FLAWS] += Flaw.LOCAL_DATUM
     try:
         if not len(track):
             raise _no_height(decoder, refusals)
@@ -68,7 +71,7 @@ def _no_height(decoder: Decoder, refusals: Counter[Refusal]) -> FieldkitError:
             remedy=_("Turn checksums on in the receiver, check its cable, and record again."),
         )
     return FieldkitError(
-        _("The log has no GGA, GNS or GGK sentence, so it holds no height"),
+        _("The log has no GGA, GNS or GGK sentence and no UBX position, so it holds no height"),
         remedy=_("Turn GGA on in the receiver and record again."),
     )
 
@@ -94,6 +97,10 @@ def _notes(path: Path, decoder: Decoder, refusals: Counter[Refusal]) -> Iterator
         )
     elif decoder.separation_m is not None:
         yield _("The log has its own separation, so the stated one is not used.")
+    if decoder.refined:
+        yield _("Fixed epochs read from UBX, which is finer than their NMEA: {count}.").format(
+            count=decoder.refined
+        )
     if decoder.damaged:
         yield _("Damaged sentences left out: {count}.").format(count=decoder.damaged)
     for refusal, count in refusals.most_common():

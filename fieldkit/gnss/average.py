@@ -13,7 +13,6 @@ from fieldkit.gnss.fix import GRADES, Fix, Flaw, time_text
 from fieldkit.gnss.levels import SHORTEST_STOP_S, STEP_M, Series, levels, spread
 from fieldkit.gnss.track import (
     AGE,
-    BASE,
     FLAWS,
     GRADE_OF_RANK,
     HEIGHT,
@@ -25,6 +24,7 @@ from fieldkit.gnss.track import (
     TIME,
     Rows,
     Track,
+    base_codes,
     base_id,
     interval_s,
 )
@@ -45,6 +45,7 @@ _HELD_LEVEL_S = 5.0
 """A shorter level at either end of a stop is the pole being set down or picked up."""
 _FLAWED_SHARE = 0.05
 """Low, because the sentence that shows a flaw may come with only one epoch in ten."""
+_FINE_ROUNDING_M = 0.01
 RARE_SHARE = 0.25
 _PROVEN_FIX_S = 10.0
 _PROVEN_LOST_FIX_S = 30.0
@@ -56,6 +57,7 @@ _FLAW_DOUBTS = {
     Flaw.ZERO_SEPARATION: doubts.ZERO_SEPARATION,
     Flaw.COARSE: doubts.COARSE_ALTITUDE,
     Flaw.DISAGREEING: doubts.SENTENCES_DISAGREE,
+    Flaw.LOCAL_DATUM: doubts.LOCAL_DATUM,
 }
 
 
@@ -232,7 +234,7 @@ def _receiver_doubts(grade: Grade, age_s: float | None, flaws: int) -> Iterator[
 def _common_flaws(track: Track, rows: Rows) -> int:
     flaws = track[rows, FLAWS].astype(np.uint8)
     common = sum(flaw for flaw in Flaw if np.mean(flaws & flaw.value > 0) >= _FLAWED_SHARE)
-    return common if _rounding_m(track, rows) else common & ~Flaw.COARSE
+    return common if _rounding_m(track, rows) > _FINE_ROUNDING_M else common & ~Flaw.COARSE
 
 
 def _stated_sigma_m(track: Track, rows: Rows) -> float:
@@ -246,7 +248,7 @@ def _age_s(track: Track, rows: Rows) -> float | None:
 
 
 def _last_base(track: Track, rows: Rows) -> str:
-    codes = track[rows[::-1], BASE]
+    codes = base_codes(track, rows[::-1])
     return base_id(codes[np.argmax(codes > 0)])
 
 

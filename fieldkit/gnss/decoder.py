@@ -1,14 +1,19 @@
-"""Turn an NMEA stream into one fix, or one refusal, for each epoch."""
+"""Turn a stream of NMEA, UBX or both into one fix, or one refusal, for each epoch."""
 
+import math
+from collections import deque
 from collections.abc import Callable
 from typing import cast
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.gnss import sentences
+from fieldkit.gnss.binary import UBX_START, BinaryFramer
 from fieldkit.gnss.fix import DAY_S, GRADES, Fix, Flaw, Refusal
 from fieldkit.gnss.framing import Framer
 from fieldkit.gnss.sentences import SEPARATION_LIMIT_M, Quality, Report, seconds_of_day
+from fieldkit.gnss.stations import Stations
+from fieldkit.gnss.ubx import Solution, Solutions
 
 Epoch = Fix | Refusal
 
@@ -16,6 +21,11 @@ _GGA, _GGK, _GNS = range(3)
 _AGREEING_M = 0.02
 _GGK_HOLDS_S = 5.0
 """GGK may come less often than GGA, and speaks for the epochs until the next."""
+_LATEST_GST_S = 5.0
+_NMEA_AWAITED_S = 2.0
+"""UBX comes before the NMEA of its epoch, and may come more often."""
+_NMEA_HOLDS_S = 30.0
+"""Only after so long without NMEA do UBX's epochs stand by themselves."""
 
 
 def checked_separation(separation_m: float | None) -> float | None:
@@ -34,15 +44,31 @@ class Decoder:
     The position comes from GGA, else GGK, else GNS, with h = altitude + separation.
     A fixed solution counts as one only if no other sentence of its epoch says otherwise.
     ``separation_m`` stands in only where the receiver leaves that field empty.
+    UBX refines a fixed epoch whose NMEA is rounded, and gives the epochs where there is no NMEA.
     An epoch is complete when the next begins, or at :meth:`flush`.
+    ``stations`` is given where corrections also reach the receiver through us.
     """
 
-    def __init__(self, separation_m: float | None = None) -> None:
+    def __init__(self, separation_m: float | None = None, stations: Stations | None = None) -> None:
         self.separation_m = checked_separation(separation_m)
         self.framer = Framer()
         self.malformed = 0
         """Sentences with a good checksum and an impossible field."""
         self.stated_separations = 0
+        self.refined = 0
+        """Epochs whose rounded NMEA gave way to UBX."""
+        self.first_datum: str | None = None
+        """The first that a DTM named, or empty if that was WGS84."""
+        self._datum = ""
+        self._binary = BinaryFramer()
+        self._stations = stations
+        self._ubx = Solutions()
+        self._ubx_alone: deque[Solution] = deque()
+        """Epochs for which no NMEA has come yet."""
+        self._nmea_s: float | None = None
+        self._ubx_leads = False
+        self._late_sigma: tuple[Fix, float | None] | None = None
+        self._closed: deque[Fix] = deque(maxlen=50)
         self._complete: list[Epoch] = []
         self._reports: dict[int, Report] = {}
         self._clock_s: float | None = None
@@ -56,6 +82,8 @@ class Decoder:
             "GGA": self._gga,
             "GNS": self._gns,
             "PTNL,GGK,": self._ggk,
+            "GGK": lambda fields: self._ggk(["", *fields]),
+            "DTM": self._dtm,
             "GST": self._gst,
             "RMC": self._rmc,
             "ZDA": self._zda,
@@ -68,20 +96,57 @@ class Decoder:
 
     def feed(self, piece: bytes) -> list[Epoch]:
         """The epochs that this piece of the stream completes."""
-        for body in self.framer.feed(piece):
-            proprietary = body[0] == "P"
-            if handler := self._handlers.get(body[:9] if proprietary else body[2:5]):
-                try:
-                    handler(body.split(","))
-                except (ValueError, IndexError):
-                    self.malformed += 1
+        if piece.isascii() and not self._binary.unfinished:
+            self._read(piece)
+        else:
+            for text, frame in self._binary.feed(piece):
+                if text:
+                    self._read(text)
+                if frame:
+                    self._take(frame)
         complete, self._complete = self._complete, []
         return complete
 
     def flush(self) -> list[Epoch]:
         """The epoch in hand, for when the stream has paused or ended."""
         self._close()
+        self._release_ubx(0)
         return self.feed(b"")
+
+    def _read(self, text: bytes) -> None:
+        for body in self.framer.feed(text):
+            proprietary = body[0] == "P"
+            if handler := self._handlers.get(body[:9] if proprietary else body[2:5]):
+                try:
+                    handler(body.split(","))
+                except (ValueError, IndexError):
+                    self.malformed += 1
+
+    def _take(self, frame: bytes) -> None:
+        if frame[0] != UBX_START:
+            if self._stations is None:
+                self._stations = Stations()
+            self._stations.hear(frame)
+        elif self._ubx.add(frame, self._near_s):
+            latest = self._ubx.recent[-1]
+            if self._nmea_s is not None and _apart_s(latest.time_s, self._nmea_s) <= _NMEA_HOLDS_S:
+                return
+            self._close()
+            waiting = self._ubx_alone
+            waiting.append(latest)
+            if self._ubx_leads or _apart_s(latest.time_s, waiting[0].time_s) >= _NMEA_AWAITED_S:
+                self._release_ubx(1)
+
+    def _release_ubx(self, kept: int) -> None:
+        while len(self._ubx_alone) > kept:
+            self._ubx_leads, self._nmea_s = True, None
+            if epoch := self._ubx_alone.popleft().fix():
+                self._emit(epoch)
+
+    def _dtm(self, fields: list[str]) -> None:
+        self._datum = sentences.local_datum(fields)
+        if self.first_datum is None:
+            self.first_datum = self._datum
 
     def _gga(self, fields: list[str]) -> None:
         self._add(_GGA, fields[1], sentences.gga(fields))
@@ -97,8 +162,24 @@ class Decoder:
     def _gst(self, fields: list[str]) -> None:
         clock, sigma_m = sentences.gst(fields)
         if clock:
-            held = self._sigmas_m.get(self._clock_s)
-            self._sigmas_m = {self._clock_s: held, seconds_of_day(clock): sigma_m}
+            held, clock_s = self._sigmas_m.get(self._clock_s), seconds_of_day(clock)
+            self._sigmas_m = {self._clock_s: held, clock_s: sigma_m}
+            if clock_s != self._clock_s or not self._reports:
+                self._late_gst(clock_s, sigma_m)
+
+    def _late_gst(self, clock_s: float, sigma_m: float | None) -> None:
+        """Its epoch gets it if that is still here. It also stands in until the next GST comes."""
+        for back, fix in enumerate(reversed(self._closed), 1):
+            behind_s = math.remainder(fix.time_s - clock_s, DAY_S)
+            if behind_s < -0.001:
+                return
+            if behind_s <= 0.001:
+                self._late_sigma = (fix, sigma_m)
+                for at in range(len(self._complete) - back, -1, -1):
+                    if self._complete[at] is fix:
+                        self._complete[at] = fix._replace(sigma_m=sigma_m)
+                        break
+                return
 
     def _rmc(self, fields: list[str]) -> None:
         clock, midnight_s, denial = sentences.rmc(fields)
@@ -131,7 +212,10 @@ class Decoder:
             self._clock_s = clock_s
             if clock_s is not None:
                 days = 0 if self._near_s is None else round((self._near_s - clock_s) / DAY_S)
-                self._time_s = self._near_s = clock_s + days * DAY_S
+                self._time_s = self._near_s = self._nmea_s = clock_s + days * DAY_S
+                if self._ubx_alone:
+                    self._ubx_alone.clear()
+                    self._ubx_leads = False
         elif not self._reports and clock_s is not None:
             return  # Its epoch was flushed, or the receiver repeats a frozen fix.
         self._reports.setdefault(rank, report)
@@ -139,9 +223,23 @@ class Decoder:
     def _close(self) -> None:
         if self._reports:
             self._last_dimensions = self._dimensions or self._last_dimensions
-            self._complete.append(self._epoch())
+            self._emit(self._epoch())
             self._reports = {}
             self._dimensions = 0
+
+    def _emit(self, epoch: Epoch) -> None:
+        if not isinstance(epoch, str):
+            if self._late_sigma and epoch.sigma_m is None:
+                earlier, sigma_m = self._late_sigma
+                recent = _apart_s(epoch.time_s, earlier.time_s) <= _LATEST_GST_S
+                if recent and epoch.grade == earlier.grade:
+                    epoch = epoch._replace(sigma_m=sigma_m)
+            if self._datum:
+                epoch = epoch._replace(flaws=epoch.flaws | Flaw.LOCAL_DATUM.value)
+            if self._stations:
+                epoch = self._stations.named(epoch)
+            self._closed.append(epoch)
+        self._complete.append(epoch)
 
     def _epoch(self) -> Epoch:
         report = self._reports.get(_GGA) or self._reports[min(self._reports)]
@@ -180,7 +278,29 @@ class Decoder:
             source.rounding_m,
             flaws,
         )
-        return tuple.__new__(Fix, values)  # Fix(...) would slow a day's log by a twentieth.
+        fix = tuple.__new__(Fix, values)  # Fix(...) would slow a day's log by a twentieth.
+        return self._refined(fix) if self._ubx.recent and quality == "fixed" else fix
+
+    def _refined(self, fix: Fix) -> Fix:
+        """With UBX's position where that is finer. NMEA still gives the grade and the base."""
+        solution = self._ubx.at(fix.time_s)
+        if not (found := solution and solution.position()):
+            return fix
+        place, sigma_m, rounding_m = found
+        apart_m = abs(place.ellipsoidal_height_m - fix.ellipsoidal_height_m)
+        differ = apart_m > _AGREEING_M + 2.5 * (rounding_m + fix.rounding_m)
+        if not differ and fix.rounding_m <= rounding_m:
+            return fix
+        self.refined += 1
+        flaws = fix.flaws & ~Flaw.COARSE.value & ~Flaw.ZERO_SEPARATION.value
+        return fix._replace(
+            latitude=place.latitude,
+            longitude=place.longitude,
+            ellipsoidal_height_m=place.ellipsoidal_height_m,
+            sigma_m=fix.sigma_m or sigma_m,
+            rounding_m=rounding_m,
+            flaws=flaws | (Flaw.DISAGREEING.value if differ else 0),
+        )
 
     def _with_heights(self) -> list[Report]:
         """The sentences that give an ellipsoidal height by themselves."""
@@ -211,6 +331,11 @@ class Decoder:
         if ggk and ggk.ellipsoidal and not self._lower_ggk and (differ or source.coarse):
             source = ggk
         return "fixed", source, Flaw.DISAGREEING.value if differ or self._lower_ggk else 0
+
+
+def _apart_s(one_s: float, other_s: float) -> float:
+    """By the time of day, since either may lack its date."""
+    return abs(math.remainder(one_s - other_s, DAY_S))
 
 
 def _height_m(report: Report) -> float:

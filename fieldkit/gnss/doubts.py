@@ -63,6 +63,13 @@ ZERO_SEPARATION = Doubt(
         "as ellipsoidal. Confirm that on a known mark."
     ),
 )
+LOCAL_DATUM = Doubt(
+    "local_datum",
+    Phrase(
+        "The receiver says (DTM) that it gives {name} on a datum other than WGS84, which moves "
+        "both the place and the height. Set its datum to WGS84 and observe again."
+    ),
+)
 BRIEF_FIX = Doubt(
     "unsteady_fix",
     Phrase(

@@ -75,6 +75,7 @@ class Flaw(IntFlag):
     ZERO_SEPARATION = 1
     COARSE = 2
     DISAGREEING = 4
+    LOCAL_DATUM = 8
 
 
 class Fix(NamedTuple):
@@ -90,7 +91,7 @@ class Fix(NamedTuple):
     """Of the height, as the receiver states it."""
     satellites: int = 0
     base: str = ""
-    """The id of the station that sends the corrections."""
+    """The station that sends the corrections, as :mod:`fieldkit.gnss.bases` names it."""
     correction_age_s: float | None = None
     rounding_m: float = 0.0
     """The sigma that the height gained by being sent with few decimals."""

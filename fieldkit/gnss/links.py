@@ -15,6 +15,7 @@ from serial.tools import list_ports
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
+from fieldkit.gnss.binary import BinaryFramer
 from fieldkit.gnss.decoder import Decoder
 from fieldkit.gnss.framing import Framer
 from fieldkit.gnss.logs import is_synthetic, log_pieces
@@ -24,9 +25,10 @@ Pieces = Generator[bytes, None, None]
 
 BAUD_RATES = (115200, 9600, 38400, 4800, 19200, 57600, 230400, 460800)
 LISTEN_S = 1.5
-"""How long each baud rate gets to bring a sentence with a good checksum."""
+"""How long each baud rate gets to bring a message with a good checksum."""
 _PAUSE_S = 0.3
 _CONNECT_S = 3
+_WRITE_S = 2.0
 _DEAD_S = 10
 """A pulled cable or a lost network raises nothing: this much silence reopens the link."""
 _LONGEST_WAIT_S = 2.0
@@ -51,6 +53,8 @@ class SerialLink:
     def __init__(self, device: str, baud: int | None = None) -> None:
         self.device = device
         self._rates = [baud] if baud else list(BAUD_RATES)
+        self._port: serial.Serial | None = None
+        """Only once the baud rate is known."""
 
     @property
     def label(self) -> str:
@@ -58,29 +62,54 @@ class SerialLink:
 
     def pieces(self, stop: Event) -> Pieces:
         """Tries each baud rate in turn, beginning with the last that worked."""
-        framer = Framer()
-        with serial.Serial(self.device, self._rates[0], timeout=_PAUSE_S) as port:
+        sentences, frames = Framer(), BinaryFramer()
+        with contextlib.ExitStack() as stack:
+            port = serial.Serial(
+                self.device,
+                self._rates[0],
+                timeout=_PAUSE_S,
+                write_timeout=_WRITE_S,
+                exclusive=True,
+            )
+            stack.enter_context(port)
+            stack.callback(setattr, self, "_port", None)
             heard = time.monotonic()
             while not stop.is_set():
                 piece = port.read(port.in_waiting or 1)
-                if list(framer.feed(piece)):
-                    heard = time.monotonic()
-                elif time.monotonic() - heard > (_DEAD_S if framer.good else LISTEN_S):
-                    if framer.good:
+                if any([*sentences.feed(piece), *(frame for _rest, frame in frames.feed(piece))]):
+                    heard, self._port = time.monotonic(), port
+                elif time.monotonic() - heard > (_DEAD_S if self._port else LISTEN_S):
+                    if self._port:
                         raise TimeoutError
                     self._rates.append(self._rates.pop(0))
                     port.baudrate = self._rates[0]
                     heard = time.monotonic()
                 yield piece
 
+    def send(self, data: bytes) -> bool:
+        """From any thread. False if the receiver is not there to take it."""
+        # A port that closes meanwhile raises whatever its system's driver does.
+        with contextlib.suppress(Exception):
+            return bool((port := self._port) and port.write(data))
+        return False
+
 
 class TcpLink:
     def __init__(self, host: str, port: int) -> None:
         self._address = (host, port)
         self.label = f"tcp://{host}:{port}"
+        self._connection: socket.socket | None = None
+
+    def send(self, data: bytes) -> bool:
+        with contextlib.suppress(OSError):
+            if connection := self._connection:
+                connection.sendall(data)
+                return True
+        return False
 
     def pieces(self, stop: Event) -> Pieces:
         with socket.create_connection(self._address, _CONNECT_S) as connection:
+            self._connection = connection
             connection.settimeout(_PAUSE_S)
             heard = time.monotonic()
             while not stop.is_set():
@@ -105,10 +134,13 @@ class Replay:
         self.label = path.name
         self.synthetic = is_synthetic(path)
 
+    def send(self, data: bytes) -> bool:
+        return False
+
     def pieces(self, stop: Event) -> Pieces:
         decoder, previous_s = Decoder(0.0), None
         for piece in log_pieces(self.path):
-            for sentence in re.split(rb"(?=\$)", piece):
+            for sentence in re.split(rb"(?=\$|\xb5\x62)", piece):
                 if not sentence:
                     continue
                 yield sentence

@@ -1,13 +1,18 @@
-"""The bytes of an NMEA log, a piece at a time."""
+"""The bytes of a receiver's log, plain or gzipped, a piece at a time."""
 
 import codecs
+import gzip
 import re
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
+from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import os_error
+from fieldkit.core.i18n import _
 
 _PIECE_BYTES = 2**18
+_GZIP = b"\x1f\x8b"
 _COMMENTS = re.compile(rb"(?:\xef\xbb\xbf)?(?:#[^\r\n]*[\r\n]+)*")
 
 
@@ -31,12 +36,19 @@ def _split(first: bytes) -> tuple[bytes, bytes]:
 
 def _pieces(path: Path) -> Iterator[bytes]:
     try:
-        with path.open("rb") as stream:
+        with path.open("rb") as file:
+            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == _GZIP else file
             wide = stream.peek(2)[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
             pieces = iter(lambda: stream.read(_PIECE_BYTES), b"")
             if wide:
                 yield from map(str.encode, codecs.iterdecode(pieces, "utf-16", "replace"))
             else:
                 yield from pieces
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise FieldkitError(
+            _("The compressed log is damaged or cut short"),
+            file=path,
+            remedy=_("Copy or export it again."),
+        ) from error
     except OSError as error:
         raise os_error(error, path) from error

@@ -9,6 +9,7 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
 from fieldkit.gnss.average import Average, average, fix_doubts, is_late, outlier_doubts
+from fieldkit.gnss.bases import same_base
 from fieldkit.gnss.decoder import Decoder
 from fieldkit.gnss.doubts import BASE_CHANGED, height_moved
 from fieldkit.gnss.fix import DAY_S, FIRST_DATED_S, GRADES, RTK_GRADES, Fix
@@ -43,6 +44,8 @@ class Occupation:
         self.antenna_m = antenna_m
         self.duration_s = duration_s
         self.target_sigma_m = target_sigma_m
+        self.description = ""
+        """What is to be noted of the mark."""
         self.raw = bytearray()
         self.fixes: list[Fix] = []
         self.observed_s = 0.0
@@ -51,8 +54,8 @@ class Occupation:
         self._previous_s: float | None = None
         self._away_s = 0.0
         self._mean: Average | None = None
-        self._base = ""
-        self._base_changed = False
+        self.base = ""
+        self.base_changed = False
         self._outages = False
         self._floats: list[Fix] = []
         self._off_level: list[Fix] = []
@@ -87,10 +90,13 @@ class Occupation:
             else:
                 self._outages = True
 
-    def replay(self, raw: bytes, separation_m: float | None = None) -> None:
-        """Take a whole stream that was kept."""
+    def replay(self, raw: bytes, separation_m: float | None = None, base: str = "") -> None:
+        """Take a whole stream that was kept. ``base`` is the one that only a caster named."""
         decoder = Decoder(separation_m)
-        self.take(Received(raw, [*decoder.feed(raw), *decoder.feed(b"\n"), *decoder.flush()]))
+        epochs = [*decoder.feed(raw), *decoder.feed(b"\n"), *decoder.flush()]
+        if base:
+            epochs = [e._replace(base=base) if isinstance(e, Fix) else e for e in epochs]
+        self.take(Received(raw, epochs))
 
     def add(self, fix: Fix) -> None:
         step_s = 0.0 if self._previous_s is None else (fix.time_s - self._previous_s) % DAY_S
@@ -103,13 +109,13 @@ class Occupation:
                 self.left_out += 1
                 return
             self._drop_fixes()
-            self.observed_s, self._base, self._base_changed = 0.0, "", False
+            self.observed_s, self.base, self.base_changed = 0.0, "", False
         self._follow_base(fix)
         if self._anchor and not self._stays(fix, self._anchor):
             self.left_out += 1
             self._away_s += step_s
             return
-        self.observed_s += step_s if self.fixes or self._base_changed else 0
+        self.observed_s += step_s if self.fixes or self.base_changed else 0
         self._strays += len(self._off_level) if self.moved else 0
         self._away_s, self._off_level = 0.0, []
         self.fixes.append(fix)
@@ -125,23 +131,23 @@ class Occupation:
 
     def _doubted(self, mean: Average) -> Average:
         """What the fixes that were left out say of it."""
-        floats, among_others = track_of(self._floats), self.left_out > 0 and not self._base_changed
+        floats, among_others = track_of(self._floats), self.left_out > 0 and not self.base_changed
         found = fix_doubts(mean, floats, among_others=among_others, outages=self._outages)
         found += outlier_doubts(self._strays, self._strays + len(self.fixes))
         if self.moved and self._off_level:
             level_m = median(fix.ellipsoidal_height_m for fix in self._off_level)
             found.append(height_moved(level_m - mean.ellipsoidal_height_m))
-        if self._base_changed:
+        if self.base_changed:
             found.append(BASE_CHANGED)
         return mean.doubted(*found)
 
     def _follow_base(self, fix: Fix) -> None:
         """The time runs on under a new base, since the occupation must be repeated anyway."""
         if fix.base and fix.grade in RTK_GRADES:
-            if self._base not in ("", fix.base):
+            if self.base and not same_base(self.base, fix.base):
                 self._drop_fixes()
-                self._base_changed = True
-            self._base = fix.base
+                self.base, self.base_changed = fix.base, True
+            self.base = max(self.base, fix.base, key=len)
 
     def _stays(self, fix: Fix, anchor: Fix) -> bool:
         """A height may wander from the anchor's, as noise does, but not leap from it."""

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 from fieldkit.gnss.decoder import Decoder, Epoch, checked_separation
 from fieldkit.gnss.links import Link, Replay
+from fieldkit.gnss.stations import Stations
 
 STALE_S = 3.0
 RETRY_S = 1.0
@@ -27,6 +28,7 @@ class Receiver:
     def __init__(self, link: Link, separation_m: float | None = None) -> None:
         self.link = link
         self.state: State = "connecting"
+        self.stations = Stations()
         self._separation_m = checked_separation(separation_m)
         self._latest: tuple[Epoch, float] | None = None
         self._received: deque[Received] = deque(maxlen=_BACKLOG)
@@ -68,7 +70,7 @@ class Receiver:
             try:
                 self._read()
             except Exception as error:  # Each system's serial driver has errors of its own.
-                busy = getattr(error, "errno", None) in (errno.EACCES, errno.EBUSY)
+                busy = getattr(error, "errno", None) in (errno.EACCES, errno.EBUSY, errno.EAGAIN)
                 state = "denied" if busy or "PermissionError" in str(error) else "lost"
             repeats = isinstance(self.link, Replay) and self.link.synthetic
             if state != "ended" or not repeats:
@@ -77,7 +79,7 @@ class Receiver:
                 return
 
     def _read(self) -> None:
-        decoder = Decoder(self._separation_m)
+        decoder = Decoder(self._separation_m, self.stations)
         with contextlib.closing(self.link.pieces(self._stop)) as pieces:
             for piece in pieces:
                 if self.state != "open":

@@ -112,7 +112,10 @@ def gns(fields: list[str]) -> Report | None:
 
 
 def ggk(fields: list[str]) -> Report:
-    """Trimble's own sentence, whose height is ellipsoidal when it begins with EHT."""
+    """Trimble's ``PTNL,GGK``, whose height is ellipsoidal when it begins with EHT.
+
+    Leica's ``--GGK`` has the same fields after its address.
+    """
     code, height, unit, *place = _GGK(fields)
     if height and (height[:3] not in ("EHT", "GHT") or unit != "M"):
         raise ValueError(height)
@@ -140,6 +143,18 @@ def rmc(fields: list[str]) -> tuple[str, int | None, Quality | None]:
     clock, status, day = _RMC(fields)
     denial = _RMC_MODES.get(fields[_RMC_MODE]) if len(fields) > _RMC_MODE else None
     return clock, _midnight_s(day) if status == "A" else None, denial
+
+
+def local_datum(fields: list[str]) -> str:
+    """DTM's code for the datum of the positions; empty where they are on WGS84.
+
+    Another code counts as WGS84 only if the sentence states that it is offset from it by nothing.
+    """
+    code, offsets, reference = fields[1], fields[3:8:2], fields[8:9]
+    if any(float(offset or 0) for offset in offsets):
+        return code or "?"
+    stated_equal = len(offsets) == 3 and all(offsets) and reference == ["W84"]
+    return "" if code == "W84" or stated_equal else code
 
 
 def zda(fields: list[str]) -> tuple[str, int | None]:

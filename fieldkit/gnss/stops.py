@@ -16,7 +16,7 @@ from fieldkit.gnss.doubts import BASE_CHANGED
 from fieldkit.gnss.fix import GRADES, RTK_GRADES
 from fieldkit.gnss.levels import FEWEST_FIXES, SHORTEST_STOP_S, STEP_M
 from fieldkit.gnss.places import SAME_VISIT_S, SLOWEST_WALK_M_S, centre_of, is_elsewhere, plane_m
-from fieldkit.gnss.track import BASE, GRADE_OF_RANK, HEIGHT, RANK, TIME, Rows, Track
+from fieldkit.gnss.track import GRADE_OF_RANK, HEIGHT, RANK, TIME, Rows, Track, base_codes
 
 _BREAK_S = 60
 """A longer silence ends a recording."""
@@ -104,8 +104,9 @@ def _stops_of_visit(track: Track, visit: Rows, grade: Grade) -> Iterator[_Stop]:
 
 def _by_base(track: Track, rows: Rows) -> list[Rows]:
     """An epoch that names no base goes with the last one named."""
-    named = np.flatnonzero(track[rows, BASE])
-    bases = track[rows[named], BASE]
+    codes = base_codes(track, rows)
+    named = np.flatnonzero(codes)
+    bases = codes[named]
     if not len(bases) or (bases == bases[0]).all():
         return [rows]
     bases = bases[np.maximum(np.searchsorted(named, np.arange(len(rows)), "right") - 1, 0)]

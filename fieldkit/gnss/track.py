@@ -3,10 +3,12 @@
 from array import array
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from hashlib import blake2b
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fieldkit.gnss.bases import station_of
 from fieldkit.gnss.fix import DAY_S, FIRST_DATED_S, GRADES, Fix, Flaw
 
 Track = NDArray[np.float64]
@@ -19,8 +21,10 @@ Rows = NDArray[np.int64]
 
 GRADE_OF_RANK = tuple(GRADES)
 _RANKS = {grade: rank for rank, grade in enumerate(GRADES)}
-_BASE_BYTES = 6
-"""What a float holds exactly. NMEA's station ids have four."""
+_CODE_BYTES = 6
+"""What a float holds exactly."""
+_BASES = {0.0: ""}
+"""Each base that a track has held, by its code."""
 
 
 def track_of(fixes: Iterable[Fix]) -> Track:
@@ -61,9 +65,22 @@ def interval_s(times: NDArray[np.float64]) -> float:
 
 
 def base_id(code: float) -> str:
-    return int(code).to_bytes(_BASE_BYTES).lstrip(b"\0").decode(errors="replace")
+    return _BASES[code]
+
+
+def base_codes(track: Track, rows: Rows) -> NDArray[np.float64]:
+    """With 0 for a bare id, where other rows have that id with its coordinates."""
+    codes = track[rows, BASE]
+    if codes.min() != codes.max():
+        bases = [base_id(code) for code in np.unique(codes)]
+        bare = [_base_code(station_of(base)) for base in bases if station_of(base) != base]
+        codes[np.isin(codes, bare)] = 0
+    return codes
 
 
 @lru_cache(maxsize=16)
 def _base_code(base: str) -> float:
-    return float(int.from_bytes(base.encode()[-_BASE_BYTES:]))
+    digest = blake2b(base.encode(), digest_size=_CODE_BYTES).digest()
+    code = float(int.from_bytes(digest)) if base else 0.0
+    _BASES[code] = base
+    return code
