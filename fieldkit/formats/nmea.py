@@ -16,7 +16,7 @@ from fieldkit.gnss.fix import Fix, Flaw, Refusal, refusal_error
 from fieldkit.gnss.geometry import checked_antenna
 from fieldkit.gnss.logs import is_synthetic, log_pieces
 from fieldkit.gnss.points import epoch_points, stop_points
-from fieldkit.gnss.track import FLAWS, track_of
+from fieldkit.gnss.track import FLAWS, name_first_base, track_of
 
 _DAMAGED_SHARE = 0.02
 """A log cut at both ends, or mixed with binary, has a few broken sentences in any case."""
@@ -41,6 +41,7 @@ def read(path: Path, options: ReadOptions, *, epochs: bool = False) -> Contents:
     try:
         if not len(track):
             raise _no_height(decoder, refusals)
+        name_first_base(track)
         if epochs:
             points = epoch_points(track, antenna_m)
         else:

@@ -37,10 +37,19 @@ def station_of(base: str) -> str:
 
 
 def same_base(one: str, other: str) -> bool:
-    """An id alone is taken for the base of that id, whose coordinates come seconds later."""
+    """Whether they may be one: an id alone may be any base of that id."""
     if one == other or is_rebased(one) or is_rebased(other):
         return one == other
     return one == station_of(other) or other == station_of(one)
+
+
+def short_name(base: str) -> str:
+    """Without the coordinates that follow an id."""
+    return (
+        f"{VIRTUAL} {base.rpartition('/')[2]}"
+        if is_virtual(base) and "/" in base
+        else station_of(base)
+    )
 
 
 def is_virtual(base: str) -> bool:

@@ -58,9 +58,10 @@ class Corrections:
         while True:
             trouble: Trouble = "dead"
             try:
-                with contextlib.closing(ntrip.connect(self.caster, self._rover(), self.version)) as c:
-                    self.version, self.connected = c.version, True
-                    self._relay(c)
+                connection = ntrip.connect(self.caster, self._rover(), self.version)
+                with contextlib.closing(connection):
+                    self.version, self.connected = connection.version, True
+                    self._relay(connection)
             except CasterError as error:
                 trouble, self.version = error.trouble, 2
             except OSError:
@@ -93,9 +94,9 @@ class Corrections:
     def _deliver(self, piece: bytes, stations: list[bytes], source: Source) -> None:
         receiver = self.receiver
         self.delivered = bool(receiver and receiver.link.send(piece))
-        for frame in stations if receiver and self.delivered else ():
-            assert receiver is not None
-            receiver.stations.hear(frame, source)
+        if receiver and self.delivered:
+            for frame in stations:
+                receiver.stations.hear(frame, source)
 
     def _rover(self) -> Fix | None:
         """Never a replay's, which is not where anybody is."""

@@ -62,6 +62,8 @@ class Decoder:
         self._datum = ""
         self._binary = BinaryFramer()
         self._stations = stations
+        self._station_frame = b""
+        """It waits for the epoch in hand, which was computed before it came."""
         self._ubx = Solutions()
         self._ubx_alone: deque[Solution] = deque()
         """Epochs for which no NMEA has come yet."""
@@ -124,9 +126,9 @@ class Decoder:
 
     def _take(self, frame: bytes) -> None:
         if frame[0] != UBX_START:
-            if self._stations is None:
-                self._stations = Stations()
-            self._stations.hear(frame)
+            self._station_frame = frame
+            if not (self._reports or self._ubx_alone):
+                self._hear_station()
         elif self._ubx.add(frame, self._near_s):
             latest = self._ubx.recent[-1]
             if self._nmea_s is not None and _apart_s(latest.time_s, self._nmea_s) <= _NMEA_HOLDS_S:
@@ -136,6 +138,11 @@ class Decoder:
             waiting.append(latest)
             if self._ubx_leads or _apart_s(latest.time_s, waiting[0].time_s) >= _NMEA_AWAITED_S:
                 self._release_ubx(1)
+
+    def _hear_station(self) -> None:
+        self._stations = self._stations or Stations()
+        self._stations.hear(self._station_frame)
+        self._station_frame = b""
 
     def _release_ubx(self, kept: int) -> None:
         while len(self._ubx_alone) > kept:
@@ -240,6 +247,8 @@ class Decoder:
                 epoch = self._stations.named(epoch)
             self._closed.append(epoch)
         self._complete.append(epoch)
+        if self._station_frame:
+            self._hear_station()
 
     def _epoch(self) -> Epoch:
         report = self._reports.get(_GGA) or self._reports[min(self._reports)]

@@ -68,6 +68,12 @@ def geodetic(x_m: float, y_m: float, z_m: float) -> Geodetic:
     return Geodetic(latitude, longitude, height_m)
 
 
+def earth_centred(place: Geodetic) -> tuple[float, float, float]:
+    latitude, longitude, height_m = place
+    x_m, y_m, z_m = _earth_centred().transform(longitude, latitude, height_m)
+    return x_m, y_m, z_m
+
+
 @cache
 def _earth_centred() -> "Transformer":
     from pyproj import Transformer

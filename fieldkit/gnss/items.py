@@ -7,7 +7,7 @@ from fieldkit.core.files import unpacked
 from fieldkit.core.items import Item
 
 Session = tuple[str, str, str]
-"""The local day, the base's station id, and the laptop or the imported document.
+"""The local day, the base (see ``bases``), and the laptop or the imported document.
 
 The last is part of it because two crews' bases often send the same id.
 """
@@ -33,6 +33,8 @@ class Recording(Item):
     """For a check-in, GNSS minus known as it was shown, before any shift."""
     observed: tuple[float, float, float, float] | None = None
     """For a check-in, the antenna's latitude, longitude, ellipsoidal height and its sigma."""
+    description: str = ""
+    """The description that it gave its mark, which is corrected and withdrawn with it."""
 
     def raw(self) -> bytes:
         return unpacked(self.stream)

@@ -27,6 +27,7 @@ ANSWER_S = 10.0
 _PAUSE_S = 0.2
 _LONGEST_HEAD = 16_384
 _LARGEST_TABLE = 16 * 2**20
+_HEAD = re.compile(rb"(?s)ICY 200 OK\r?\n([\w-]+:[ -~]*\r?\n)*(\r?\n)?|.*?\r?\n\r?\n")
 _GGA_QUALITY = {"single": 1, "differential": 2, "fixed": 4, "float": 5}
 
 Trouble = Literal["password", "mount", "certificate", "tls", "unreachable", "dead", "busy", "other"]
@@ -140,7 +141,7 @@ class Connection:
 
     def _read_head(self) -> None:
         deadline = time.monotonic() + ANSWER_S
-        while not (head := re.match(rb"(?s)ICY 200 OK\r?\n(\r?\n)?|.*?\r?\n\r?\n", self._held)):
+        while not (head := _HEAD.match(self._held)):
             if len(self._held) > _LONGEST_HEAD or time.monotonic() > deadline:
                 break
             with contextlib.suppress(ConnectionResetError):

@@ -11,6 +11,15 @@ _WGS84 = Geod(ellps="WGS84")
 
 
 @dataclass(frozen=True, slots=True)
+class Target:
+    """What is being staked out: a place, a height, or both."""
+
+    name: str
+    place: Place | None
+    height_m: float | None
+
+
+@dataclass(frozen=True, slots=True)
 class Way:
     distance_m: float
     azimuth: float

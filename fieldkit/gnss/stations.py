@@ -7,7 +7,7 @@ from functools import lru_cache
 from threading import Lock
 
 from fieldkit.core.earth import distance_m
-from fieldkit.gnss.bases import VIRTUAL, broadcast_base
+from fieldkit.gnss.bases import VIRTUAL, broadcast_base, is_virtual
 from fieldkit.gnss.fix import DAY_S, RTK_GRADES, Fix
 from fieldkit.gnss.geometry import Geodetic, geodetic, is_on_the_ground
 
@@ -74,6 +74,8 @@ class Stations:
         self._heard: _Heard | None = None
         self._trail: deque[Fix] = deque(maxlen=round(_NO_TIME_TO_MOVE_S))
         """The rover, once a second."""
+        self._id = ""
+        """As the receiver writes it."""
         self._lock = Lock()
 
     @property
@@ -105,12 +107,15 @@ class Stations:
                 return fix
         if fix.grade not in RTK_GRADES:
             return fix
-        other = fix.base.isdigit() and int(fix.base) not in _reported(heard.station)
-        if heard.follows or not other:
+        if is_virtual(heard.base):
             return fix._replace(base=heard.base)
-        if heard.source:  # Some receivers report one id, whatever they are sent.
-            return fix._replace(base=f"{fix.base}@{heard.base.partition('@')[2]}")
-        return fix
+        if not heard.follows:
+            # Some receivers report one id whatever they are sent, so ours count in any case.
+            if not heard.source and _is_other(fix.base, heard.station):
+                return fix
+            self._id = fix.base
+        station, _at, place = heard.base.partition("@")
+        return fix._replace(base=f"{self._id or station}@{place}")
 
     def _judged(self, station: Station, source: Source | None, last: _Heard | None) -> _Heard:
         if station.computed or (
@@ -137,9 +142,9 @@ class Stations:
         return min((distance_m(fix, station.antenna) for fix in self._trail), default=math.inf)
 
 
-def _reported(station: Station) -> tuple[int, int]:
+def _is_other(reported: str, station: Station) -> bool:
     """NMEA's station ids end at 1023, and RTCM 3's at 4095."""
-    return station.id, station.id % 1024
+    return reported.isdigit() and int(reported) not in (station.id, station.id % 1024)
 
 
 def _apart_m(one: Geodetic, other: Geodetic) -> float:

@@ -8,7 +8,7 @@ from hashlib import blake2b
 import numpy as np
 from numpy.typing import NDArray
 
-from fieldkit.gnss.bases import station_of
+from fieldkit.gnss.bases import same_base, station_of
 from fieldkit.gnss.fix import DAY_S, FIRST_DATED_S, GRADES, Fix, Flaw
 
 Track = NDArray[np.float64]
@@ -23,6 +23,7 @@ GRADE_OF_RANK = tuple(GRADES)
 _RANKS = {grade: rank for rank, grade in enumerate(GRADES)}
 _CODE_BYTES = 6
 """What a float holds exactly."""
+_UNNAMED_S = 60
 _BASES = {0.0: ""}
 """Each base that a track has held, by its code."""
 
@@ -40,6 +41,17 @@ def track_of(fixes: Iterable[Fix]) -> Track:
     if len(times) and (first := int(np.argmax(times >= FIRST_DATED_S))):
         times[:first] += DAY_S * round((times[first] - times[first - 1]) / DAY_S)
     return track
+
+
+def name_first_base(track: Track) -> None:
+    """A log begins with the id alone, until the base next sends its coordinates."""
+    early = np.flatnonzero(np.abs(track[:, TIME] - track[0, TIME]) <= _UNNAMED_S)
+    codes = base_codes(track, early)
+    bare = (codes == 0) & (track[early, BASE] != 0)
+    for row in early[bare]:
+        later = (code for code in codes[row:] if code)
+        if (code := next(later, 0.0)) and same_base(base_id(code), base_id(track[row, BASE])):
+            track[row, BASE] = code
 
 
 def fixes_of(track: Track) -> Iterator[Fix]:
@@ -70,7 +82,7 @@ def base_id(code: float) -> str:
 
 def base_codes(track: Track, rows: Rows) -> NDArray[np.float64]:
     """With 0 for a bare id, where other rows have that id with its coordinates."""
-    codes = track[rows, BASE]
+    codes: NDArray[np.float64] = track[rows, BASE]
     if codes.min() != codes.max():
         bases = [base_id(code) for code in np.unique(codes)]
         bare = [_base_code(station_of(base)) for base in bases if station_of(base) != base]

@@ -10,6 +10,7 @@ import time
 from collections import deque
 from dataclasses import dataclass
 from datetime import date
+from typing import cast
 
 from fieldkit.gnss.fix import DAY_S, FIRST_DATED_S, GRADES, Fix, Refusal
 from fieldkit.gnss.geometry import Geodetic, geodetic, is_on_the_ground
@@ -54,7 +55,7 @@ class Solution:
         """None where no message holds a position. Unless one gives its grade, it is single."""
         quality = self._quality()
         if quality not in GRADES:
-            return quality
+            return cast("Refusal", quality)
         if (found := self.position()) is None:
             return None
         place, sigma_m, rounding_m = found

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from fieldkit.core.i18n import _
 from fieldkit.core.phrases import Fact, Figure, Phrase, joined
 from fieldkit.core.results import Finding, Table, listed
+from fieldkit.gnss.bases import is_rebased, short_name
 from fieldkit.heights.checks import Check, mean_m, outcome_of
 from fieldkit.heights.periods import Period, Timeline
 
@@ -67,6 +68,14 @@ def base_unsettled(period: Period, threat: Period, names: Sequence[str]) -> Find
             "{names} stand next to a failed check in their file ({period}), so the base or the "
             "antenna may have changed there. Observe them again, unless only that check was wrong."
         )
+    elif is_rebased(threat.base) and not is_rebased(period.base):
+        message = Phrase(
+            "{names} were observed under a base that was re-based in other work ({period}). "
+            "Re-base them too, or state their shift on the GNSS screen under Base: 0 if the base "
+            "was another."
+        )
+        facts = message.format(names=listed(names, 5), period=title(threat))
+        return Finding("base_unsettled", facts, tuple(names))
     elif threat.session == period.session:
         message = Phrase(
             "The checks before and after {names} disagree ({period}), so the base changed at some "
@@ -92,7 +101,7 @@ def unused_shifts(timeline: Timeline) -> Iterator[Finding]:
             "was replaced, shift the new one."
         ).format(
             size=_millimetres(shift.shift_m),
-            base=shift.session[1] or "–",
+            base=short_name(shift.session[1]) or "–",
             day=shift.session[0] or "–",
         )
         yield Finding("shift_unused", message, (), shift.shift_m)
@@ -120,12 +129,13 @@ def outcome_text(period: Period) -> str:
 
 def title(period: Period) -> Fact:
     """Such as ``2026-03-04, base 0007, from 13:10 UTC``."""
-    day, base, _owner = period.session
+    day, base = period.session[0], short_name(period.base)
     time = period.members[0].time if period.timed and period.members else ""
     clock = time.partition("T")[2] or time.rpartition(" ")[2]
     start = clock[:5] + " UTC" * time.endswith("+00:00")
     parts: list[Fact] = [day, Phrase("base {id}").format(id=base) if base else ""]
     parts.append(Phrase("from {time}").format(time=start) if ":" in clock else "")
+    parts.append(Phrase("re-based") if is_rebased(period.base) else "")
     return joined(parts, ", ") if any(parts) else Phrase("no date or base stated")
 
 

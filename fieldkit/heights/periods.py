@@ -1,7 +1,8 @@
 """Base periods: the stretches of work that one check vouches for and one shift covers.
 
 A period is one crew's or one file's work on one day under one base. It also ends where two
-checks disagree, and where a person says that the base changed.
+checks disagree, and where a person says that the base changed. A base with other coordinates is
+another base, whatever its id. An id alone may be either: it shares their doubts, but no check.
 """
 
 import math
@@ -15,6 +16,7 @@ from statistics import median
 from typing import NamedTuple
 
 from fieldkit.core.times import moment_of
+from fieldkit.gnss.bases import coordinates_of, former_base, is_rebased, same_base, station_of
 from fieldkit.gnss.items import BaseChange, Session, Shift
 from fieldkit.heights.checks import (
     LEAST_OFFSET_M,
@@ -54,6 +56,10 @@ class Period:
     shift: Shift | None = None
     previous: "Period | None" = None
     """The period that ran into this one, where nobody has said when the base changed."""
+
+    @property
+    def base(self) -> str:
+        return self.session[1]
 
     def shift_m(self, observation: Observation) -> float:
         return self.shift.shift_m if self.shift else observation.stated_shift_m
@@ -175,9 +181,17 @@ class Timeline:
         self._checks: dict[tuple[str, str], list[tuple[float, Period]]] = defaultdict(list)
         for period in self.periods:
             times = (one.seconds for one in period.members if one.check)
-            self._checks[period.session[:2]] += ((seconds, period) for seconds in times)
+            self._checks[_station(period.session)] += ((seconds, period) for seconds in times)
         for checks in self._checks.values():
             checks.sort(key=lambda pair: pair[0])
+        self._rebased = [period for period in self.periods if is_rebased(period.base)]
+
+    def in_order(self) -> list[Period]:
+        """By day and time, in an order that re-basing one of them does not change."""
+        return sorted(
+            self.periods,
+            key=lambda p: (p.session[0], p.members[0].seconds, p.session[2], former_base(p.base)),
+        )
 
     def unused_shifts(self) -> list[Shift]:
         sessions = {period.session for period in self.periods}
@@ -205,8 +219,11 @@ class Timeline:
             return period
         session, seconds = observation.session, observation.seconds
         for own_only in (True, False) if session[1] and not period.shift else (True,):
-            checks = self._checks.get(session[:2], [])
-            checks = [pair for pair in checks if pair[1].session == session or not own_only]
+            checks = [
+                (when, other)
+                for when, other in self._checks.get(_station(session), [])
+                if other.session == session or (not own_only and same_base(other.base, period.base))
+            ]
             if period.timed:
                 times = [when for when, _period in checks]
                 near = checks[: bisect_right(times, seconds)][-1:]
@@ -222,11 +239,35 @@ class Timeline:
             for _when, other in near:
                 if other is not period and other.contradicts(period):
                     return other
+        return self._moved_without(observation, period)
+
+    def _moved_without(self, observation: Observation, period: Period) -> Period | None:
+        """A period of the same base that was re-based, where nothing speaks for this one.
+
+        An id alone names the same base only on one day, and coordinates on any.
+        """
+        if not self._rebased or period.checks or period.shift or is_rebased(period.base):
+            return None
+        day, _base, owner = session = observation.session
+        for other in self._rebased:
+            former = former_base(other.base)
+            if not same_base(former, period.base) or not (former or other.session[2] == owner):
+                continue
+            if other.session[0] == day:
+                if not self._changed(session, other.members[0].seconds, observation.seconds):
+                    return other
+            elif former == period.base and coordinates_of(former):
+                return other
         return None
 
     def _changed(self, session: Session, one_s: float, other_s: float) -> bool:
         first_s, last_s = sorted((one_s, other_s))
-        return any(s[:2] == session[:2] and first_s < at <= last_s for s, at in self._changes)
+        return any(
+            first_s < at <= last_s
+            and day == session[0]
+            and same_base(former_base(base), former_base(session[1]))
+            for (day, base, _owner), at in self._changes
+        )
 
     def _periods(self, members: list[Observation]) -> list[Period]:
         times = {one.seconds for one in members}
@@ -263,6 +304,10 @@ class Timeline:
             and last.members[0].seconds <= _seconds(shift.after) < observation.seconds
             for shift in self._shifts
         )
+
+
+def _station(session: Session) -> tuple[str, str]:
+    return session[0], station_of(session[1])
 
 
 def _disagrees(check: Check | None, earlier: Sequence[Check]) -> bool:

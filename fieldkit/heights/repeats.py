@@ -2,16 +2,23 @@
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
+from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
 from fieldkit.core.phrases import Figure, Phrase
 from fieldkit.core.places import main_site, sites
-from fieldkit.core.results import Finding
+from fieldkit.core.results import Finding, listed
+from fieldkit.core.times import DAY_S, moment_of
 
 AGREEMENT_M = 0.06
 """Two heights of one mark may differ by this, or by three sigmas of their difference."""
+INDEPENDENT_S = 1800
+"""Within this time the satellites have hardly moved, and a wrong fix tends to repeat."""
+
+Repetition = Literal["once", "close", "apart", "unknown"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +26,22 @@ class Combined:
     used: Sequence[Position]
     """The majority that agrees in place and height; empty where there is none."""
     finding: Finding | None
+
+    @property
+    def repetition(self) -> Repetition:
+        """Unknown for a table's rows, any of which may be a mean, and for made-up names."""
+        if not self.used or any(p.grade == "table" or p.automatic for p in self.used):
+            return "unknown"
+        if len(self.used) == 1:
+            return "once"
+        moments = [moment for p in self.used if (moment := moment_of(p.time))]
+        if len(moments) < len(self.used):
+            return "unknown"
+        dated = all(moment.dated for moment in moments)
+        seconds = [moment.seconds if dated else moment.seconds % DAY_S for moment in moments]
+        if max(seconds) - min(seconds) >= INDEPENDENT_S:
+            return "apart"
+        return "close" if dated else "unknown"
 
     def mean(self, *, weighted: bool = False) -> Position:
         """At one occupation's place: within two metres, N and ΔN do not change.
@@ -73,6 +96,16 @@ def combine(positions: Sequence[Position]) -> Combined:
             "antenna heights and the base, and withdraw the wrong one or occupy it again."
         ).format(name=name, size=Figure(_spread_m(by_height), 3))
     return Combined(used, Finding("occupations_disagree", message, (name,), _spread_m(by_height)))
+
+
+def repetition_notes(occupied: Mapping[str, Combined]) -> Iterator[str]:
+    """Information and no finding, since most points of a sound survey are occupied once."""
+    for repetition, text in (
+        ("once", _("Occupied only once: {names}.")),
+        ("close", _("Occupied again only within the same half hour: {names}.")),
+    ):
+        if names := [name for name, one in occupied.items() if one.repetition == repetition]:
+            yield text.format(names=listed(names, 8))
 
 
 def _agree(first: Position, second: Position) -> bool:

@@ -9,7 +9,7 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.items import Control, Position
 from fieldkit.formats.model import as_item
 from fieldkit.formats.options import ReadOptions
-from fieldkit.gnss import receiver
+from fieldkit.gnss import corrections, links, receiver
 from fieldkit.gnss.items import Recording, Shift
 from fieldkit.tui.screens import gnss_forms
 from fieldkit.tui.screens.gnss import GnssScreen
@@ -29,6 +29,8 @@ H, DN = MODELLED.height_m[0], MODELLED.dn_m[0]
 def campaign(tmp_path, monkeypatch):
     monkeypatch.setattr(gnss_forms, "serial_ports", list)
     monkeypatch.setattr(receiver, "STALE_S", 600)
+    monkeypatch.setattr(links, "_DEAD_S", 600)
+    monkeypatch.setattr(corrections, "DEAD_S", 600)
     with Campaign.create(tmp_path / "town.fieldkit") as opened:
         opened.add(as_item(load_model("dolores")))
         yield opened
@@ -193,7 +195,7 @@ def test_discarding_asks_first(campaign):
 
 def test_stake_out(campaign):
     with connected(campaign) as (surveyor, server):
-        surveyor.type("3m 21\n12,5\n")
+        surveyor.type("31m 21\n12,5\n")
         server.send(gga(1, ON_M21, north=12))
         surveyor.wait_for("↓ 12.00 m azimuth 180° south 12.00")
         assert "CUT 0.1" in surveyor.flowing

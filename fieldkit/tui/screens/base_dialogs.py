@@ -5,6 +5,8 @@ from typing import Any
 
 from fieldkit.core.i18n import _
 from fieldkit.core.text import fixed
+from fieldkit.gnss import bases
+from fieldkit.gnss.geometry import parse_any_position
 from fieldkit.gnss.items import BaseChange, Shift
 from fieldkit.heights.fitting import Fitted
 from fieldkit.heights.period_findings import outcome_text, title
@@ -15,7 +17,7 @@ from fieldkit.tui.widgets.dialogs import Choice, Notice, Options
 from fieldkit.tui.widgets.form import Field, Form, number_between
 from fieldkit.workflows import edits, review
 from fieldkit.workflows.analysis import analysis_of
-from fieldkit.workflows.gnss import occupations
+from fieldkit.workflows.gnss import occupations, rebase
 
 _LIKE_AN_ANTENNA_M = 0.3
 
@@ -56,6 +58,9 @@ def period_dialog(screen: BaseScreen, period: Period, now: str = "") -> Choice:
             options.append(
                 (_("The base was set up again just now"), partial(_place, screen, change))
             )
+        if not bases.is_virtual(period.base):
+            label = _("Re-base: the base's true coordinates are known")
+            options.append((label, lambda: push(_rebase_form(screen, period))))
     options.append((_("Other base periods"), lambda: push(periods_dialog(screen))))
     return Choice(f"{title(period)}  {outcome_text(period)}", options, text)
 
@@ -100,6 +105,35 @@ def _typed_shift(screen: BaseScreen, period: Period) -> Form:
     if period.offset_m is not None:
         text += " " + _("Its checks give {size} mm.").format(size=fixed(-1000 * period.offset_m, 0))
     return Form(str(title(period)), [field], submit, text)
+
+
+def _rebase_form(screen: BaseScreen, period: Period) -> Form:
+    def submit(typed: dict[str, Any]) -> None:
+        campaign = screen.campaign
+        move = rebase.planned(campaign, period, typed["true"], typed.get("used"), typed["antenna"])
+
+        def store() -> None:
+            screen.report(rebase.rebase(campaign, period, move, typed["reason"]))
+
+        lines = rebase.consequences(campaign, period, move)
+        screen.app.push_screen(Notice(_("Re-base these points?"), lines, (), (_("Re-base"), store)))
+
+    broadcast = bases.is_broadcast(period.base)
+    fields = [
+        Field("true", _("True coordinates"), parse=parse_any_position),
+        Field("antenna", _("Base antenna (m)"), "" if broadcast else "0", number_between(0, 10)),
+        Field("reason", _("Reason")),
+    ]
+    text = _(
+        "Latitude; longitude; ellipsoidal height, or X; Y; Z. The base antenna is how far above "
+        "them the point is whose coordinates the base used."
+    )
+    if used := bases.coordinates_of(period.base):
+        parts = (fixed(used.latitude, 8), fixed(used.longitude, 8), fixed(used[2], 3))
+        text += " " + _("It used {coordinates}.").format(coordinates="; ".join(parts))
+    else:
+        fields.insert(0, Field("used", _("Coordinates it used"), parse=parse_any_position))
+    return Form(str(title(period)), fields, submit, text)
 
 
 def _ask_when(screen: BaseScreen, period: Period) -> None:

@@ -8,16 +8,15 @@ from typing import Any
 from textual.app import App
 
 from fieldkit.campaign.laptop import this_laptop
-from fieldkit.core.earth import Place
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.core.text import name_key
+from fieldkit.core.text import fixed, name_key
 from fieldkit.gnss.geometry import vertical_antenna_m
 from fieldkit.gnss.links import serial_ports
 from fieldkit.gnss.occupation import LONGEST_S, Occupation
 from fieldkit.heights.checks import KnownMark
-from fieldkit.tui.screens.gnss_panel import Target
-from fieldkit.tui.widgets.dialogs import Choice
+from fieldkit.heights.pickup import InUse
+from fieldkit.tui.widgets.dialogs import Choice, Options
 from fieldkit.tui.widgets.form import (
     Field,
     Form,
@@ -26,6 +25,7 @@ from fieldkit.tui.widgets.form import (
     complete_path,
     number_between,
 )
+from fieldkit.workflows.gnss.targets import checked_grid
 
 _CHECK_IN_S = 10
 
@@ -39,6 +39,7 @@ class Habits:
     """The antenna's radius and its rise above the rim, where the height is taped on the slant."""
     duration_s: float = 30
     target_mm: float | None = None
+    code: str = ""
 
     @property
     def antenna_m(self) -> float | None:
@@ -55,7 +56,7 @@ class Habits:
         return Occupation(name, self.antenna_m or 0.0, duration_s, target_mm and target_mm / 1000)
 
 
-def receiver_choice(app: App[Any], connect: Callable[[str], object]) -> Choice:
+def receiver_choice(app: App[Any], connect: Callable[[str], object], more: Options) -> Choice:
     def ask(heading: str, field: Field) -> None:
         app.push_screen(Form(heading, [field], lambda typed: connect(typed["where"].strip("\"'"))))
 
@@ -70,7 +71,7 @@ def receiver_choice(app: App[Any], connect: Callable[[str], object]) -> Choice:
         (_("Replay a log"), Field("where", _("NMEA file"), complete=complete_path)),
     ):
         options.append((heading, partial(ask, heading, field)))
-    return Choice(_("Receiver"), options)
+    return Choice(_("Receiver"), [*options, *more])
 
 
 def separation_form(submit: Callable[[float], object]) -> Form:
@@ -79,6 +80,15 @@ def separation_form(submit: Callable[[float], object]) -> Form:
         [Field("metres", _("Separation (m)"), parse=number_between(-119, 119))],
         lambda typed: submit(typed["metres"]),
         _("The value that the receiver itself uses here, or 0 if its altitude is ellipsoidal."),
+    )
+
+
+def grid_form(system: str, submit: Callable[[str], object]) -> Form:
+    return Form(
+        _("Easting and northing"),
+        [Field("crs", _("Coordinate system"), system, checked_grid, optional=True)],
+        lambda typed: submit(typed["crs"] or ""),
+        _("Such as EPSG:32721. Leave it empty for the UTM zone that you are in."),
     )
 
 
@@ -119,23 +129,46 @@ def _slant_form(habits: Habits, submit: Callable[[Habits], object]) -> Form:
 
 
 def occupation_form(
-    habits: Habits, names: Iterable[str], here: str, start: Callable[[Habits, Occupation], object]
+    habits: Habits, names: Iterable[str], name: str, start: Callable[[Habits, str, str], object]
 ) -> Form:
+    """``start`` gets the habits, the name and the remark.
+
+    The code and the remark stand above the name, so that they cost no key unless they are wanted.
+    """
+
     def submit(typed: dict[str, Any]) -> None:
-        name = typed.pop("name")
-        new = replace(habits, **typed)
-        start(new, new.occupation(name, new.duration_s, new.target_mm))
+        name, remark, code = typed.pop("name"), typed.pop("remark"), typed.pop("code")
+        start(replace(habits, code=code or "", **typed), name, remark or "")
 
     sigma = number_between(5, 10_000)
     fields = [
-        Field("name", _("Mark"), here, complete=complete_name(names)),
+        Field("code", _("Code"), habits.code, optional=True),
+        Field("remark", _("Remark"), optional=True),
+        Field("name", _("Mark"), name, complete=complete_name(names)),
         habits.antenna_field(),
         Field(
             "duration_s", _("Seconds"), as_typed(habits.duration_s), number_between(1, LONGEST_S)
         ),
         Field("target_mm", _("Or until σ (mm)"), as_typed(habits.target_mm), sigma, optional=True),
     ]
-    return Form(_("Occupy a mark"), fields, submit)
+    text = _("The code and the remark are optional: ↑ reaches them.")
+    return Form(_("Occupy a mark"), fields, submit, text, start=2)
+
+
+def in_use_choice(used: InUse, start: Callable[[str], object]) -> Choice:
+    """The likelier answer is first."""
+    options: Options = [
+        (_("This is {name}: occupy it").format(name=used.name), partial(start, used.name)),
+        (
+            _("This is a new point: call it {name}").format(name=used.free),
+            partial(start, used.free),
+        ),
+    ]
+    text = ""
+    if used.away_m is not None:
+        text = _("It is {distance} m from here.").format(distance=fixed(used.away_m, 2))
+    heading = _("There is already a mark named {name}").format(name=used.name)
+    return Choice(heading, options[::-1] if used.elsewhere else options, text)
 
 
 def check_in_form(
@@ -149,7 +182,7 @@ def check_in_form(
         start(new, new.occupation(mark.name, typed["seconds"], None), mark)
 
     def known(text: str) -> KnownMark:
-        return marks[_named(text, marks, _("No mark of that name has a known height"))]
+        return marks[named(text, marks, _("No mark of that name has a known height"))]
 
     fields = [
         Field("mark", _("Mark"), here, known, complete=complete_name(marks)),
@@ -159,28 +192,7 @@ def check_in_form(
     return Form(_("Check in on a known mark"), fields, submit)
 
 
-def stakeout_form(
-    places: Mapping[str, Place], marks: Mapping[str, KnownMark], start: Callable[[Target], object]
-) -> Form:
-    def submit(typed: dict[str, Any]) -> None:
-        name, height_m = typed["name"] or "", typed["height"]
-        if height_m is None and name in marks:
-            height_m = marks[name].height_m
-        if height_m is None and not name:
-            raise FieldkitError(_("Give a mark, a target height, or both"))
-        start(Target(name, places.get(name), height_m))
-
-    def placed(text: str) -> str:
-        return _named(text, places, _("No mark of that name has coordinates"))
-
-    fields = [
-        Field("name", _("Mark"), parse=placed, optional=True, complete=complete_name(places)),
-        Field("height", _("Target height (m)"), parse=number_between(-500, 9000), optional=True),
-    ]
-    return Form(_("Stake out"), fields, submit, _("With no height, the mark's own is the target."))
-
-
-def _named(text: str, names: Iterable[str], problem: str) -> str:
+def named(text: str, names: Iterable[str], problem: str) -> str:
     """The name as typed, or the only one that differs from it in case or punctuation."""
     alike = [name for name in names if name_key(name) == name_key(text)]
     if text in alike or len(alike) == 1:

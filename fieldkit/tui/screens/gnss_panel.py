@@ -1,39 +1,29 @@
 """What the GNSS screen paints: the link, the height with its chain, and the task in hand."""
 
-from dataclasses import dataclass
-
 from textual.content import Content
 
-from fieldkit.core.earth import Place
 from fieldkit.core.i18n import _
 from fieldkit.core.results import listed
 from fieldkit.core.text import fixed
+from fieldkit.gnss.bases import short_name
 from fieldkit.gnss.fix import Fix, grade_name, refusal_error
 from fieldkit.gnss.items import Shift
 from fieldkit.gnss.links import Replay
 from fieldkit.gnss.occupation import Occupation
 from fieldkit.gnss.receiver import Receiver
-from fieldkit.gnss.stakeout import way_to
 from fieldkit.heights.checks import Check
 from fieldkit.heights.periods import Period
+from fieldkit.heights.repeats import Combined
 from fieldkit.heights.verdict import PointHeight, Standard
 from fieldkit.tui.themes import BAD, GOOD, INVERSE, STRONG, WARN
 from fieldkit.tui.widgets.big_text import big_text
 from fieldkit.tui.widgets.painted import styled
+from fieldkit.workflows.gnss.targets import Grid
 
 _BAR_CELLS = 30
 _SPARKS = "▁▂▃▄▅▆▇█"
 _LEAST_SPAN_M = 0.02
 _OLD_CORRECTIONS_S = 10
-
-
-@dataclass(frozen=True, slots=True)
-class Target:
-    """What is being staked out: a place, a height, or both."""
-
-    name: str
-    place: Place | None
-    height_m: float | None
 
 
 def link_line(receiver: Receiver | None, *, has_fix: bool) -> Content:
@@ -52,13 +42,28 @@ def fix_line(fix: Fix) -> Content:
     if fix.satellites:
         parts.append(_("{count} sat.").format(count=fix.satellites))
     if fix.base:
-        parts.append(_("base {id}").format(id=fix.base))
+        parts.append(_("base {id}").format(id=short_name(fix.base)))
     grade = styled(grade_name(fix.grade).upper(), GOOD if fix.grade == "fixed" else WARN)
     line = Content.assemble(grade, styled("".join(f" · {part}" for part in parts)))
     if fix.correction_age_s is None:
         return line
     age = _("age {seconds} s").format(seconds=fixed(fix.correction_age_s, 0))
     return line + styled(f" · {age}", WARN if fix.correction_age_s > _OLD_CORRECTIONS_S else "")
+
+
+def grid_line(grid: Grid, fix: Fix) -> Content:
+    easting, northing = grid.easting_northing(fix.latitude, fix.longitude)
+    return styled(f"E {fixed(easting, 3)}  N {fixed(northing, 3)}", STRONG) + styled(
+        f"  {grid.name}"
+    )
+
+
+def repetition_text(combined: Combined | None) -> str:
+    return {
+        "once": _("Occupied once so far."),
+        "close": _("Occupied {count} times, all within the same half hour."),
+        "apart": _("Occupied {count} times, over more than half an hour; they agree."),
+    }.get(combined.repetition if combined else "", "").format(count=combined and len(combined.used))
 
 
 def why_no_height(receiver: Receiver | None) -> str:
@@ -75,7 +80,7 @@ def why_no_height(receiver: Receiver | None) -> str:
         return _("No new fix for {seconds} s.").format(seconds=fixed(silent_s, 0))
     return {
         "connecting": _("Connecting…"),
-        "open": _("Listening for NMEA positions…"),
+        "open": _("Listening for NMEA or UBX positions…"),
         "lost": _("No link to the receiver. Trying again; check its cable and its power."),
         "denied": _("The port is in use or not allowed. Close other programs that use it."),
         "ended": _("The replay has ended."),
@@ -121,7 +126,7 @@ def shift_text(shift: Shift) -> str:
     day, base, _laptop = shift.session
     return _("Shift {size} mm for base {base} on {day}, from {marks}").format(
         size=fixed(1000 * shift.shift_m, 0, sign=True),
-        base=base or "–",
+        base=short_name(base) or "–",
         day=day,
         marks=listed(shift.marks, 3) or "–",
     )
@@ -194,29 +199,6 @@ def occupation_lines(occupation: Occupation, width: int) -> list[Content]:
     else:
         last = styled(_sparks([fix.ellipsoidal_height_m for fix in occupation.fixes[-width:]]))
     return [*lines, styled(text), last]
-
-
-def stakeout_lines(target: Target, point: PointHeight | None) -> list[Content]:
-    lines = [styled(_("Stake-out: {name}").format(name=target.name), STRONG)]
-    if point and target.place:
-        way = way_to(point.position, target.place)
-        places = 2 if way.distance_m < 100 else 0
-        north = _("north {metres}") if way.north_m >= 0 else _("south {metres}")
-        east = _("east {metres}") if way.east_m >= 0 else _("west {metres}")
-        parts = (
-            f"{way.arrow} {fixed(way.distance_m, places)} m",
-            _("azimuth {degrees}°").format(degrees=round(way.azimuth) % 360),
-            north.format(metres=fixed(abs(way.north_m), places)),
-            east.format(metres=fixed(abs(way.east_m), places)),
-        )
-        lines.append(styled("   ".join(parts), STRONG))
-    if point and point.height_m is not None and target.height_m is not None:
-        above_m = point.height_m - target.height_m
-        text = _("▼ CUT {size} m to {height}") if above_m > 0 else _("▲ FILL {size} m to {height}")
-        text = text.format(size=fixed(abs(above_m), 3), height=fixed(target.height_m, 3))
-        withheld = _("No cut or fill until the height is official.")
-        lines.append(styled(text, STRONG) if point.official else styled(withheld, WARN))
-    return lines
 
 
 def _sparks(heights_m: list[float]) -> str:

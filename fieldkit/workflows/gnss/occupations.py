@@ -9,7 +9,7 @@ from fieldkit.campaign.spool import Spool
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import packed
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Position
+from fieldkit.core.items import Mark, Position
 from fieldkit.core.times import Moment
 from fieldkit.gnss.fix import Fix
 from fieldkit.gnss.geometry import checked_antenna
@@ -31,7 +31,9 @@ def store_occupation(
     """The position and the raw stream, in one transaction. ``near_s`` dates an undated stream."""
     position, recording = _observed(occupation, replayed, near_s)
     if position not in campaign.snapshot().of(Position):
-        campaign.add(position, recording)
+        marks = _described(campaign, position.name, occupation.description)
+        description = marks[0].description if marks else ""
+        campaign.add(position, replace(recording, description=description), *marks)
     return position
 
 
@@ -50,9 +52,17 @@ def store_check_in(
 
 
 def begin_spool(campaign: Campaign, occupation: Occupation, **receiver: object) -> Spool:
-    """``receiver`` has ``replayed`` and ``separation_m``."""
+    """``receiver`` has ``replayed`` and ``separation_m``.
+
+    Begin again whenever the occupation's base changes: a caster's is not in the stream.
+    """
     about = {"name": occupation.name, "antenna_m": occupation.antenna_m, "began_s": time.time()}
-    return Spool.begin(campaign.path, about | receiver | {"duration_s": occupation.duration_s})
+    about |= {"duration_s": occupation.duration_s, "description": occupation.description}
+    about |= {"base": occupation.base, "base_changed": occupation.base_changed}
+    spool = Spool.begin(campaign.path, about | receiver)
+    if occupation.raw:
+        spool.add(bytes(occupation.raw))
+    return spool
 
 
 def recover(campaign: Campaign) -> Position | None:
@@ -61,7 +71,9 @@ def recover(campaign: Campaign) -> Position | None:
     if left := Spool.left_by(campaign.path):
         about, raw = left
         occupation = Occupation(about["name"], about["antenna_m"], about["duration_s"])
-        occupation.replay(raw, about["separation_m"])
+        occupation.replay(raw, about["separation_m"], about.get("base", ""))
+        occupation.base_changed |= about.get("base_changed", False)
+        occupation.description = about.get("description", "")
         if occupation.fixes:
             replayed, near_s = about["replayed"], about["began_s"]
             position = store_occupation(campaign, occupation, replayed=replayed, near_s=near_s)
@@ -91,6 +103,8 @@ def amend(
         height_m = old.ellipsoidal_height_m + ((old.antenna_m or 0) - antenna_m)
         new = replace(old, name=name, antenna_m=antenna_m, ellipsoidal_height_m=height_m)
         records += campaign.restatement([old], new, reason)
+    for mark in _marks_of(campaign, recording) if name != recording.name else ():
+        records += campaign.restatement([mark], replace(mark, name=name), reason)
     campaign.append(records)
 
 
@@ -102,7 +116,21 @@ def withdraw(campaign: Campaign, recording: Recording, reason: str) -> None:
         if (shift.session, shift.since) == (recording.session, recording.time)
         and len(shift.marks) == 1
     ]
-    campaign.restate([recording, *_positions_of(campaign, recording), *resting], None, reason)
+    own = [*_positions_of(campaign, recording), *_marks_of(campaign, recording)]
+    campaign.restate([recording, *own, *resting], None, reason)
+
+
+def _described(campaign: Campaign, name: str, note: str) -> list[Mark]:
+    """A note adds to what is known of the mark, and replaces nothing."""
+    known = campaign.survey().marks().get(name, Mark(name)).description if note else ""
+    if not note or note in known.split("; "):
+        return []
+    return [Mark(name, f"{known}; {note}" if known else note)]
+
+
+def _marks_of(campaign: Campaign, recording: Recording) -> list[Mark]:
+    mark = Mark(recording.name, recording.description)
+    return [mark] if mark.description and mark in campaign.snapshot().of(Mark) else []
 
 
 def _positions_of(campaign: Campaign, recording: Recording) -> list[Position]:
@@ -124,7 +152,7 @@ def _observed(
     return position, Recording(
         name=position.name,
         time=position.time,
-        session=session_of(occupation.fixes[-1], near_s),
+        session=session_of(occupation.fixes[-1]._replace(base=mean.base), near_s),
         antenna_m=occupation.antenna_m,
         stream=packed(bytes(occupation.raw)),
         replayed=replayed,
