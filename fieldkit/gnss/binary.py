@@ -8,9 +8,11 @@ from fieldkit.gnss.stations import station_in
 from fieldkit.gnss.ubx import LENGTHS
 
 _UBX = b"|".join(re.escape(bytes([kind, size])) for kind in LENGTHS for size in LENGTHS[kind])
-_HEADER = re.compile(
-    rb"\xb5\x62\x01(?:%s)\x00|\xd3\x00(?:\x13\x3e[\xd0-\xdf]|\x15\x3e[\xe0-\xef])" % _UBX
+_HEADERS = (
+    re.compile(rb"\xb5\x62\x01(?:%s)\x00" % _UBX),
+    re.compile(rb"\xd3\x00(?:\x13\x3e[\xd0-\xdf]|\x15\x3e[\xe0-\xef])"),
 )
+"""Apart, since a pattern that begins with fixed bytes is searched for much faster."""
 _CUT_HEADER = re.compile(rb"(?s)(?:\xb5(?:\x62(?:\x01.{0,2})?)?|\xd3(?:\x00.{0,2})?)\Z")
 _HEADER_BYTES = 6
 UBX_START = 0xB5
@@ -28,8 +30,8 @@ class BinaryFramer:
         data, done = self.unfinished + piece, 0
         cut = _CUT_HEADER.search(data, max(len(data) - _HEADER_BYTES, 0))
         held = cut.start() if cut else len(data)
-        for header in _HEADER.finditer(data):
-            if (start := header.start()) < done:
+        for start in sorted(found.start() for one in _HEADERS for found in one.finditer(data)):
+            if start < done:
                 continue
             is_ubx = data[start] == UBX_START
             end = start + (data[start + 4] + 8 if is_ubx else data[start + 2] + 6)

@@ -66,3 +66,14 @@ class BaseChange(Item):
     KIND = "base_change"
     session: Session
     time: str
+
+
+@dataclass(frozen=True, slots=True)
+class Rebased(Item):
+    """That a base's coordinates were wrong. It outlasts the corrected rows of a file."""
+
+    KIND = "base_rebased"
+    session: Session
+    """Of the period after it was moved."""
+    time: str
+    """When the period began."""

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from fieldkit.core.times import moment_of
 from fieldkit.gnss.bases import coordinates_of, former_base, is_rebased, same_base, station_of
-from fieldkit.gnss.items import BaseChange, Session, Shift
+from fieldkit.gnss.items import BaseChange, Rebased, Session, Shift
 from fieldkit.heights.checks import (
     LEAST_OFFSET_M,
     Check,
@@ -165,6 +165,7 @@ class Timeline:
         observations: Iterable[Observation],
         shifts: Sequence[Shift],
         changes: Sequence[BaseChange],
+        rebased: Sequence[Rebased] = (),
     ) -> None:
         self._shifts = shifts
         self._changes = [(change.session, _seconds(change.time)) for change in changes]
@@ -184,7 +185,7 @@ class Timeline:
             self._checks[_station(period.session)] += ((seconds, period) for seconds in times)
         for checks in self._checks.values():
             checks.sort(key=lambda pair: pair[0])
-        self._rebased = [period for period in self.periods if is_rebased(period.base)]
+        self._rebased = [Period(r.session, [Observation("", r.session, r.time)]) for r in rebased]
 
     def in_order(self) -> list[Period]:
         """By day and time, in an order that re-basing one of them does not change."""

@@ -60,6 +60,7 @@ class LiveMap:
         marks = [
             MapPoint(*at, "▲", name, GOOD) if name in self._known else MapPoint(*at, "•", name)
             for name, at in near
+            if not (aims and name == aims[0].label)
         ]
         points = [p for p in (*here, *aims, *marks) if reach((p.x, p.y)) <= 1.001]
         # Two blank corners hold the scale, which the map otherwise takes from what is on it.

@@ -1,6 +1,5 @@
 """Re-basing, as a correction of each of a base period's records."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from fieldkit.core.results import Block, Table, listed
 from fieldkit.core.text import fixed
 from fieldkit.gnss import bases
 from fieldkit.gnss.geometry import Geodetic
-from fieldkit.gnss.items import Recording, Shift
+from fieldkit.gnss.items import Rebased, Recording, Shift
 from fieldkit.gnss.occupation import checked_in
 from fieldkit.heights.judgement import Judgement
 from fieldkit.heights.period_findings import outcome_text, title
@@ -95,7 +94,12 @@ def rebase(campaign: Campaign, period: Period, move: Rebase, reason: str) -> Out
         text = _("The base already has these coordinates, so nothing moves.")
         return Outcome.of(campaign, [text], moved=[], east_m=0.0, north_m=0.0, up_m=0.0)
     lines = consequences(campaign, period, move)
-    campaign.append(_records(campaign, _changes(campaign, judgement, period, move), reason))
+    records = _records(campaign, _changes(campaign, judgement, period, move), reason)
+    if bases.is_rebased(move.new_base):
+        day, _base, owner = period.session
+        note = Rebased((day, move.new_base, owner), period.members[0].time)
+        records.append(campaign.record(Rebased, note, reason=reason))
+    campaign.append(records)
     east_m, north_m, up_m = move.east_north_up_m
     return Outcome.of(
         campaign,
@@ -121,14 +125,18 @@ def _changes(
     for old in snapshot.of(Recording):
         if (old.name, old.time, old.session) in members:
             changes[old] = move.recording(old, None if old.check_m is None else checked_in(old))
+    begun = {one.time for one in period.members}
+    for note in snapshot.of(Rebased):
+        if note.session == period.session and note.time in begun:
+            changes[note] = None
     others = [one.shift for one in judgement.timeline.periods if one is not period]
     if period.shift and period.shift not in others:
         changes[period.shift] = None
     return changes
 
 
-def _records(campaign: Campaign, changes: dict[Item, Item | None], reason: str) -> Sequence[Record]:
-    kinds: tuple[type[Item], ...] = (Position, Recording, Shift)
+def _records(campaign: Campaign, changes: dict[Item, Item | None], reason: str) -> list[Record]:
+    kinds: tuple[type[Item], ...] = (Position, Recording, Shift, Rebased)
     return [
         campaign.record(kind, changes[entry.item], entry.heads, reason)
         for kind in kinds

@@ -6,7 +6,7 @@ import fieldkit
 from fieldkit.campaign.campaign import Campaign
 from fieldkit.core.items import Position
 from fieldkit.formats.model import as_item
-from fieldkit.gnss.items import Shift
+from fieldkit.gnss.items import Rebased, Shift
 from fieldkit.gnss.occupation import Occupation
 from fieldkit.workflows.analysis import analysis_of
 from fieldkit.workflows.gnss import occupations
@@ -74,6 +74,8 @@ def test_a_shifted_period_moves_once_with_its_check_in_and_can_move_back(cli, pa
     cli("rebase", path, "--period", 1, "--to", used, "--base-antenna", 0, "--reason", "undo")
     assert points(path)["P1"]["ellipsoidal_height_m"] == pytest.approx(31.5, abs=1e-6)
     assert "re-based" not in cli("rebase", path).out
+    with Campaign.open(path) as campaign:
+        assert campaign.snapshot().of(Rebased) == []
 
 
 def test_the_vector_is_kept_in_space_far_from_the_base(cli, path):
@@ -110,6 +112,15 @@ def test_an_imported_log_stays_moved_when_it_or_its_copy_is_imported_again(cli, 
     result = fieldkit.height(path)
     heights = [point["ellipsoidal_height_m"] for point in result["points"]]
     assert (heights, result["findings"]) == (pytest.approx([30.0, 30.2], abs=0.001), [])
+
+
+def test_rows_that_are_read_again_lose_their_move_and_say_so(cli, path, write):
+    cli("import", path, write("day.nmea", stream(0, 40, 30.0)), "--antenna", 0)
+    cli("rebase", path, "--period", 1, *TO)
+    cli("reread", path, "day.nmea", "--antenna", 1)
+    assert not points(path)["day"]["official"]
+    assert cli("rebase", path, "--period", 1, *TO, "--json").json["findings"] == []
+    assert points(path)["day"]["ellipsoidal_height_m"] == pytest.approx(29.0, abs=0.001)
 
 
 def test_an_official_height_given_for_h_is_doubted_until_it_is_put_right(cli, path):
