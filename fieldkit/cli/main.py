@@ -21,7 +21,7 @@ from fieldkit.core.version import VERSION
 _ON_CAMPAIGNS = ("withdraw", "reread", "rename", "split", "accept", "rescue")
 COMMANDS = (
     *("demo", "open", "import", "sync", "sections", "loops", "adjust", "fit", "height"),
-    *("geoid", "rinex", "ports", "compare", "report", "export", "traverse", "gravity"),
+    *("geoid", "rinex", "rebase", "ports", "compare", "report", "export", "traverse", "gravity"),
     *_ON_CAMPAIGNS,
 )
 """The rest are ``command`` in the module of their name; ``import`` and ``open`` add ``_``."""

@@ -14,9 +14,10 @@ from fieldkit.core.i18n import LANGUAGES, N_, _, set_language
 @click.command("open", cls=Command, help=N_("Open the app on a campaign."))
 @click.argument("campaign", type=PATH)
 @click.option("--gnss", metavar="WHERE", help=N_("A port, tcp://HOST:PORT or a log to replay."))
+@click.option("--ntrip", metavar="URL", help=N_("Corrections from ntrip://HOST:PORT/MOUNT."))
 @language_option
-def command(campaign: Path, gnss: str | None) -> int:
-    return start_app(campaign, gnss)
+def command(campaign: Path, gnss: str | None, ntrip: str | None) -> int:
+    return start_app(campaign, gnss, ntrip_source=ntrip)
 
 
 def has_terminal() -> bool:
@@ -29,6 +30,7 @@ def start_app(
     antenna_m: float | None = None,
     *,
     scratch: bool = False,
+    ntrip_source: str | None = None,
 ) -> int:
     from fieldkit.campaign.campaign import Campaign
     from fieldkit.campaign.database import Damaged
@@ -58,6 +60,7 @@ def start_app(
         app = FieldkitApp(
             campaign,
             gnss_source=gnss_source,
+            ntrip_source=ntrip_source,
             antenna_m=antenna_m,
             damaged=damaged,
             asks_crew=is_first_time,

@@ -28,6 +28,8 @@ class Settings:
     """``aposteriori`` or ``apriori``: what scales the sigmas of an adjustment."""
     max_sigma_m: float = 0.10
     """The required accuracy: a GNSS height with a larger sigma is not official."""
+    grid: str = ""
+    """The projected system that the GNSS screen shows; by default the local UTM zone."""
 
     @classmethod
     def of(cls, stated: Iterable[Setting]) -> "Settings":

@@ -1,7 +1,7 @@
 """Coordinate systems, through pyproj. Heights are never changed by a conversion."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -58,6 +58,16 @@ def from_geographic(crs: str, latitude: ArrayLike, longitude: ArrayLike) -> tupl
             remedy=_("Choose the zone that holds them."),
         )
     return east, north
+
+
+def projector(
+    crs: str, latitude: float, longitude: float
+) -> Callable[[float, float], tuple[float, float]]:
+    """:func:`from_geographic` for one point after another, all near this place."""
+    shift, projection = _datum_shift(crs, latitude, longitude), _projection(parse_crs(crs))
+    return lambda north, east: projection.transform(
+        *shift.transform(east, north, direction="INVERSE")
+    )
 
 
 def _datum_shift(crs: str, latitude: ArrayLike, longitude: ArrayLike) -> Transformer:

@@ -28,6 +28,7 @@ _SIGNATURES = (
     ("scintrex", rb"(?m)^/.*(CG-5|CG-6)"),
     ("pos", rb"(?m)^% *(program +:|GPST +|UTC +|JST +)"),
     ("nmea", rb"\$[A-Z]{4,6}\d*,[\x20-\x7e]*\*[0-9A-Fa-f]{2}|\$G[A-Z](GGA|GNS|RMC),"),
+    ("nmea", rb"\xb5\x62\x01(\x01\x14|\x02\x1c|\x06\x34|\x07[\x54\x5c]|\x13\x1c|\x14\x24)\x00"),
 )
 
 
@@ -38,6 +39,8 @@ def detect(path: Path) -> str:
         raise FieldkitError(_("The file is empty"), file=path, remedy=_("Copy or export it again."))
     if head.startswith(SQLITE_MAGIC) or (path.suffix.lower() == ".fieldkit" and b"\0" in head):
         return "campaign"
+    if head.startswith(_COMPRESSED[0]) and re.search(r"(?i)\.(ubx|nmea)\.gz$", path.name):
+        return "nmea"
     if head.startswith(_COMPRESSED):
         return "rinex"
     if head.startswith(b"PK\x03\x04"):

@@ -13,7 +13,7 @@ from fieldkit.core.lazy import step
 from fieldkit.core.results import Finding, Progress, silent
 from fieldkit.core.survey import Survey
 from fieldkit.core.times import moment_of
-from fieldkit.gnss.items import BaseChange, Recording, Session, Shift
+from fieldkit.gnss.items import BaseChange, Rebased, Recording, Session, Shift
 from fieldkit.gnss.occupation import checked_in
 from fieldkit.heights import period_findings
 from fieldkit.heights.base_steps import base_steps
@@ -61,7 +61,8 @@ class Judgement:
     @step
     def timeline(self) -> Timeline:
         observations = [*self._observations, *self._check_ins()]
-        return Timeline(observations, self.survey.of(Shift), self.survey.of(BaseChange))
+        of = self.survey.of
+        return Timeline(observations, of(Shift), of(BaseChange), of(Rebased))
 
     @step
     def placed(self) -> list[Placed]:

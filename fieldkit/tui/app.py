@@ -31,6 +31,7 @@ class FieldkitApp(App[None]):
         campaign: Campaign | None = None,
         *,
         gnss_source: str | None = None,
+        ntrip_source: str | None = None,
         antenna_m: float | None = None,
         damaged: Path | None = None,
         asks_crew: bool = False,
@@ -40,6 +41,7 @@ class FieldkitApp(App[None]):
         self._damaged, self._asks_crew = damaged, asks_crew
         self.campaign = campaign
         self.gnss_source = gnss_source
+        self.ntrip_source = ntrip_source
         self.antenna_m = antenna_m
         for theme in (NIGHT, SUN):
             self.register_theme(theme)

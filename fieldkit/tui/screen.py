@@ -36,6 +36,7 @@ class Host(Protocol):
 
     campaign: Campaign | None
     gnss_source: str | None
+    ntrip_source: str | None
     antenna_m: float | None
 
     def go(self, name: str) -> None: ...

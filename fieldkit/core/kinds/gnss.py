@@ -44,6 +44,11 @@ KINDS: dict[str, Kind] = {
         N_("the altitude may not be ellipsoidal"),
         N_("Confirm it on a known mark."),
     ),
+    "local_datum": Kind(
+        "warning",
+        N_("the receiver is set to a local datum"),
+        N_("Set the receiver's datum to WGS84, and observe again."),
+    ),
     "antenna_unclear": Kind(
         "warning",
         N_("the antenna height may be subtracted twice"),

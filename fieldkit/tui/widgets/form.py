@@ -31,6 +31,7 @@ class Field:
     choices: Mapping[str, str] | None = None
     """Values and their labels, changed with the side arrows or + and -."""
     complete: Completer | None = None
+    secret: bool = False
 
 
 def number_between(low: float, high: float) -> Callable[[str], float]:
@@ -127,6 +128,7 @@ class Form(Dialog):
         fields: Sequence[Field],
         submit: Callable[[dict[str, Any]], object],
         text: str = "",
+        start: int = 0,
     ) -> None:
         super().__init__(heading, text)
         self._fields = fields
@@ -134,7 +136,7 @@ class Form(Dialog):
         self._editors = [LineEditor() for _field in fields]
         for field, editor in zip(fields, self._editors, strict=True):
             editor.set(field.value or next(iter(field.choices or ()), ""), selected=True)
-        self._move_to(0)
+        self._move_to(start)
 
     def body(self) -> ComposeResult:
         yield Painted(self._paint)
@@ -193,6 +195,8 @@ class Form(Dialog):
             here = at == self._at
             if field.choices:
                 value = styled(f"◂ {field.choices[editor.text]} ▸", INVERSE if here else "")
+            elif field.secret:
+                value = styled("•" * len(editor.text)) + styled(" " * here, INVERSE)
             else:
                 value = editing(editor, width - margin - 4) if here else styled(editor.text)
             label = f"{'▶' if here else ' '} {field.label:<{margin}}  "

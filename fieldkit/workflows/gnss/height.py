@@ -21,6 +21,7 @@ from fieldkit.gnss.items import Recording
 from fieldkit.heights.checks import Check
 from fieldkit.heights.period_findings import periods_table
 from fieldkit.heights.periods import Period
+from fieldkit.heights.repeats import repetition_notes
 from fieldkit.heights.verdict import PointHeight
 from fieldkit.workflows.analysis import Analysis
 from fieldkit.workflows.projected import Projected
@@ -160,7 +161,7 @@ def heights_of(analysis: Analysis) -> HeightResult:
         geoid=analysis.standard.geoid,
         checks=judgement.checks,
         findings=(*survey.findings, *copies, *judgement.findings),
-        notes=list(_notes(survey)),
+        notes=[*_notes(survey), *repetition_notes(judgement.occupied)],
         periods=() if analysis.standard.flaws else judgement.timeline.periods,
     )
 
