@@ -41,6 +41,7 @@ _SIGNATURES = (
     ("controllers.opus", rb"NGS\W+OPUS(-\w+)?\W+SOLUTION\W+REPORT"),
     ("controllers.llh", rb"\A\s*\d{4}(/\d\d/\d\d)?\s+[\d:.]+(\s+-?\d+\.\d+){3}\s+\d\s+\d+\s+\d+\."),
     ("nmea", rb"\$[A-Z]{4,6}\d*,[\x20-\x7e]*\*[0-9A-Fa-f]{2}|\$G[A-Z](GGA|GNS|RMC),"),
+    ("nmea", rb"\xb5\x62\x01(\x01\x14|\x02\x1c|\x06\x34|\x07[\x54\x5c]|\x13\x1c|\x14\x24)\x00"),
 )
 # Apps' tables, by a heading of their own, in text or in a workbook. Any other is a plain table.
 _HEADINGS = (
@@ -60,6 +61,8 @@ def detect(path: Path) -> str:
         return "unread"
     if head.startswith(SQLITE_MAGIC) or (path.suffix.lower() == ".fieldkit" and b"\0" in head):
         return "campaign"
+    if head.startswith(_COMPRESSED[0]) and re.search(r"(?i)\.(ubx|nmea)\.gz$", path.name):
+        return "nmea"
     if head.startswith(_COMPRESSED):
         inner = _first(_SIGNATURES, _plain(gunzipped_head(head)))
         return inner if inner in _READ_GZIPPED else "rinex"

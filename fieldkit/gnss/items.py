@@ -7,7 +7,7 @@ from fieldkit.core.files import unpacked
 from fieldkit.core.items import Item
 
 Session = tuple[str, str, str]
-"""The local day, the base's station id, and the laptop or the imported document.
+"""The local day, the base (see ``bases``), and the laptop or the imported document.
 
 The last is part of it because two crews' bases often send the same id.
 """
@@ -33,6 +33,8 @@ class Recording(Item):
     """For a check-in, GNSS minus known as it was shown, before any shift."""
     observed: tuple[float, float, float, float] | None = None
     """For a check-in, the antenna's latitude, longitude, ellipsoidal height and its sigma."""
+    description: str = ""
+    """The description that it gave its mark, which is corrected and withdrawn with it."""
 
     def raw(self) -> bytes:
         return unpacked(self.stream)
@@ -64,3 +66,14 @@ class BaseChange(Item):
     KIND = "base_change"
     session: Session
     time: str
+
+
+@dataclass(frozen=True, slots=True)
+class Rebased(Item):
+    """That a base's coordinates were wrong. It outlasts the corrected rows of a file."""
+
+    KIND = "base_rebased"
+    session: Session
+    """Of the period after it was moved."""
+    time: str
+    """When the period began."""
