@@ -26,6 +26,7 @@ from fieldkit.gnss.links import link_to
 from fieldkit.gnss.occupation import Occupation, dated_s
 from fieldkit.gnss.points import doubt_findings
 from fieldkit.gnss.receiver import Receiver
+from fieldkit.gnss.stakeout import Target
 from fieldkit.heights.checks import KnownMark, KnownMarks, require_on_mark
 from fieldkit.heights.judgement import Judgement
 from fieldkit.heights.pickup import Pickup
@@ -429,6 +430,14 @@ class GnssScreen(BaseScreen):
         marks, system = self._known_marks().by_name, self._grid.crs if self._grid else ""
         system = system or self.campaign.survey().settings.grid
         self.app.push_screen(stakeout_choice(self, self._picked().places, marks, system, start))
+
+    def take_name(self, name: str) -> None:
+        if (place := self._picked().places.get(name)) is None:
+            return
+        known = self._known_marks().by_name.get(name)
+        stakeout = Stakeout([Target(name, place, known.height_m if known else None)])
+        start = partial(setattr, self, "_stakeout", stakeout)
+        self.app.push_screen(Choice(name, [(_("Stake out"), start)]))
 
     def _ask_grid(self) -> None:
         def store(system: str) -> None:

@@ -84,6 +84,10 @@ class ModelScreen(BaseScreen):
     def take_key(self, key: Key) -> bool:
         return self._picker.take_key(key)
 
+    def take_name(self, name: str) -> None:
+        if name in self._names:
+            self._picker.row = self._names.index(name)
+
     def reload(self) -> None:
         self.work(partial(_fitted, self.campaign.survey(), dict(self._asked)), self._show)
 

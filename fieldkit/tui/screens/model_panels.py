@@ -116,7 +116,7 @@ def residual_map(result: "FitResult", selected: int, width: int, height: int) ->
     for at, (point, place) in enumerate(zip(points, plane, strict=False)):
         symbol = "!" if point.outlier else _SYMBOLS[point.role]
         style = INVERSE if at == 0 else BAD if point.outlier else ""
-        drawn.append(MapPoint(*place, symbol, _residual(point.residual_m), style))
+        drawn.append(MapPoint(*place, symbol, _residual(point.residual_m), style, point.name))
     drawn.append(MapPoint(*plane[len(points)], "+", "", GOOD))
     hull = plane[len(points) + 1 :]
     drawn += [MapPoint(*corner, "") for corner in hull]

@@ -19,6 +19,8 @@ class MapPoint(NamedTuple):
     symbol: str = "•"
     label: str = ""
     style: str = ""
+    name: str = ""
+    """What a click on it hands to the screen, where that is not the label."""
 
 
 class MapLine(NamedTuple):
@@ -44,10 +46,7 @@ def planar(places: Mapping[str, tuple[float, float]]) -> dict[str, tuple[float, 
 def char_map(
     points: Sequence[MapPoint], lines: Sequence[MapLine], width: int, height: int
 ) -> list[Content]:
-    """Later lines cover earlier ones. Earlier points get their labels first, where they fit.
-
-    A click on a point or its label hands the label to the screen.
-    """
+    """Later lines cover earlier ones. Earlier points get their labels first, where they fit."""
     if not points or width < 4 or height < 2:
         return []
     canvas = _Canvas(points, width, height)
@@ -58,7 +57,9 @@ def char_map(
             middle = [(a + b) / 2 for a, b in zip(line.start, line.end, strict=True)]
             canvas.put(canvas.cell(*middle), line.symbol, line.style)
     for point in reversed(points):
-        canvas.put(canvas.cell(point.x, point.y), point.symbol, point.style, point.label)
+        canvas.put(
+            canvas.cell(point.x, point.y), point.symbol, point.style, point.name or point.label
+        )
     for point in points:
         canvas.label(point)
     return [Content.assemble(*(canvas.at(c, row) for c in range(width))) for row in range(height)]
@@ -104,7 +105,7 @@ class _Canvas:
             cells = range(start + min(spare, 0), start + len(text) + max(spare, 0))
             fits = start >= 0 and start + len(text) <= self._width
             if fits and not any((cell, row) in self._text for cell in cells):
-                self.put((start, row), text, point.style, point.label)
+                self.put((start, row), text, point.style, point.name or point.label)
                 return
 
     def at(self, column: int, row: int) -> Content | str | tuple[str, str]:
