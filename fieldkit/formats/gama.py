@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+import numpy as np
+
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import read_bytes, write_text
 from fieldkit.core.i18n import _
@@ -204,12 +206,20 @@ def _positive(text: str, attribute: str) -> float:
     return value
 
 
-def write(path: Path, network: Network, *, title: str = "", apriori: bool = False) -> list[Finding]:
+def write(
+    path: Path, network: Network, *, title: str = "", apriori: bool = False, free: bool = False
+) -> list[Finding]:
     """Write the observations, weights and control, so that Gama repeats the adjustment.
 
-    Gama has no orders, so it adjusts them together. Returns what could not be written.
+    Gama has no orders, so it adjusts them together. With ``free``, the benchmarks only place the
+    network. A piece that nothing places would make Gama's system singular, so it is left out.
+    Returns what could not be written.
     """
     _check_writable(path, network)
+    datum = _datum(network, free=free)
+    held = [] if free else network.benchmarks
+    placing = [network.number[mark.name] for mark in (*datum, *held)]
+    is_placed = network.in_pieces_of(np.array(placing, np.intp))
     root = Element("gama-local", xmlns=_NAMESPACE)
     body = SubElement(root, "network")
     SubElement(body, "description").text = _xml_text(title)
@@ -220,15 +230,37 @@ def write(path: Path, network: Network, *, title: str = "", apriori: bool = Fals
     }
     SubElement(body, "parameters", parameters)
     holder = SubElement(body, "points-observations")
-    _add_points(holder, network)
+    _add_points(holder, network.marks(is_placed.nonzero()[0]), [*datum, *held])
     is_open = network.observed.start != network.observed.end
-    _add_sections(holder, network, [int(edge) for edge in is_open.nonzero()[0]])
-    _add_weighted_control(holder, network)
+    edges = (is_open & is_placed[network.observed.start]).nonzero()[0]
+    _add_sections(holder, network, edges.tolist())
+    if not free:
+        _add_weighted_control(holder, network)
     indent(root)
     write_text(path, f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n')
-    ids = network.ids((~is_open).nonzero()[0])
-    message = Phrase("Gama takes no section that ends where it starts. Left out: {ids}.")
-    return [Finding("not_exported", message.format(ids=listed(ids)), ids)] if ids else []
+    findings = []
+    if ids := network.ids((~is_open).nonzero()[0]):
+        message = Phrase("Gama takes no section that ends where it starts. Left out: {ids}.")
+        findings.append(Finding("not_exported", message.format(ids=listed(ids)), ids))
+    if names := network.marks((~is_placed[: network.origin]).nonzero()[0]):
+        message = Phrase(
+            "Gama cannot adjust marks that are tied to no control. These are left out with their "
+            "sections, so its sigmas may differ: {names}."
+        )
+        findings.append(Finding("not_exported", message.format(names=listed(names)), names))
+    if not (free or network.benchmarks or network.approximate):
+        message = Phrase("There is no control, so Gama will give heights that average zero.")
+        findings.append(Finding("no_control", message))
+    return findings
+
+
+def _datum(network: Network, *, free: bool) -> list[Control]:
+    """The marks whose mean height a free piece keeps. With no control at all, every mark at 0."""
+    if not (network.benchmarks or network.approximate):
+        return [Control(name, 0.0, datum_only=True) for name in network.names]
+    controlled = network.in_pieces_of(network.official.end)
+    marks = [mark for mark in network.approximate if not controlled[network.number[mark.name]]]
+    return marks + [replace(mark, datum_only=True) for mark in network.benchmarks if free]
 
 
 def _check_writable(path: Path, network: Network) -> None:
@@ -254,9 +286,9 @@ def _xml_text(text: str) -> str:
     return " ".join(printable(text).replace("\ufffe", "").replace("\uffff", "").split())
 
 
-def _add_points(holder: Element, network: Network) -> None:
-    control = {mark.name: mark for mark in (*network.approximate, *network.benchmarks)}
-    for name in network.names:
+def _add_points(holder: Element, names: Sequence[str], placing: Sequence[Control]) -> None:
+    control = {mark.name: mark for mark in placing}
+    for name in names:
         attributes = {"adj": "z"}
         if (mark := control.get(name)) and mark.datum_only:
             attributes = {"z": repr(float(mark.value)), "adj": "Z"}

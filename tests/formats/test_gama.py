@@ -156,3 +156,27 @@ def test_what_gama_cannot_take_is_reported_or_refused(tmp_path):
         export(line, Section("b", "A  1", "B", 1, 100))
     assert not (tmp_path / "a.gkf").exists()
     assert export(line, Section("round", "B", "B", 0.001, 100))[0].items == ("round",)
+
+
+LOOP = "from,to,dh_m,length_m\nA,B,1.0,400\nB,C,0.5,300\nC,A,-1.503,500\n"
+CONTROL = "name,height_m\nA,10\nB,11.004\n"
+
+
+def test_a_piece_with_no_control_is_left_out_and_named(cli, write, tmp_path):
+    sources = write("net.csv", LOOP + "X,Y,2,100\n"), write("control.csv", CONTROL)
+    result = cli("export", *sources, "-o", tmp_path / "a.gkf", "--json")
+    assert [finding["items"] for finding in result.findings("not_exported")] == [["X", "Y"]]
+    assert '"X"' not in (tmp_path / "a.gkf").read_text()
+    assert set(heights(adjust(load([tmp_path / "a.gkf"])))) == {"A", "B", "C"}
+
+
+@pytest.mark.parametrize("control", [[CONTROL], [], ["name,height_m,sigma_m\nA,10,0.01\n"]])
+def test_a_free_adjustment_is_exported_free(cli, write, tmp_path, control):
+    sources = [write("net.csv", LOOP), *(write("control.csv", text) for text in control)]
+    assert cli("export", *sources, "--free", "-o", tmp_path / "a.gkf").code == 0
+    text = (tmp_path / "a.gkf").read_text()
+    assert "fix=" not in text and "<coordinates" not in text
+    own = cli("adjust", *sources, "--free", "--json").json["points"]
+    assert cli("adjust", tmp_path / "a.gkf", "--json").json["points"] == [
+        pytest.approx(point) for point in own
+    ]
