@@ -1,6 +1,7 @@
 """Keeps a digital level's running numbers from joining lines that never met."""
 
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,7 +10,22 @@ from fieldkit.core.items import Control, Section
 from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding, listed
 from fieldkit.core.survey import Survey
+from fieldkit.core.text import folded
 from fieldkit.leveling.items import Arrival, Line
+
+_TURNING_NAME = re.compile(
+    r"(t\.?p|p\.?c|c\.?p|(punto de |pto\.? de )?cambio|(ponto de )?mudanca|(turning|change) point)"
+    r"[\s._#°o-]{0,4}[0-9]{0,9}"
+)
+
+
+def is_turning_name(name: str) -> bool:
+    """Whether a name says, in English, Spanish or Portuguese, that it is a turning point's.
+
+    >>> [is_turning_name(name) for name in ("TP", "P.C. 12", "Mudança 3", "PF 12")]
+    [True, True, True, False]
+    """
+    return bool(_TURNING_NAME.fullmatch(folded(name)))
 
 
 def qualified(name: str, *owner: str) -> str:
@@ -47,9 +63,10 @@ def passed_benchmarks(survey: Survey, sections: Sequence[Section]) -> Iterator[F
     if all(line.time for line in survey.of(Line)):  # Typed lines name their marks.
         return
     reached = {name for section in sections for name in (section.start, section.end)}
-    if names := [c.name for c in survey.of(Control) if c.name.isdigit() and c.name not in reached]:
+    unreached = [control.name for control in survey.of(Control) if control.name not in reached]
+    if names := [name for name in unreached if name.isdigit() or is_turning_name(name)]:
         message = Phrase(
-            "No section reaches the benchmarks {names}. If a digital level passed over one, its "
-            "number was taken for a turning point: name it with --mark."
+            "No section reaches the benchmarks {names}. If a line passed over one, its "
+            "name was taken for a turning point: name it with --mark."
         )
         yield Finding("turning_point_doubt", message.format(names=listed(names)), tuple(names))

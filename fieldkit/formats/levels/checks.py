@@ -21,6 +21,10 @@ def title(line: LevelLine) -> Phrase:
     )
 
 
+def loosest_tolerance_m(line: LevelLine) -> float:
+    return _LOOSEST.tolerance_m(max(line.length_m, _SHORTEST_M))
+
+
 def line_findings(line: LevelLine) -> Iterator[Finding]:
     if line.after_gap:
         message = Phrase(
@@ -34,7 +38,7 @@ def line_findings(line: LevelLine) -> Iterator[Finding]:
 
 
 def file_findings(log: Log) -> Iterator[Finding]:
-    abandoned = [line.row for line in log.lines if not line.setups]
+    abandoned = [line.row for line in log.abandoned]
     for kind, rows, message in (
         ("peg_test", log.peg_tests, Phrase("A peg test is no line and is left out. Rows: {rows}.")),
         (
@@ -126,7 +130,7 @@ def _closing_height(line: LevelLine) -> Iterator[Finding]:
         return
     known_m, computed_m = line.closing.known_m, line.start_height.metres + line.dh_m
     miss_m = abs(known_m - computed_m)
-    tolerance_m = _LOOSEST.tolerance_m(max(line.length_m, _SHORTEST_M))
+    tolerance_m = loosest_tolerance_m(line)
     if miss_m <= tolerance_m:
         return
     if miss_m > MISTYPED_M:

@@ -71,6 +71,10 @@ class Closing:
     total: Length | None
     known_m: float | None
     """The height entered for the last point."""
+    end: str = ""
+    """The name that the record gives the last point."""
+    on_start: bool = False
+    """The record names the start mark, and closes on that mark's height."""
 
 
 @dataclass(slots=True)
@@ -85,6 +89,8 @@ class LevelLine:
     closing: Closing | None = None
     after_gap: bool = False
     """This is the rest of a line from which setups are missing."""
+    headed: bool = True
+    """False where no row opens the line, so that it may have begun before the file does."""
 
     @property
     def end(self) -> str:
@@ -112,6 +118,7 @@ class Log:
         self.unfinished: list[LevelLine] = []
         self.line: LevelLine | None = None
         self._open = Setup()
+        self._hosts: list[LevelLine] = []
         self._in_peg_test = self._lost_setup = False
 
     def begin(self, line: LevelLine) -> None:
@@ -135,6 +142,20 @@ class Log:
         self.peg_tests.append(row)
         self._in_peg_test = True
 
+    def peg_test_in_passing(self, row: int) -> None:
+        """A test whose readings the reader skips. A header that served only for it is no line."""
+        self.peg_tests.append(row)
+        if self.line is not None:
+            self._hosts.append(self.line)
+
+    @property
+    def abandoned(self) -> list[LevelLine]:
+        return [
+            line
+            for line in self.lines
+            if line.headed and not line.setups and not any(line is host for host in self._hosts)
+        ]
+
     def set_aside(self, row: int) -> None:
         if not self._in_peg_test:
             self.stray.append(row)
@@ -148,7 +169,8 @@ class Log:
         moved_on = bool(held) and held[-1].name != shot.name
         if side == "back":
             on_fore_point = shot.name == self._open.name("fore") != self.line.end
-            moved_on = moved_on or (bool(shot.name) and on_fore_point)
+            one_name = self._is_whole() and shot.name == self._open.name("fore")
+            moved_on = moved_on or (bool(shot.name) and (on_fore_point or one_name))
         if (self._is_whole() and (moved_on or not shot.name)) or (moved_on and side == "back"):
             self._close_setup()  # Its result was not stored, or it was given up.
         series = series or min(len(self._open.of(side)) + 1, self.line.series)

@@ -14,10 +14,10 @@ from itertools import pairwise
 from fieldkit.core.i18n import _
 from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding, listed
-from fieldkit.formats.levels.checks import MISTYPED_M, title
+from fieldkit.formats.levels.checks import MISTYPED_M, loosest_tolerance_m, title
 from fieldkit.formats.levels.log import LevelLine
 from fieldkit.formats.options import ReadOptions
-from fieldkit.leveling.running_numbers import qualified
+from fieldkit.leveling.running_numbers import is_turning_name, qualified
 
 _COUNTER = re.compile(r"(.*?)([0-9]{1,18})")
 _SHORTEST_RUN = 3
@@ -38,7 +38,7 @@ class Naming:
 
 def rule() -> str:
     return _(
-        "Points named only by a number, or by TP and a number, are turning points; other names "
+        "Points named only by a number, or like TP1, PC1 or CP1, are turning points; other names "
         "are marks. The first and last point of a line are kept, but a running number there "
         "joins no other line. Correct this with --mark NAME or --turning-point NAME."
     )
@@ -58,6 +58,22 @@ def _number(name: str) -> int | None:
     """The value of a name of the kind that levels give to turning points."""
     counter = _counter(name)
     return counter[1] if counter and counter[0].upper().rstrip(" -_.") in ("", "TP") else None
+
+
+def _is_typed_turning_point(name: str) -> bool:
+    """PC1 or CP1. People give such names to control points too, so they are trusted less."""
+    return is_turning_name(name) and _number(name) is None
+
+
+def _closed_name(line: LevelLine) -> str:
+    """The mark that the level's closure record puts in place of a last running number."""
+    closing = line.closing
+    if closing is None or (line.end and _number(line.end) is None):
+        return ""
+    if closing.end and _number(closing.end) is None:
+        return closing.end
+    is_loop = closing.on_start and len(line.setups) > 1
+    return line.start if is_loop and abs(line.dh_m) <= loosest_tolerance_m(line) else ""
 
 
 def _fore_names(line: LevelLine) -> list[str]:
@@ -91,7 +107,10 @@ def _ends_on_count(line: LevelLine, carried: int) -> bool:
     if not line.end:
         return True
     if (last := _number(line.end)) is None:
-        return False
+        before = line.setups[-1].name("back") if len(line.setups) > 1 else ""
+        counter = _counter(before)
+        counts_on = counter is not None and _counter(line.end) == (counter[0], counter[1] + 1)
+        return _is_typed_turning_point(line.end) and (counts_on or before == line.end)
     earlier = _numbers(line)[:-1]
     even_steps = len(earlier) >= 2 and last - earlier[-1] == earlier[-1] - earlier[-2]
     first = () if earlier else (0, carried, _number(line.start))
@@ -131,10 +150,15 @@ class _Namer:
 
     def _name_ends(self, line_id: str, line: LevelLine, carried: int) -> Naming:
         start, end = line.start, line.end
-        lost = line.after_gap and _number(start) is not None and start not in self._marks
+        cut = line.after_gap or not (line.headed or line.start_height)
+        numbered = _number(start) is not None or is_turning_name(start)
+        lost = cut and numbered and start not in self._marks
         if lost or not start or start in self._turning:
             start = qualified(start, line_id)
         naming = Naming(start, {len(line.setups): end or qualified("", line_id, "end")})
+        if end not in self._marks and (closed := _closed_name(line)):
+            naming.marks[len(line.setups)] = start if closed == line.start else closed
+            return naming
         if end in self._marks or not end:
             return naming
         if end == line.start and (abs(line.dh_m) < MISTYPED_M or not _ends_on_count(line, carried)):
@@ -170,7 +194,10 @@ class _Namer:
             number = _number(name)
             if not name or name in self._turning:
                 continue
-            if name in self._marks or (number is None and at not in runs):
+            if _is_typed_turning_point(name) and name not in self._marks:
+                if name in self._ends and _counter(name):
+                    naming.marks[at + 1] = name
+            elif name in self._marks or (number is None and at not in runs):
                 naming.marks[at + 1] = name
             elif number is not None:
                 lone = not numbers & {number - 1, number + 1}

@@ -5,9 +5,14 @@ from datetime import UTC, datetime
 
 from fieldkit.core.i18n import _
 from fieldkit.core.items import GravityReading, Item, Sight
+from fieldkit.core.phrases import Phrase
 from fieldkit.formats.table.coordinates import coordinates
+from fieldkit.formats.table.numbers import doubtful_distance, two_ways_error
 from fieldkit.formats.table.sheet import Sheet
+from fieldkit.leveling.angle_notation import other_notation
 
+_LARGEST_SIGMA = 10
+"""In millimetres or seconds. Some sight of any survey is longer than this in metres."""
 _MOMENT = re.compile(r"(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})[ T](\d\d?)(:\d\d.*)")
 
 
@@ -27,8 +32,52 @@ def sight_items(sheet: Sheet) -> list[Item]:
         )
     angles = [sheet.angles(field) for field in ("direction", "zenith")]
     numeric = ("instrument_height", "target_height", "slope_distance", "geodesic", "radius")
-    numbers = [sheet.numbers(field) for field in (*numeric, "refraction")]
-    return [*map(Sight, stations, targets, *angles, *numbers)]
+    numbers = {field: sheet.numbers(field) for field in (*numeric, "refraction")}
+    if distances := _distances_headed_sd(sheet):
+        numbers["slope_distance"] = distances
+    _check_angle_unit(sheet, stations, targets)
+    return [*map(Sight, stations, targets, *angles, *numbers.values())]
+
+
+def _distances_headed_sd(sheet: Sheet) -> list[float | None]:
+    """Beside a zenith angle and no other distance, SD is the slope distance and not a sigma."""
+    if "sigma" not in sheet or "slope_distance" in sheet or "geodesic" in sheet:
+        return []
+    column = sheet.columns["sigma"]
+    if not re.match(r"(?i)s\.?d\b|sd_", column.header) or column.unit == "mm":
+        return []
+    cells, values = sheet.cells("sigma"), sheet.unchecked_numbers("sigma")
+    if column.unit in (None, "m") and not sheet.options.decimal:
+        row = doubtful_distance(cells, values)
+        if row is not None:
+            raise two_ways_error(cells[row]).at(sheet.place, sheet.lines[row])
+    return values if max(value or 0 for value in values) > _LARGEST_SIGMA else []
+
+
+def _check_angle_unit(sheet: Sheet, stations: list[str], targets: list[str]) -> None:
+    """Bare decimals are taken as degrees, unless they are plainly or possibly something else."""
+    if "zenith" not in sheet or sheet.columns["zenith"].unit:
+        return
+    rows = zip(stations, targets, sheet.cells("zenith"), strict=True)
+    written = [(station, target, cell.replace(",", ".")) for station, target, cell in rows if cell]
+    if not all(re.fullmatch(r"[0-9]{1,3}(\.[0-9]*)?", cell) for _station, _target, cell in written):
+        return
+    if not (doubt := other_notation(written)):
+        return
+    notation = {
+        "gon": Phrase("gons"),
+        "dms": Phrase("degrees, minutes and seconds run together"),
+    }[doubt.notation]
+    remedy = Phrase("Head them zenith_deg or zenith_gon, or write them like 88 30 00.")
+    if doubt.is_proven:
+        problem = _("Opposite sights show that these zenith angles are {notation}")
+        header = sheet.columns["zenith"].header
+        raise sheet.error(None, problem.format(notation=notation), str(remedy), header)
+    message = Phrase(
+        "the zenith angles are taken as decimal degrees, but may be {notation}. {remedy}"
+    )
+    line = sheet.header_line or sheet.lines[0]
+    sheet.report("doubtful_unit", line, message.format(notation=notation, remedy=remedy))
 
 
 def gravimeter_items(sheet: Sheet) -> list[Item]:
