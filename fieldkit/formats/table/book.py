@@ -13,6 +13,7 @@ from fieldkit.core.text import folded, name_key
 from fieldkit.formats.table.columns import MOST_SERIES
 from fieldkit.formats.table.sheet import Sheet
 from fieldkit.leveling.items import Arrival, Line, Override, Reading, Side, SightLength
+from fieldkit.leveling.staffs import look_like_centimetres, look_like_feet
 
 _SIDES: tuple[Side, Side] = ("back", "fore")
 _UNNAMED = ("-", "tp", "pc", "cp")
@@ -32,6 +33,7 @@ class _Run:
 def book_items(sheet: Sheet) -> list[Item]:
     """Each section becomes a line of its own, so that a book that has grown counts once."""
     readings = _readings(sheet)
+    _check_unstated_unit(sheet)
     ids, overrides = sheet.names("id", required=False), sheet.texts("override")
     runs = _runs(sheet, ids)
     named = _section_ids(runs, ids)
@@ -43,9 +45,7 @@ def book_items(sheet: Sheet) -> list[Item]:
     seen: Counter[str] = Counter()
     for run, section in zip(runs, named, strict=True):
         first = run.rows[0]
-        content = repr((run.start, run.end, section or [readings[row] for row in run.rows]))
-        seen[content] += 1
-        line = hashlib.sha256(f"{content}{seen[content]}".encode()).hexdigest()[:16]
+        line = line_id(run.start, run.end, section or [readings[row] for row in run.rows], seen)
         single = "back2" not in sheet or folded(methods[first]) in ("single", "simple")
         crew, instrument, time = (column[first] for column in about)
         items.append(
@@ -59,6 +59,13 @@ def book_items(sheet: Sheet) -> list[Item]:
         if run.end:
             items.append(Arrival(line, len(run.rows), run.end, section))
     return items
+
+
+def line_id(start: str, end: str, measured: str | list[Readings], seen: Counter[str]) -> str:
+    """From a section's ends and its stated id or its readings. ``seen`` tells equal ones apart."""
+    content = repr((start, end, measured))
+    seen[content] += 1
+    return hashlib.sha256(f"{content}{seen[content]}".encode()).hexdigest()[:16]
 
 
 def _section_ids(runs: list[_Run], ids: list[str]) -> list[str]:
@@ -103,6 +110,25 @@ def _readings(sheet: Sheet) -> list[Readings]:
                 if value is not None:
                     row[series, side] = round(value * 1e6)
     return rows
+
+
+def _check_unstated_unit(sheet: Sheet) -> None:
+    fields = [f"{side}1" for side in _SIDES if sheet.columns[f"{side}1"].unit is None]
+    cells = [cell for field in fields for cell in sheet.cells(field)]
+    values = [value for field in fields for value in sheet.unchecked_numbers(field) if value]
+    if look_like_centimetres(values) and not any(re.match(r"[-−]?0\d", cell) for cell in cells):
+        raise sheet.error(
+            None,
+            _("These readings may be centimetres or millimetres"),
+            _("Put the unit in their headings: (m), (cm), (mm) or (ft)."),
+            ", ".join(sheet.columns[field].header for field in fields),
+        )
+    if look_like_feet(values) and max(map(abs, values)) < 100:
+        message = Phrase(
+            "the readings are taken as metres, but are so large that they may be feet. Put the "
+            "unit in their headings."
+        )
+        sheet.report("doubtful_unit", sheet.header_line or sheet.lines[0], message)
 
 
 def _in_metres(value: float | None, cell: str) -> float | None:
