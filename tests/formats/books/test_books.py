@@ -70,6 +70,7 @@ SOUND = {
     "K1,K2,1.762,1.612,1.462,1.238,1.091,0.944\n",
     "intermediates among foresights": HEAD + "K1,1.612,,50\na,,1.5,50.112\nK2,,1.091,50.521\n",
     "the last sight as intermediate": "Point,BS,IS,FS\nK1,1.612,,\nTP,1.433,,1.3\nK2,,1.224,\n",
+    "setups with short headings": "Desde,Hasta,L. At.,Frente\nK1,K2,1.612,1.091\n",
     "exponents": BARE.replace("1.612", "1.612E+00"),
     "an empty row among wires": "Sta,BS,FS\nK1,1.762,\n,,\n,1.612,\n,1.462,\n"
     "K2,,1.241\n,,1.091\n,,0.941\n",
@@ -176,6 +177,12 @@ def test_an_inverted_staff_keeps_its_sign(book):
     assert heights(contents) == pytest.approx({"K1": 0, "ROOF": 2.912, "K2": 0.588})
     assert kinds(contents) == []
     assert kinds(book(BARE.replace("1.300", "-1.300"))) == ["doubtful_reading"]
+
+
+@pytest.mark.parametrize(("heading", "dh_m"), [("FS", 2.703), ("FS (-)", 0.521)])
+def test_a_lone_negative_foresight_is_in_doubt(book, heading, dh_m):
+    contents = book(f"Point,BS,{heading}\nK1,1.612,\nK2,,-1.091\n")
+    assert (heights(contents)["K2"], kinds(contents)) == (pytest.approx(dh_m), ["doubtful_reading"])
 
 
 def test_wires_and_intermediates_are_kept(book):

@@ -39,6 +39,8 @@ def test_a_sound_book_is_right_and_raises_nothing(write, layout, language):
             unseen=False,
             unit_in=unit_in,
         )
+        if book.about["negative"] and book.about["figures"] == "none":
+            continue  # A single setup would leave its sign in doubt.
         contents = read(write("book.csv", book.text()))
         assert heights(contents) == pytest.approx(book.heights, abs=1e-5), book.text()
         assert (contents.findings, contents.of(Control)) == ([], ()), book.text()
@@ -109,3 +111,7 @@ def test_damaged_books_raise_only_our_error(write, layout):
             except FieldkitError:
                 outcomes.add(None)
     assert outcomes >= {True, None}
+
+
+def test_intermediates_are_not_proven_to_be_the_foresights(write):
+    assert outcome(write, paper(2084)) != "warned"

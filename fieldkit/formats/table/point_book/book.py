@@ -1,7 +1,7 @@
 """A table reduced to its setups, with the unit of its readings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import neg
 
 from fieldkit.core.results import Finding
@@ -30,6 +30,8 @@ class Book:
     total_lines: Sequence[int]
     """The rows of sums and results."""
     wrong_sums: Sequence[Finding]
+    is_sign_assumed: bool = False
+    """Nothing proves whether a minus on the foresights is an inverted staff."""
 
     def height_checks(self) -> list[Check]:
         height, instrument = self.table.first("height"), self.table.first("instrument")
@@ -65,7 +67,7 @@ def book_of(table: Table) -> Book:
     if checks := book.height_checks():
         return book if are_borne_out(checks) else reduced(entries)
     is_headed = any("minus" in column.meaning.tags for column in table.readings("fore"))
-    return book if is_headed else reduced(entries)
+    return replace(book if is_headed else reduced(entries), is_sign_assumed=True)
 
 
 def _without_minus_signs(entries: Sequence[Entry]) -> list[Entry]:

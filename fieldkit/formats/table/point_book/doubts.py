@@ -137,6 +137,13 @@ def _wires(book: Book) -> Iterator[Finding]:
 
 
 def _signs(book: Book) -> Iterator[Finding]:
+    if book.is_sign_assumed:
+        fore = book.walk.setups[0].fore
+        message = Phrase(
+            "a minus on a foresight may be an inverted staff, or only say that it is subtracted. "
+            "It was read as {reading}. Add the book's heights to settle it."
+        ).format(reading=Figure(fore.sight.reading, 3, sign=True))
+        yield book.table.finding("doubtful_reading", fore.row, message, fore.name)
     checks = book.height_checks()
     if are_borne_out(checks) and not slips(checks):
         return

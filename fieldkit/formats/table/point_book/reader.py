@@ -160,7 +160,8 @@ def _is_plain(table: Table) -> bool:
     pairs = [(b[0], f[0]) for b, f in zip(backs, fores, strict=True) if b[0] or f[0]]
     is_staggered = len(pairs) > 1 and not pairs[0][1] and not pairs[-1][0]
     is_signed = all((fore or 0) <= 0 <= (back or 0) for back, fore in pairs)
-    is_known = all(column_of(column.own_heading) for column in ends)
+    known = [column_of(column.own_heading) for column in ends]
+    is_known = [column and column.field for column in known] == ["back1", "fore1"]
     return is_known and not (is_staggered or is_signed or _has_wire_rows(table))
 
 

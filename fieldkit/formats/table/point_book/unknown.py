@@ -13,6 +13,7 @@ from fieldkit.formats.table.point_book.arithmetic import (
     slips,
 )
 from fieldkit.formats.table.point_book.book import Book, book_of
+from fieldkit.formats.table.point_book.header import SAMPLED_ROWS
 from fieldkit.formats.table.point_book.table import Column, Table
 from fieldkit.formats.table.point_book.vocabulary import Role
 
@@ -64,7 +65,7 @@ def with_readings_found(table: Table) -> Table | None:
             book = None
         if book and book.walk.setups[0].back.name != " ".join(first_name.split()):
             continue
-        if book and (proof := _with_heights(book)):
+        if book and (proof := _with_heights(book)) and _reaches_the_end(book, proof):
             proven.append((len(book.walk.lines), proof))
         first, second = set(numbers_in(table, back)), set(numbers_in(table, fore))
         is_half_known = bool(back.meaning.aim or fore.meaning.aim)
@@ -88,6 +89,16 @@ def with_readings_found(table: Table) -> Table | None:
             ", ".join(column.heading for column in suspects[0]),
         )
     return None
+
+
+def _reaches_the_end(book: Book, proof: Table) -> bool:
+    """Whether no named point with a height comes after the last foresight."""
+    if len(proof.rows) >= SAMPLED_ROWS:
+        return True  # These are only the first rows.
+    last = book.walk.setups[-1].fore.row.line
+    name, height = proof.first(*_NAMING), proof.first("height")
+    rest = [row for row in proof.rows if row.line > last and row.line not in book.total_lines]
+    return not any(row.text(name) and row.number(height) for row in rest)
 
 
 def _with_heights(book: Book) -> Table | None:
