@@ -25,6 +25,12 @@ _SIGNATURES = (
     ("geojson", rb'\A\s*\{\s*"'),
     ("m5", rb"(?m)^For[ _]M5\|"),
     ("gsi", rb"(?m)^\*?(11|41)[\d.]{4}[+-]\S{8}"),
+    ("rec500", rb"(?m)(^|\r) *\d{1,7} .{27,33} (R[bfz]|L[rvz]) +-?\d+[.,]\d+( |\r|$)"),
+    (
+        "starnet",
+        rb"(?is)\A(?=(\s*#[^\r\n]*+)*+\s*(\.\w|[a-z]{1,2}[ \t]+\S+[ \t]+[-+.\d]))"
+        rb"(.*?[\r\n])?[ \t]*L[ \t]+\S+[ \t]+[-+]?[.\d]",
+    ),
     ("scintrex", rb"(?m)^/.*(CG-5|CG-6)"),
     ("pos", rb"(?m)^% *(program +:|GPST +|UTC +|JST +)"),
     ("nmea", rb"\$[A-Z]{4,6}\d*,[\x20-\x7e]*\*[0-9A-Fa-f]{2}|\$G[A-Z](GGA|GNS|RMC),"),

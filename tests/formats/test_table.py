@@ -171,7 +171,6 @@ def test_workbooks_that_would_fill_the_memory_are_refused(tmp_path):
         ("Punto;Cota\nA;998\nB;1.012\n", 3, "decimals or thousands"),
         (f"{POSITION},Alt. antena\nP,-33.5,-58.2,38.1,2.000\n", 1, "--antenna 0"),
         (f"{POSITION},antenna_m\nP,-33.5,-58.2,38.1,2.000\n", 1, "--antenna 0"),
-        ("Punto;Atrás;Adelante;Cota\nB;1,523;;50,000\nC;;1,100;50,423\n", 1, "each setup"),
         ("from;to;ida;vuelta;dh;length_m\nA;B;1,523;-1,525;-1,254;900\n", 2, "not the mean"),
         ("from;to;dh;length\n;;varas;m\nA;B;1,5;900\n", 1, "not understood"),
         ("name,lat,N/S,lon,E/W\nA,33.519,S,58.217,W\n", 1, "hemisphere"),

@@ -29,6 +29,21 @@ KINDS: dict[str, Kind] = {
         N_("a length is so short that it may be in kilometres"),
         N_("Check it, and write all lengths in one unit."),
     ),
+    "doubtful_unit": Kind(
+        "warning",
+        N_("the file states no unit, and the one assumed may be wrong"),
+        N_("State the unit in the file."),
+    ),
+    "doubtful_reading": Kind(
+        "warning",
+        N_("a staff reading in a book may be miscopied or misplaced"),
+        N_("Compare that row with the paper book."),
+    ),
+    "book_arithmetic": Kind(
+        "warning",
+        N_("a figure worked out in a book does not follow from its readings"),
+        N_("If a reading was miscopied, correct it. If only the arithmetic slipped, accept this."),
+    ),
     "other_ellipsoid": Kind(
         "warning",
         N_("heights are taken as above WGS84, but the coordinate system has another ellipsoid"),

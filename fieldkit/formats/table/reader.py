@@ -17,6 +17,7 @@ from fieldkit.formats.table.grid import SEPARATORS, WORKBOOK_MAGIC, Grid, split_
 from fieldkit.formats.table.header import SEARCHED_ROWS, Header, find_header
 from fieldkit.formats.table.leftovers import check_leftovers
 from fieldkit.formats.table.observations import gravimeter_items, sight_items
+from fieldkit.formats.table.point_book.reader import book_separator, read_book
 from fieldkit.formats.table.points import point_items
 from fieldkit.formats.table.sections import section_items
 from fieldkit.formats.table.sheet import Sheet
@@ -33,12 +34,14 @@ _BUILDERS: dict[Kind, Callable[[Sheet], list[Item]]] = {
 
 def read(path: Path, options: ReadOptions) -> Contents:
     """Read delimited text, or every sheet of a workbook that holds a table we know."""
-    tables = [(grid, find_header(grid.rows, options.columns)) for grid in _grids(path, options)]
-    if not any(header.kind for _grid, header in tables):
+    grids = [(grid, read_book(path, grid, options)) for grid in _grids(path, options)]
+    books = [book for _grid, book in grids if book]
+    tables = [(grid, find_header(grid.rows, options.columns)) for grid, book in grids if not book]
+    if not books and not any(header.kind for _grid, header in tables):
         raise _not_understood(path, tables)
-    items: list[Item] = []
-    findings: list[Finding] = []
-    notes: list[str] = []
+    items = [item for book in books for item in book.items]
+    findings = [finding for book in books for finding in book.findings]
+    notes = [note for book in books for note in book.notes]
     for grid, header in tables:
         if header.kind:
             sheet = Sheet(path, grid, header, options)
@@ -68,7 +71,9 @@ def _grids(path: Path, options: ReadOptions) -> list[Grid]:
         # Split at spaces, the words of any header may pass for columns.
         return understood, min(columns, 2) if separator.startswith(" ") else columns
 
-    return [split_text(path, lines, max(SEPARATORS, key=fit))]
+    return [
+        split_text(path, lines, book_separator(path, lines, options) or max(SEPARATORS, key=fit))
+    ]
 
 
 def _notes(grid: Grid, sheet: Sheet) -> list[str]:

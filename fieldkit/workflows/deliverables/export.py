@@ -118,7 +118,8 @@ def _export_gama(dossier: Dossier, path: Path) -> Delivered:
     if dossier.adjusted is None:
         raise no_sections()
     apriori = dossier.survey.settings.sigma_scale == "apriori"
-    left_out = gama.write(path, dossier.adjusted.network, title=dossier.title, apriori=apriori)
+    network, free = dossier.adjusted.network, dossier.adjusted.adjustment.free
+    left_out = gama.write(path, network, title=dossier.title, apriori=apriori, free=free)
     contents = f"{_('Sections')} ({len(dossier.adjusted.network.sections)})"
     findings = [*dossier.findings, *left_out]
     if len({section.order for section in dossier.adjusted.network.sections}) > 1:

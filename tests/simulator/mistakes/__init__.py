@@ -1,6 +1,6 @@
 """Every mistake. To add one, write a ``Mistake`` and list it here."""
 
-from tests.simulator.mistakes import files, gnss, laptops, leveling, names
+from tests.simulator.mistakes import books, files, gnss, laptops, leveling, names
 
 BLUNDERS = {
     "misread_staff": leveling.MisreadStaff,
@@ -27,6 +27,7 @@ MISHAPS = {
     "added_column": files.AddedColumn,
     "reversed_summary": files.ReversedSummary,
     "paper_book": files.PaperBook,
+    "point_book": books.PointBook,
     "log_copied": files.LogCopied,
     "log_grown": files.LogGrown,
     "renamed_mark": names.RenamedMark,
