@@ -33,6 +33,12 @@ _SIGNATURES = (
     ("geojson", rb'\A\s*\{\s*"'),
     ("m5", rb"(?m)^For[ _]M5\|"),
     ("gsi", rb"(?m)^\*?(11|41)[\d.]{4}[+-]\S{8}"),
+    ("rec500", rb"(?m)(^|\r) *\d{1,7} .{27,33} (R[bfz]|L[rvz]) +-?\d+[.,]\d+( |\r|$)"),
+    (
+        "starnet",
+        rb"(?is)\A(?=(\s*#[^\r\n]*+)*+\s*(\.\w|[a-z]{1,2}[ \t]+\S+[ \t]+[-+.\d]))"
+        rb"(.*?[\r\n])?[ \t]*L[ \t]+\S+[ \t]+[-+]?[.\d]",
+    ),
     ("scintrex", rb"(?m)^/.*(CG-5|CG-6)"),
     ("pos", rb"(?m)^% *(program +:|GPST +|UTC +|JST +)"),
     ("controllers.jobxml", rb"(?s)\A\s*<(.*<)?(\w+:)?JOBFile\b"),

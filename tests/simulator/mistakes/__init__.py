@@ -1,6 +1,6 @@
 """Every mistake. To add one, write a ``Mistake`` and list it here."""
 
-from tests.simulator.mistakes import bases, files, gnss, laptops, leveling, names
+from tests.simulator.mistakes import bases, books, files, gnss, laptops, leveling, names
 
 BLUNDERS = {
     "misread_staff": leveling.MisreadStaff,
@@ -28,6 +28,7 @@ MISHAPS = {
     "added_column": files.AddedColumn,
     "reversed_summary": files.ReversedSummary,
     "paper_book": files.PaperBook,
+    "point_book": books.PointBook,
     "log_copied": files.LogCopied,
     "log_grown": files.LogGrown,
     "renamed_mark": names.RenamedMark,
