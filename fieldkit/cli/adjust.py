@@ -16,14 +16,23 @@ from fieldkit.cli.gravity_options import geopotential_options
 from fieldkit.cli.loops import class_option, exclude_option
 from fieldkit.cli.output import progress_bar
 from fieldkit.core.i18n import N_
+from fieldkit.core.items import Position
 from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
 from fieldkit.gravity.kinds import GeopotentialOptions
+
+hold_option = click.option(
+    "--hold",
+    multiple=True,
+    metavar="NAME",
+    help=N_("Hold only this benchmark, and keep the others as checks. May be repeated."),
+)
 
 
 @result_command("adjust", N_("Adjust a network, find its blunders and say what to level again."))
 @sources_argument
 @exclude_option
+@hold_option
 @click.option("--free", is_flag=True, help=N_("Hold no benchmark; keep only their mean height."))
 @click.option("--together", is_flag=True, help=N_("Adjust all orders at once, not one by one."))
 @click.option(
@@ -53,9 +62,11 @@ def command(
     from fieldkit.workflows.network.adjust import adjust
 
     leveling = Leveling(loaded(sources, options), AdjustOptions(**choices))
-    if geopotential is None:
-        return adjust(leveling)
-    from fieldkit.workflows.gravity.geopotential import adjust_geopotential
-
+    if geopotential is None and not leveling.survey.of(Position):
+        return adjust(leveling)  # No geoid is computed, so no progress bar need be loaded.
     with progress_bar() as progress:
+        if geopotential is None:
+            return adjust(leveling, progress)
+        from fieldkit.workflows.gravity.geopotential import adjust_geopotential
+
         return adjust_geopotential(leveling, geopotential, progress)

@@ -15,6 +15,7 @@ from fieldkit.core.results import Finding
 from fieldkit.core.survey import Survey
 from fieldkit.leveling.items import Line
 from fieldkit.leveling.sections import Gathered, gather_sections
+from fieldkit.network.holding import check_names
 from fieldkit.network.options import AdjustOptions
 
 if TYPE_CHECKING:
@@ -44,9 +45,20 @@ class Leveling:
         from fieldkit.network.assessment import Assessment
         from fieldkit.network.preparation import prepare
 
-        survey, gathered = self.survey, self.gathered
-        prepared = prepare(survey, gathered, survey.of(Control), self.options.weights)
-        return Assessment(survey, prepared, self.options, gathered.findings)
+        survey, gathered, options = self.survey, self.gathered, self.options
+        prepared = prepare(survey, gathered, survey.of(Control), options.weights, options.hold)
+        return Assessment(survey, prepared, options, gathered.findings)
+
+    @step
+    def checks(self) -> frozenset[str]:
+        """The benchmarks that are not held."""
+        used = self.gathered.used if self.options.hold else ()
+        leveled = {name for section in used for name in (section.start, section.end)}
+        return check_names(self.survey, self.options.hold, leveled)
+
+    @property
+    def held_control(self) -> list[Control]:
+        return [item for item in self.survey.of(Control) if item.name not in self.checks]
 
     @property
     def overlaps(self) -> Sequence[Overlap]:
@@ -62,7 +74,7 @@ class Leveling:
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        """All that bears on the known heights."""
+        """All that bears on the known heights, by the leveling alone."""
         return self.assessment.findings if self.is_in_metres else self.gathered.findings
 
     @step
@@ -71,7 +83,7 @@ class Leveling:
 
         A piece with no control gives none, and neither do geopotential differences.
         """
-        control = [c for c in self.survey.of(Control) if not c.geopotential and not c.datum_only]
+        control = [c for c in self.held_control if not c.geopotential and not c.datum_only]
         known = {c.name: KnownHeight(c.value, c.sigma or 0.0, is_control=True) for c in control}
         if not known or not (assessment := self._metric_part()):
             return known
@@ -89,5 +101,5 @@ class Leveling:
             return self.assessment
         if not (sections := [s for s in self.gathered.used if not s.geopotential]):
             return None
-        items = [*sections, *self.survey.of(Control)]
+        items = [*sections, *self.held_control]
         return Leveling(Survey.from_items(items)).assessment

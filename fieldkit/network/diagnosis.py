@@ -34,10 +34,12 @@ class Suspect:
     rivals: Indices
     chances: Floats
     """The probability that each of the ``rivals``, which are sections, holds the blunder."""
+    edges: Indices
+    """The sections, and the benchmarks numbered after all the network's sections."""
     reversed: bool = False
     wrong_name: WrongName | None = None
     rests_on_control: bool = False
-    """A reversed sign explains it, but so would a wrong benchmark."""
+    """The sections alone do not show it."""
 
 
 @dataclass(frozen=True)
@@ -54,24 +56,35 @@ class Diagnosis:
     """Each section's squared normalised residual in that last adjustment, over its scale."""
     twins: tuple[tuple[str, str], ...]
     """Names that are probably one mark."""
+    fit: Fit
+    """With nothing set aside: of the sections and, if it was tested, of the control."""
+    sound_heights: Floats
+    """Of the sections alone, with their blunders taken off."""
 
 
 def diagnose(network: Network) -> Diagnosis:
     """Nothing is dropped from the adjustment: suspects are set aside only to see past them."""
     solver = network.free_solver
-    fit = snoop(solver)
+    whole = Fit.of(solver)
+    fit = snoop(whole)
     blunders, sound = fit.blunders(), network.observed.value.copy()
     for blunder in blunders:
         sound[blunder.edge] -= blunder.size
     suspects = [_section_suspect(network, blunder, sound, fit.scale) for blunder in blunders]
-    of_control = _test_control(network, fit) if _control_strains(network, fit) else []
+    of_control = []
+    if _control_strains(network, fit):
+        whole = joint_fit(network, fit.scale)
+        of_control = _control_suspects(network, whole, fit)
+    heights = solver.fit(sound)
     return Diagnosis(
         suspects=(*suspects, *of_control),
         cut_short=max(len(suspects), len(of_control)) >= most_blunders(len(sound)),
         free_test=global_test(fit.square_sum + sum(b.normalised**2 for b in fit.aside), solver.dof),
         sound_test=fit.test,
         gains=fit.gains() / fit.scale**2,
-        twins=tuple(twin_marks(network, solver.fit(sound), fit.scale)),
+        twins=tuple(twin_marks(network, heights, fit.scale)),
+        fit=whole,
+        sound_heights=heights,
     )
 
 
@@ -90,6 +103,7 @@ def _section_suspect(network: Network, blunder: Blunder, sound: Floats, scale: f
         size=blunder.size_in(int(series[0])),
         rivals=blunder.rivals,
         chances=chances / chances.sum(),
+        edges=series,
         reversed=named is not None and wrong_name is None,
         wrong_name=wrong_name,
     )
@@ -105,27 +119,21 @@ def _control_strains(network: Network, free: Fit) -> bool:
     return fit.square_sum - free.square_sum > free.limit**2
 
 
-def _test_control(network: Network, free: Fit) -> list[Suspect]:
-    """Test the benchmarks as observations, beside the sections that passed on their own."""
-    official, observed, scale = network.official, network.observed, free.scale
+def joint_fit(network: Network, scale: float) -> Fit:
+    """The sections, and then every benchmark as an observation that can be tested."""
+    official, observed = network.official, network.observed
     variance = np.maximum(official.variance, _NEARLY_FIXED * observed.variance.min())
-    kept = np.ones(len(observed), bool)
-    kept[[blunder.edge for blunder in free.aside]] = False
-    sound = replace(
-        network,
-        sections=[s for s, keep in zip(network.sections, kept.tolist(), strict=True) if keep],
-        observed=observed.take(kept),
-    )
     # Control sigmas are stated, not estimated: the sections' excess noise must not widen them.
     control = replace(official, variance=variance / scale**2)
-    fit = Fit.of(Solver(sound.observed.followed_by(control), network.anchors))
-    found = _control_suspects(sound, fit, scale, most_blunders(len(observed)))
-    original = np.flatnonzero(kept)
-    return [replace(s, sections=original[s.sections], rivals=original[s.rivals]) for s in found]
+    return Fit.of(Solver(observed.followed_by(control), network.anchors))
 
 
-def _control_suspects(network: Network, fit: Fit, scale: float, most: int) -> list[Suspect]:
-    count, limit = len(network.sections), (fit.limit * scale) ** 2
+def _control_suspects(network: Network, fit: Fit, free: Fit) -> list[Suspect]:
+    """Test the benchmarks beside the sections that passed on their own."""
+    count, scale, known = len(network.sections), free.scale, len(free.aside)
+    limit, most = (fit.limit * scale) ** 2, known + most_blunders(count)
+    for blunder in free.aside:
+        fit = fit.without(fit.blunder(blunder.edge))
     flipped: dict[int, Suspect] = {}
     while len(flipped) + len(fit.aside) < most and (gains := fit.gains()).max() > limit:
         benchmark = count + int(gains[count:].argmax())
@@ -139,10 +147,10 @@ def _control_suspects(network: Network, fit: Fit, scale: float, most: int) -> li
             continue
         size, only = 2 * float(network.observed.value[edge]), np.array([edge])
         flipped[edge] = Suspect(
-            only, (), size, only, np.ones(1), reversed=True, rests_on_control=True
+            only, (), size, only, np.ones(1), only, reversed=True, rests_on_control=True
         )
         fit = fit.corrected(blunder, size * blunder.size / blunder.size_in(edge))
-    return [*flipped.values(), *(_conflict(network, b, scale) for b in fit.blunders())]
+    return [*flipped.values(), *(_conflict(network, b, scale) for b in fit.blunders()[known:])]
 
 
 def _conflict(network: Network, blunder: Blunder, scale: float) -> Suspect:
@@ -154,4 +162,6 @@ def _conflict(network: Network, blunder: Blunder, scale: float) -> Suspect:
         size=blunder.size_in(int(benchmarks[0] if len(benchmarks) else series[0])),
         rivals=blunder.rivals[is_section],
         chances=blunder.chances(scale)[is_section],
+        edges=series,
+        rests_on_control=True,
     )

@@ -1,7 +1,7 @@
 """Sections and benchmarks as a numbered, weighted network."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,8 @@ from fieldkit.core.arrays import Flags, Floats, Indices, sums
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Correlation, Section
+from fieldkit.core.phrases import Fact
+from fieldkit.core.section_names import SectionNames
 from fieldkit.leveling.tolerance import ToleranceClass
 from fieldkit.network.differences import Differences
 from fieldkit.network.solver import Solver
@@ -40,6 +42,7 @@ class Network:
     tolerance: ToleranceClass
     weights: frozenset[Weights]
     """What the sections' weights came from."""
+    labels: SectionNames
 
     @property
     def origin(self) -> int:
@@ -104,6 +107,20 @@ class Network:
     def ids(self, edges: Indices) -> tuple[str, ...]:
         return tuple(self.sections[edge].id for edge in edges.tolist())
 
+    def named(self, edges: Iterable[int], most: int = 8) -> Fact:
+        """These sections, for people."""
+        return self.labels.listed((self.sections[edge] for edge in edges), most)
+
+    def span_m(self, edge: int) -> float:
+        return span_m(self.sections[edge], self.tolerance)
+
+    def without_benchmarks(self, names: frozenset[str]) -> "Network":
+        kept = np.array([benchmark.name not in names for benchmark in self.benchmarks], bool)
+        if kept.all():
+            return self
+        benchmarks = [benchmark for benchmark in self.benchmarks if benchmark.name not in names]
+        return replace(self, benchmarks=benchmarks, official=self.official.take(kept))
+
     def marks(self, nodes: Indices) -> tuple[str, ...]:
         return tuple(self.names[node] for node in nodes.tolist())
 
@@ -114,6 +131,7 @@ def build_network(
     tolerance: ToleranceClass,
     weights: Weights = "auto",
     correlations: Sequence[Correlation] = (),
+    labels: SectionNames | None = None,
 ) -> Network:
     """``sections`` is not empty; they and ``control`` share one unit, and no name repeats."""
     number: dict[str, int] = {}
@@ -137,6 +155,7 @@ def build_network(
         approximate=[benchmark for benchmark in reached if benchmark.datum_only],
         tolerance=tolerance,
         weights=frozenset(bases),
+        labels=labels or SectionNames(sections),
     )
 
 

@@ -17,6 +17,8 @@ class AdjustOptions:
     tolerance_class: str | None = None
     sigma_scale: str | None = None
     """``aposteriori`` or ``apriori``. Like the class, it defaults to the survey's setting."""
+    hold: tuple[str, ...] = ()
+    """The only benchmarks to hold; the others are checks. By default, the campaign's choice."""
 
     def applied(self, survey: Survey) -> Survey:
         return survey.with_flags(

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Correlation, Section
-from fieldkit.core.phrases import Phrase, joined
+from fieldkit.core.phrases import Fact, Phrase, joined
 from fieldkit.core.results import Finding, listed
+from fieldkit.core.section_names import SectionNames
 from fieldkit.core.survey import Survey
 from fieldkit.leveling.sections import Gathered
 from fieldkit.leveling.tolerance import tolerance_class
 from fieldkit.network.graph import Network, build_network
+from fieldkit.network.holding import check_names
 from fieldkit.network.weights import Weights
 
 
@@ -19,11 +21,16 @@ from fieldkit.network.weights import Weights
 class Excluded:
     section: Section
     reason: str
+    name: Fact
 
 
 @dataclass(frozen=True)
 class Prepared:
     network: Network
+    """What is adjusted: only the held benchmarks are its control."""
+    tested: Network
+    """What is tested: the same, with the benchmarks that are only checks."""
+    checks: frozenset[str]
     excluded: tuple[Excluded, ...]
     unreached: tuple[str, ...]
     """Benchmarks that no section reaches."""
@@ -31,7 +38,11 @@ class Prepared:
 
 
 def prepare(
-    survey: Survey, gathered: Gathered, control: Sequence[Control], weights: Weights = "auto"
+    survey: Survey,
+    gathered: Gathered,
+    control: Sequence[Control],
+    weights: Weights = "auto",
+    hold: Sequence[str] = (),
 ) -> Prepared:
     """The survey gives the tolerance class and the correlations."""
     tolerance = tolerance_class(survey.settings.tolerance_class)
@@ -42,12 +53,16 @@ def prepare(
         raise FieldkitError(_("Every section is excluded"), remedy=_("Restore at least one."))
     _check_one_unit(used)
     matching = _one_value_each([c for c in control if c.geopotential == used[0].geopotential])
-    network = build_network(used, matching, tolerance, weights, survey.of(Correlation))
+    labels = SectionNames(gathered.sections)
+    network = build_network(used, matching, tolerance, weights, survey.of(Correlation), labels)
+    checks = check_names(survey, hold, network.number)
     listed_too = gathered.sections if gathered.exclusions else ()
     return Prepared(
-        network=network,
+        network=network.without_benchmarks(checks),
+        tested=network,
+        checks=checks,
         excluded=tuple(
-            Excluded(section, reasons[-1].reason)
+            Excluded(section, reasons[-1].reason, labels.of(section))
             for section in listed_too
             if (reasons := gathered.exclusions.get(section.id))
         ),

@@ -8,13 +8,14 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from fieldkit.core.arrays import Flags, Floats, Indices
-from fieldkit.core.earth import MEAN_RADIUS_M
 from fieldkit.core.items import Mark
 from fieldkit.core.results import Finding
-from fieldkit.network.diagnosis import Diagnosis
+from fieldkit.network.diagnosis import Suspect
+from fieldkit.network.faults import Fault
 from fieldkit.network.graph import Network
 from fieldkit.network.loops import Loop
 from fieldkit.network.topology import adjacency, members, pieces
+from fieldkit.network.twins import places_of
 
 MOST_LISTED = 20
 _LEAST_CHANCE = 0.1
@@ -49,19 +50,29 @@ class Tie:
 
 def sections_to_repeat(
     network: Network,
-    diagnosis: Diagnosis,
+    gains: Floats,
+    suspects: Sequence[Suspect],
+    faults: Sequence[Fault],
     failed_loops: Iterable[Loop],
     failed_runs: Sequence[Finding],
 ) -> list[Repeat]:
     """Ranked by doubt removed for each kilometre walked.
 
     A failed loop that no suspect explains shares its misclosure among its sections, by how well
-    a blunder in each would explain the residuals. ``failed_runs`` have their sizes in metres.
+    a blunder in each would explain the residuals (``gains``).
+    ``failed_runs`` have their sizes in metres.
     """
     doubt = np.zeros(len(network.sections))
     explained: set[str] = set()
-    for suspect in diagnosis.suspects:
-        doubt[suspect.rivals] += _likely(suspect.chances) * abs(suspect.size)
+    for one in (one for fault in faults for one in fault.leading):
+        for edge, size in one.errors:
+            if edge < len(doubt) and one.slip != "shared":
+                doubt[edge] += one.chance * abs(size)
+                explained.add(network.sections[edge].id)
+    weighed = {edge for fault in faults for edge in fault.edges}
+    for suspect in suspects:
+        if weighed.isdisjoint(suspect.edges.tolist()):
+            doubt[suspect.rivals] += _likely(suspect.chances) * abs(suspect.size)
         explained.update(network.ids(suspect.sections))
     unexplained = [
         loop for loop in failed_loops if loop.closed and explained.isdisjoint(loop.sections)
@@ -70,7 +81,7 @@ def sections_to_repeat(
     number = {section.id: edge for edge, section in enumerate(listed)}
     for loop in unexplained:
         edges = [number[section] for section in loop.sections]
-        odds = np.exp((diagnosis.gains[edges] - diagnosis.gains[edges].max()) / 2)
+        odds = np.exp((gains[edges] - gains[edges].max()) / 2)
         doubt[edges] += _likely(odds / odds.sum()) * abs(loop.misclosure_m) * network.per_metre
     for run in failed_runs:
         edges = [number[section] for section in run.items if section in number]
@@ -96,7 +107,7 @@ def new_ties(
     floating[network.origin] = False
     if not has_height.any() or not (floating.any() or unchecked.any()):
         return []
-    places = _places(network, marks)
+    places = places_of(network, marks)
     ties = []
     for nodes in members(network.piece, floating)[:MOST_LISTED]:
         start, end, length_m = _nearest(places, nodes, np.flatnonzero(has_height))
@@ -137,19 +148,6 @@ def _spur_ties(network: Network, unchecked: Flags, places: Floats) -> list[Tie]:
             end, length_m = int(near), float(depth_m[tip])
         ties.append(Tie(network.names[far], network.names[end], length_m, network.ids(edges[::-1])))
     return ties
-
-
-def _places(network: Network, marks: Mapping[str, Mark]) -> Floats:
-    """Geocentric metres on a sphere, for each node; NaN where its position is unknown."""
-    angles = np.full((network.origin + 1, 2), np.nan)
-    for mark in marks.values():
-        if mark.name in network.number and mark.latitude is not None:
-            angles[network.number[mark.name]] = mark.latitude, mark.longitude
-    latitude, longitude = np.radians(angles).T
-    across = np.cos(latitude)
-    directions = across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)
-    places: Floats = MEAN_RADIUS_M * np.column_stack(directions)
-    return places
 
 
 def _nearest(

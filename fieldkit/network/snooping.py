@@ -26,6 +26,10 @@ _NOISY_SIGNIFICANCE = 0.03
 """The level for a tau whose normalised residual fails too."""
 _SUPPORTED_SIGNIFICANCE = 0.1
 """The level for a tau where, besides, the other observations pass the global test."""
+_TOLERATED = 3.0
+"""A tolerance is three a priori sigmas."""
+_TOLERATED_SIGNIFICANCE = 2e-4
+"""The level for the tau of an error within tolerance: good work is not accused for being good."""
 _FEW = 5
 """With no more degrees of freedom than this, tau has too little power to be asked."""
 _LOOK_AHEAD = 5
@@ -82,9 +86,13 @@ class Fit:
     aside: tuple[Blunder, ...] = ()
 
     @classmethod
-    def of(cls, solver: Solver, known: Floats | None = None) -> "Fit":
+    def of(
+        cls, solver: Solver, known: Floats | None = None, *, values: Floats | None = None
+    ) -> "Fit":
+        """``values`` take the place of the observed ones."""
         observed = solver.differences
-        residual = observed.across(solver.fit(observed.value, known)) - observed.value
+        values = observed.value if values is None else values
+        residual = observed.across(solver.fit(values, known)) - values
         return cls(solver, residual, solver.precision.blunder_weight)
 
     @cached_property
@@ -104,7 +112,9 @@ class Fit:
     @property
     def limit(self) -> float:
         """The largest normalised residual that passes. Within tolerance, 3 sigmas, all do."""
-        return max(critical_normalised(self.solver.precision.tests, ACCUSING_SIGNIFICANCE), 3.0)
+        return max(
+            critical_normalised(self.solver.precision.tests, ACCUSING_SIGNIFICANCE), _TOLERATED
+        )
 
     def gains(self) -> Floats:
         """The squared normalised residuals; 0 where nothing checks an observation."""
@@ -155,10 +165,10 @@ def most_blunders(observations: int) -> int:
     return min(max(10_000_000 // observations, 10), 100)
 
 
-def snoop(solver: Solver) -> Fit:
+def snoop(fit: Fit) -> Fit:
     """Set aside the observations that stand out, worst first."""
-    accepted = fit = Fit.of(solver)
-    while fit.test and len(fit.aside) < most_blunders(len(solver.differences)):
+    accepted = fit
+    while fit.test and len(fit.aside) < most_blunders(len(fit.residual)):
         gains, ahead = fit.gains(), len(fit.aside) - len(accepted.aside)
         worst = int(gains.argmax())
         if gains[worst] <= (fit.limit**2 if ahead else 1) or ahead >= _LOOK_AHEAD:
@@ -184,7 +194,8 @@ def _stands_out(before: Fit, after: Fit, *, is_next: bool) -> bool:
         return tau > strict or (rest_pass and normalised > _GROSS * before.limit)
     dof = before.test.dof
     if normalised <= before.limit:
-        return dof > _FEW and tau > critical_tau(dof, tests, ACCUSING_SIGNIFICANCE)
+        level = ACCUSING_SIGNIFICANCE if normalised > _TOLERATED else _TOLERATED_SIGNIFICANCE
+        return dof > _FEW and tau > critical_tau(dof, tests, level)
     if rest_pass:
         return dof <= _FEW or tau > critical_tau(dof, tests, _SUPPORTED_SIGNIFICANCE)
     return tau > critical_tau(dof, tests, _NOISY_SIGNIFICANCE)

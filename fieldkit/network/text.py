@@ -33,7 +33,7 @@ def class_line(tolerance: ToleranceClass) -> str:
 
 
 def excluded_blocks(excluded: Sequence[Excluded]) -> list[Block]:
-    rows = [(e.section.id, e.section.start, e.section.end, e.reason) for e in excluded]
+    rows = [(str(e.name), e.section.start, e.section.end, e.reason) for e in excluded]
     headers = _("Section"), _("From"), _("To"), _("Reason")
     return [Table(_("Excluded"), headers, rows, "llll")] if rows else []
 

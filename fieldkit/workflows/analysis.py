@@ -1,15 +1,18 @@
 """The one analysis of a survey, which every command, screen, report and export reads.
 
-Sections, network, adjustment and known heights are its ``leveling``; then come the model, the
-occupied marks and the verdicts. Each step runs when first asked for, and at most once.
+Sections, network, adjustment and known heights are its ``leveling``; then come what GNSS says of
+them, the model, the occupied marks and the verdicts. Each step runs when first asked for, and at
+most once.
 """
 
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
+from fieldkit.core.errors import FieldkitError
 from fieldkit.core.items import Position
 from fieldkit.core.lazy import step
-from fieldkit.core.results import Progress, silent
+from fieldkit.core.results import Finding, Progress, silent
 from fieldkit.core.survey import Survey
 from fieldkit.geoid.reference import EGM2008
 from fieldkit.heights.base_steps import base_steps
@@ -23,6 +26,9 @@ from fieldkit.heights.verdict import Standard
 from fieldkit.network.analysis import Leveling
 from fieldkit.workflows.models import Named, current_model, load_geoid, model_source
 from fieldkit.workflows.sources import leveling_of
+
+if TYPE_CHECKING:
+    from fieldkit.heights.witness import Testimony
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +50,31 @@ class Analysis:
         """The files that no output may replace."""
         stated = (None if isinstance(self.model, Standard) else self.model, self.geoid)
         return [*self.survey.paths(), *filter(None, stated)]
+
+    @step
+    def testimony(self) -> "Testimony | None":
+        """What the survey's GNSS says of its leveling; None where it cannot or need not speak."""
+        if not (self.leveling.is_in_metres and self.survey.of(Position)):
+            return None
+        from fieldkit.heights.witness import has_questions, testify  # Loads scipy.
+        from fieldkit.heights.witness_marks import Witnesses
+
+        if not has_questions(assessed := self.leveling.assessment):
+            return None
+        try:
+            judged = self._unjudged
+            sound = [(p.position, p.period.session) for p in judged.placed if judged.is_sound(p)]
+        except FieldkitError:  # A model that cannot be read must not cost the adjustment.
+            return None
+        geoid = self.fit_options.geoid
+        return testify(assessed, Witnesses(assessed.tested, sound, geoid, self.progress))
+
+    @step
+    def leveling_findings(self) -> tuple[Finding, ...]:
+        """All that bears on the known heights, with GNSS heard."""
+        if (heard := self.testimony) is None:
+            return self.leveling.findings
+        return self.leveling.assessment.findings_of(heard.faults, heard.findings)
 
     @step
     def standard(self) -> Standard:

@@ -9,9 +9,10 @@ from textual.content import Content
 
 from fieldkit.core.i18n import N_, _, ngettext
 from fieldkit.core.items import Exclusion, Section
-from fieldkit.core.results import Block, Table
+from fieldkit.core.results import Block, Table, listed
 from fieldkit.core.survey import Survey
-from fieldkit.core.text import fixed
+from fieldkit.core.text import fixed, natural_order
+from fieldkit.network.items import Hold
 from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
 from fieldkit.tui.screens.network_map import STATES, NetworkMap
@@ -21,7 +22,7 @@ from fieldkit.tui.widgets.form import Field, Form
 from fieldkit.tui.widgets.lists import Pager, Picker
 from fieldkit.tui.widgets.painted import Painted, styled
 from fieldkit.workflows import edits
-from fieldkit.workflows.sources import leveling_of
+from fieldkit.workflows.network.holding import hold_only
 
 if TYPE_CHECKING:
     from fieldkit.workflows.network.overview import NetworkOverview
@@ -32,7 +33,7 @@ _PAGES = {
     "loops": N_("Loops"),
     "heights": N_("Heights"),
     "sections": N_("Sections"),
-    "relevel": N_("To repeat"),
+    "relevel": N_("What to do"),
 }
 _POLL_SECONDS = 0.5
 
@@ -47,7 +48,9 @@ class NetworkScreen(BaseScreen):
         "a diagram.\n\n"
         "A suspect still counts in the heights until you correct or exclude it. In the list of "
         "sections, the doubtful ones come first, and Enter excludes or restores one. Its readings "
-        "are kept, and the reason is recorded."
+        "are kept, and the reason is recorded.\n\n"
+        "7 chooses which benchmarks to hold. The others give no height and stay as checks. The "
+        "choice is stored in the campaign, and the report states it."
     )
 
     def __init__(self) -> None:
@@ -79,6 +82,8 @@ class NetworkScreen(BaseScreen):
             Action(str(digit), _(label), partial(self._turn_to, page))
             for digit, (page, label) in enumerate(_PAGES.items(), 1)
         ]
+        if self._benchmarks():
+            actions.append(Action("7", _("Hold"), self._ask_holds))
         if self._page == "sections" and self._listed:
             section = self._listed[self._picker.row]
             if self._exclusions(section):
@@ -137,31 +142,69 @@ class NetworkScreen(BaseScreen):
         followed = self._overview.exclusions.get(section.id, ()) if self._overview else ()
         return stated or [one for one in followed if one in self.campaign.snapshot().of(Exclusion)]
 
+    def _name(self, section: Section) -> str:
+        return str(self._overview.labels.of(section)) if self._overview else section.id
+
     def _ask_reason(self, section: Section) -> None:
+        name = self._name(section)
+
         def exclude(values: dict[str, Any]) -> None:
             edits.enter(self.campaign, Exclusion(section.id, values["reason"]))
-            self.say(_("{id} is excluded.").format(id=section.id))
+            self.say(_("{id} is excluded.").format(id=name))
             self.bring_up_to_date()
 
-        heading = _("Exclude {id} ({start} → {end})")
-        heading = heading.format(id=section.id, start=section.start, end=section.end)
+        full = self._overview.labels.with_marks(section) if self._overview else name
+        heading = _("Exclude {section}").format(section=full)
         self.app.push_screen(Form(heading, [Field("reason", _("Reason"))], exclude))
 
     def _ask_restore(self, section: Section) -> None:
+        name = self._name(section)
+
         def restore() -> None:
             edits.withdraw(self.campaign, self._exclusions(section))
-            self.say(_("{id} is in use again.").format(id=section.id))
+            self.say(_("{id} is in use again.").format(id=name))
             self.bring_up_to_date()
 
-        heading = _("{id} is excluded.").format(id=section.id)
+        heading = _("{id} is excluded.").format(id=name)
         why = "\n".join(one.reason for one in self._exclusions(section))
         self.app.push_screen(Choice(heading, [(_("Restore"), restore)], why))
 
+    def _benchmarks(self) -> list[str]:
+        """Those in the network, if there is a choice to make among them."""
+        if not (self._overview and (result := self._overview.result)):
+            return []
+        names = sorted((b.name for b in result.prepared.tested.benchmarks), key=natural_order)
+        return names if len(names) > 1 or result.checks else []
+
+    def _ask_holds(self) -> None:
+        names = self._benchmarks()
+        checks = {one.name for one in self.campaign.snapshot().of(Hold) if not one.held}
+        held = [name for name in names if name not in checks]
+
+        def hold(chosen: Sequence[str]) -> None:
+            hold_only(self.campaign, chosen, among=names)
+            self.say(_("Held: {names}.").format(names=listed(chosen)))
+            self.bring_up_to_date()
+
+        choices = [(_("Hold only {name}").format(name=name), [name]) for name in names]
+        if len(names) > 2:
+            choices = [
+                (_("Keep {name} as a check").format(name=name), [n for n in held if n != name])
+                if name in held
+                else (_("Hold {name} too").format(name=name), [*held, name])
+                for name in names
+            ] + choices
+        choices.append((_("Hold all"), names))
+        options = [(label, partial(hold, chosen)) for label, chosen in choices if chosen]
+        text = _("Held: {names}.").format(names=listed(held) or "–")
+        self.app.push_screen(Choice(_("Which benchmarks give the heights?"), options, text))
+
 
 def _overview(survey: Survey) -> "NetworkOverview":
+    from fieldkit.workflows.analysis import analysis_of
     from fieldkit.workflows.network.overview import network_overview
 
-    return network_overview(leveling_of(survey))
+    return network_overview(analysis_of(survey))
 
 
 def _status(overview: "NetworkOverview") -> list[Content]:
@@ -191,6 +234,10 @@ def _blocks(overview: "NetworkOverview", page: str) -> list[Block]:
         return result.loops.loop_blocks() if result.loops else result.summary_blocks()
     if page == "heights":
         blocks = result.height_blocks() or [_("No mark has a height: no benchmark is reached.")]
+        if checks := [name for name, _published, _adjusted in result.checks]:
+            blocks.insert(
+                0, _("Kept as a check, and not held: {names}.").format(names=listed(checks))
+            )
         if "suspect" in overview.states.values():
             blocks.insert(0, _("! These heights include suspect sections. See the findings."))
         return blocks
@@ -205,6 +252,7 @@ def _sections_table(overview: "NetworkOverview", sections: Sequence[Section]) ->
     for section in sections:
         symbol, word, _style = STATES[overview.states[section.id]]
         figures = fixed(section.value, 4, sign=True), fixed(taus.get(section.id), 2)
-        rows.append((section.id, section.start, section.end, *figures, f"{symbol} {_(word)}"))
+        name = str(overview.labels.of(section))
+        rows.append((name, section.start, section.end, *figures, f"{symbol} {_(word)}"))
     headers = _("Section"), _("From"), _("To"), _("Difference"), "Tau", ""
     return Table("", headers, rows, "lllrrl")

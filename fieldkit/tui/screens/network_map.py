@@ -22,6 +22,7 @@ STATES = {
 }
 """Symbol, word and style, in the order they are drawn."""
 _PAN = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
+_OF_BENCHMARKS = ("control_conflict", "benchmark_not_held")
 _MOST_ZOOM = 256
 
 
@@ -39,10 +40,12 @@ class NetworkMap(Painted):
 
     def show(self, overview: "NetworkOverview") -> None:
         places = planar(overview.places) if overview.geographic else overview.places
-        control = {b.name for b in overview.result.network.benchmarks} if overview.result else set()
-        doubted = {
-            name for f in overview.findings if f.kind == "control_conflict" for name in f.items
-        }
+        control = (
+            {b.name for b in overview.result.prepared.tested.benchmarks}
+            if overview.result
+            else set()
+        )
+        doubted = {name for f in overview.findings if f.kind in _OF_BENCHMARKS for name in f.items}
         self._points = [
             MapPoint(*places[name], "▲", name, BAD if name in doubted else STRONG)
             for name in places

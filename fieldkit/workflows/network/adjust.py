@@ -1,17 +1,18 @@
 """An adjusted network as values, as JSON and as tables."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from fieldkit.core.arrays import or_none
 from fieldkit.core.i18n import _
-from fieldkit.core.results import Block, Finding, Table, listed
-from fieldkit.core.text import fixed
+from fieldkit.core.items import Position
+from fieldkit.core.results import Block, Finding, Progress, Table, listed, silent
+from fieldkit.core.text import fixed, natural_order
 from fieldkit.network.adjustment import Adjustment, Stage
 from fieldkit.network.analysis import Leveling
 from fieldkit.network.assessment import MAX_SECTIONS_WITH_LOOPS, Assessment
@@ -20,7 +21,14 @@ from fieldkit.network.preparation import Prepared
 from fieldkit.network.releveling import Repeat, Tie
 from fieldkit.network.statistics import GlobalTest
 from fieldkit.network.text import class_line, excluded_blocks, excluded_json
+from fieldkit.workflows.network.explanations import Explanations
 from fieldkit.workflows.network.loops import LoopsResult
+
+if TYPE_CHECKING:
+    from fieldkit.heights.witness import Testimony
+    from fieldkit.workflows.analysis import Analysis
+
+_MOST_SORTED = 20_000
 
 
 class AdjustedPoint(NamedTuple):
@@ -51,11 +59,13 @@ class AdjustResult:
     loops: LoopsResult | None
     repeats: tuple[Repeat, ...]
     ties: tuple[Tie, ...]
+    explanations: Explanations
     findings: tuple[Finding, ...]
 
     @classmethod
-    def of(cls, assessed: Assessment) -> "AdjustResult":
+    def of(cls, assessed: Assessment, heard: "Testimony | None" = None) -> "AdjustResult":
         prepared = assessed.prepared
+        faults = heard.all_faults if heard else assessed.explained.faults
         return cls(
             prepared=prepared,
             adjustment=assessed.adjustment,
@@ -63,9 +73,14 @@ class AdjustResult:
             loops=LoopsResult.of(prepared, assessed.closures)
             if assessed.has_loops_checked
             else None,
-            repeats=tuple(assessed.repeats),
+            repeats=tuple(assessed.repeats(faults)),
             ties=tuple(assessed.ties),
-            findings=assessed.findings,
+            explanations=Explanations(
+                prepared, [*faults, *assessed.twin_faults], heard.spurs if heard else ()
+            ),
+            findings=assessed.findings_of(heard.faults, heard.findings)
+            if heard
+            else assessed.findings,
         )
 
     @property
@@ -85,6 +100,15 @@ class AdjustResult:
     def sections(self) -> tuple[AdjustedSection, ...]:
         """One for each of ``network.sections``."""
         return tuple(map(AdjustedSection._make, self._sections()))
+
+    @property
+    def checks(self) -> list[tuple[str, float, float | None]]:
+        """Each benchmark that is not held: its name, its published value and its adjusted one."""
+        tested = self.prepared.tested
+        adjusted = or_none(self.adjustment.height[tested.official.end])
+        rows = zip(tested.benchmarks, adjusted, strict=True)
+        found = [(b.name, b.value, value) for b, value in rows if b.name in self.prepared.checks]
+        return sorted(found, key=lambda row: natural_order(row[0]))
 
     @property
     def dof(self) -> int:
@@ -118,6 +142,12 @@ class AdjustResult:
             "stages": [self._stage_json(stage) for stage in self.adjustment.stages],
             "without_control": self._test_json(self.free_test),
             "excluded": excluded_json(self.prepared.excluded),
+            "held": [] if self.adjustment.free else [b.name for b in self.network.benchmarks],
+            "checks": [
+                {"name": name, "published": published, "adjusted": adjusted}
+                for name, published, adjusted in self.checks
+            ],
+            **self.explanations.as_json(),
             "relevel": [
                 {"id": repeat.section, "length_m": repeat.length_m, "doubt": repeat.doubt}
                 for repeat in self.repeats
@@ -148,20 +178,23 @@ class AdjustResult:
             (name, fixed(value, 4), _("fixed") if held else self._small(sigma))
             for name, value, sigma, held in self._points()
         ]
+        if len(rows) <= _MOST_SORTED:
+            rows.sort(key=lambda row: natural_order(row[0]))
         return [Table(title, (_("Mark"), *headers), rows)] if rows else []
 
     def section_blocks(self) -> list[Block]:
         headers = _("Section"), _("From"), _("To"), _("Residual"), "r", "Tau", _("Detectable")
         rows = [
             (name, s.start, s.end, self._small(v, True), fixed(r, 2), fixed(tau, 2), self._small(d))
-            for s, (name, v, r, tau, d) in zip(self.network.sections, self._sections(), strict=True)
+            for s, (_id, v, r, tau, d) in zip(self.network.sections, self._sections(), strict=True)
+            for name in [str(self.network.labels.of(s))]
         ]
         title = _("Sections, with residuals and smallest detectable blunders in {unit}")
         return [Table(title.format(unit=self._small_unit()), headers, rows, "lllrrrr")]
 
     def summary_blocks(self) -> list[Block]:
         """The datum, the weights, the tests, and what scales the sigmas."""
-        blocks: list[Block] = [*self._datum_lines(), self._weights_line()]
+        blocks: list[Block] = [*self._datum_lines(), *self._check_blocks(), self._weights_line()]
         for stage in self.adjustment.stages:
             blocks.append(" ".join(self._stage_sentences(stage)))
         if self.free_test and self.free_test.dof != self.dof:
@@ -176,13 +209,18 @@ class AdjustResult:
         return blocks
 
     def releveling_blocks(self) -> list[Block]:
-        blocks: list[Block] = []
+        """What may be wrong and what to do, then the sections to repeat and the ties to add."""
+        blocks = self.explanations.fault_blocks()
+        wanted = {r.section for r in self.repeats}.union(*(tie.sections for tie in self.ties))
+        by_id = {s.id: s for s in self.network.sections if s.id in wanted} if wanted else {}
+        labels = self.network.labels
         if self.repeats:
             title = _("Level again, best first: the error likely to be found, in {unit}")
             headers = _("Section"), _("Length m"), _("Error"), _("Per km")
             rows = [
-                (r.section, fixed(r.length_m, 0), self._small(r.doubt), self._small(r.doubt_per_km))
+                (name, fixed(r.length_m, 0), self._small(r.doubt), self._small(r.doubt_per_km))
                 for r in self.repeats
+                for name in [str(labels.of(by_id[r.section]))]
             ]
             blocks.append(Table(title.format(unit=self._small_unit()), headers, rows))
         if self.ties:
@@ -191,13 +229,27 @@ class AdjustResult:
                     tie.start,
                     tie.end or _("any known mark"),
                     fixed(tie.length_m, 0),
-                    listed(tie.sections, 2) or _("a piece with no control"),
+                    str(labels.listed(map(by_id.__getitem__, tie.sections), 2))
+                    or _("a piece with no control"),
                 )
                 for tie in self.ties
             ]
             headers = _("From"), _("To"), _("Length m"), _("For")
             blocks.append(Table(_("New ties to level"), headers, rows, "llrl"))
-        return blocks
+        return [*blocks, *self.explanations.spur_blocks()]
+
+    def _check_blocks(self) -> list[Block]:
+        rows = [
+            (
+                name,
+                fixed(published, 4),
+                fixed(adjusted, 4),
+                self._small(None if adjusted is None else adjusted - published, True),
+            )
+            for name, published, adjusted in self.checks
+        ]
+        headers = _("Benchmark"), _("Published"), _("Adjusted"), self._small_unit()
+        return [Table(_("Kept as checks by choice, and not held"), headers, rows)] if rows else []
 
     def _points(self) -> Iterator[tuple[str, float, float, bool]]:
         result = self.adjustment
@@ -245,15 +297,15 @@ class AdjustResult:
         if self.adjustment.relative:
             yield _("Free network with no control: each piece averages zero.")
         elif self.adjustment.free:
-            names = listed(c.name for c in (*network.benchmarks, *network.approximate))
+            names = _in_order(c.name for c in (*network.benchmarks, *network.approximate))
             yield _("Free network, placed on the mean of {names}.").format(names=names)
         else:
             held = self.adjustment.fixed[network.official.end]
-            if names := listed(network.marks(network.official.end[held])):
+            if names := _in_order(network.marks(network.official.end[held])):
                 yield _("Fixed control: {names}.").format(names=names)
-            if names := listed(network.marks(network.official.end[~held])):
+            if names := _in_order(network.marks(network.official.end[~held])):
                 yield _("Weighted control: {names}.").format(names=names)
-        if names := listed(self.prepared.unreached):
+        if names := _in_order(self.prepared.unreached):
             yield _("Control that no section reaches: {names}.").format(names=names)
         if len(self.adjustment.stages) > 1:
             yield _("Each order holds those above it fixed, and its sigmas are relative to them.")
@@ -300,6 +352,18 @@ class AdjustResult:
         return fixed(value * 1000, 1, sign=sign)
 
 
-def adjust(leveling: Leveling) -> AdjustResult:
+def _in_order(names: Iterable[str]) -> str:
+    return listed(sorted(names, key=natural_order))
+
+
+def adjust(leveling: Leveling, progress: Progress = silent) -> AdjustResult:
     """Adjust all the sections on the control, in metres or in m²/s² as they are given."""
-    return AdjustResult.of(leveling.assessment)
+    if not leveling.survey.of(Position):
+        return AdjustResult.of(leveling.assessment)
+    from fieldkit.workflows.analysis import Analysis  # Leveling alone does without the geoid.
+
+    return adjusted_in(Analysis(leveling, progress=progress))
+
+
+def adjusted_in(analysis: "Analysis") -> AdjustResult:
+    return AdjustResult.of(analysis.leveling.assessment, analysis.testimony)

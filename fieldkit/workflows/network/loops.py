@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from fieldkit.core.i18n import _
-from fieldkit.core.results import Block, Finding, Table
+from fieldkit.core.items import Section
+from fieldkit.core.results import Block, Finding, Table, gravest_first
+from fieldkit.core.section_names import has_own_id
 from fieldkit.core.text import fixed
 from fieldkit.leveling.tolerance import ToleranceClass
 from fieldkit.network.analysis import Leveling
@@ -27,6 +29,7 @@ class LoopsResult:
     tolerance: ToleranceClass
     geopotential: bool
     excluded: tuple[Excluded, ...]
+    sections: Sequence[Section]
     findings: tuple[Finding, ...] = ()
 
     @classmethod
@@ -40,6 +43,7 @@ class LoopsResult:
             network.tolerance,
             network.geopotential,
             prepared.excluded,
+            network.sections,
             tuple(findings),
         )
 
@@ -74,9 +78,11 @@ class LoopsResult:
             blocks.append(note.format(count=MAX_SHORTEST_LOOPS))
         if not self.loops:
             blocks.append(_("No loop closes yet, and no path joins two benchmarks."))
-        headers = _("Sections"), _("Length m"), _("Miss mm"), _("Limit mm"), _("Result")
+        own = {section.id for section in self.sections if has_own_id(section)}
+        headers = _("Marks and sections"), _("Length m"), _("Miss mm"), _("Limit mm"), _("Result")
         for title, closed in ((_("Loops"), True), (_("Paths between benchmarks"), False)):
-            if rows := [row for loop in self.loops if loop.closed == closed for row in _rows(loop)]:
+            chosen = (loop for loop in self.loops if loop.closed == closed)
+            if rows := [row for loop in chosen for row in _rows(loop, own)]:
                 blocks.append(Table(title, headers, rows, "lrrrl"))
         return blocks
 
@@ -86,19 +92,14 @@ def loops(leveling: Leveling) -> LoopsResult:
     prepared, closures = leveling.assessment.prepared, leveling.assessment.closures
     failed = [loop_finding(loop) for loop in closures.loops if not loop.ok]
     findings = [*leveling.gathered.findings, *prepared.findings, *failed]
-    return LoopsResult.of(prepared, closures, findings)
+    return LoopsResult.of(prepared, closures, gravest_first(findings))
 
 
-def _rows(loop: Loop) -> list[tuple[str, ...]]:
-    """A long list of sections continues on rows of its own."""
-    lines = [] if loop.closed else [f"{loop.marks[0]} → {loop.marks[-1]}"]
-    lines.append(loop.sections[0])
-    for section in loop.sections[1:]:
-        lines[-1] += ","
-        if len(lines[-1]) + len(section) + 2 > _SECTIONS_WIDTH:
-            lines.append(f"  {section}")
-        else:
-            lines[-1] += f" {section}"
+def _rows(loop: Loop, own_ids: set[str]) -> list[tuple[str, ...]]:
+    """Its marks, and under them the ids that the field book has. Long lists go on in more rows."""
+    lines = _wrapped(loop.marks[:-1] if loop.closed else loop.marks, "–", "")
+    if ids := [section for section in loop.sections if section in own_ids]:
+        lines += _wrapped(ids, ",", " ")
     figures = (
         fixed(loop.length_m, 0),
         fixed(loop.misclosure_m * 1000, 1, sign=True),
@@ -106,3 +107,14 @@ def _rows(loop: Loop) -> list[tuple[str, ...]]:
         f"✓ {_('passes')}" if loop.ok else f"✗ {_('FAILS')}",
     )
     return [(lines[0], *figures), *((line, "", "", "", "") for line in lines[1:])]
+
+
+def _wrapped(names: Sequence[str], separator: str, space: str) -> list[str]:
+    lines = [names[0]]
+    for name in names[1:]:
+        lines[-1] += separator
+        if len(lines[-1]) + len(name) + 2 > _SECTIONS_WIDTH:
+            lines.append(f"  {name}")
+        else:
+            lines[-1] += f"{space}{name}"
+    return lines

@@ -7,15 +7,17 @@ from typing import Literal
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.items import Exclusion, Section
 from fieldkit.core.results import Finding
-from fieldkit.network.analysis import Leveling
+from fieldkit.core.section_names import SectionNames
 from fieldkit.report import schematic
-from fieldkit.workflows.network.adjust import AdjustResult, adjust
+from fieldkit.workflows.analysis import Analysis
+from fieldkit.workflows.network.adjust import AdjustResult, adjusted_in
 
 State = Literal["suspect", "failed", "unchecked", "excluded", "sound"]
 _STATE_OF_FINDING: dict[str, State] = {
     "unchecked": "unchecked",
     "run_failed": "failed",
     "loop_failed": "failed",
+    "spur_doubted": "failed",
     "suspect_section": "suspect",
 }
 """A later kind outranks an earlier one."""
@@ -34,14 +36,15 @@ class NetworkOverview:
     places: dict[str, tuple[float, float]]
     """Latitude and longitude if ``geographic``, else the plane coordinates of a diagram."""
     geographic: bool
+    labels: SectionNames
 
 
-def network_overview(leveling: Leveling) -> NetworkOverview:
+def network_overview(analysis: Analysis) -> NetworkOverview:
     """It still lists the sections of a network that cannot be adjusted, so they can be mended."""
-    survey, gathered = leveling.survey, leveling.gathered
+    survey, gathered = analysis.survey, analysis.leveling.gathered
     sections, result, problem = gathered.sections, None, None
     try:
-        result = adjust(leveling) if sections else None
+        result = adjusted_in(analysis) if sections else None
     except FieldkitError as error:
         problem = error
     findings = result.findings if result else gathered.findings
@@ -52,5 +55,13 @@ def network_overview(leveling: Leveling) -> NetworkOverview:
     places, geographic = schematic.places(survey.marks(), sections)
     standing = survey.standing(findings)
     return NetworkOverview(
-        sections, states, gathered.exclusions, result, problem, standing, places, geographic
+        sections=sections,
+        states=states,
+        exclusions=gathered.exclusions,
+        result=result,
+        problem=problem,
+        findings=standing,
+        places=places,
+        geographic=geographic,
+        labels=SectionNames(sections),
     )
