@@ -1,5 +1,7 @@
 """What to do about a fault, in plain words."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from fieldkit.core.phrases import Fact, Figure, Phrase, joined
@@ -11,16 +13,25 @@ _MOST_RUNS = 6
 
 
 def telling_runs(network: Network, rivals: Sequence[Explanation]) -> tuple[list[int], bool]:
-    """The sections to level again, shortest first, and whether they tell all the rivals apart.
+    """The sections to level again, in turn, and whether they tell all the rivals apart.
 
-    Each is the shortest on which some rivals that are not yet told apart disagree.
+    A run parts the rivals that blame its section from those that do not. The first parts them
+    most evenly for its length, so among rivals that tie it is the shortest.
     """
     count = len(network.sections)
     wrong = [{edge: size > 0 for edge, size in one.errors if edge < count} for one in rivals]
-    edges = {edge for errors in wrong for edge in errors}
+    total, blame = sum(one.chance for one in rivals), defaultdict[int, float](float)
+    for one, errors in zip(rivals, wrong, strict=True):
+        for edge in errors:
+            blame[edge] += one.chance / total
+
+    def cost(edge: int) -> tuple[float, int]:
+        parted = max(min(blame[edge], 1 - blame[edge]), 1e-9)
+        return network.span_m(edge) / 2 ** round(math.log2(parted * len(rivals))), edge
+
     outcomes: list[tuple[bool | None, ...]] = [()] * len(rivals)
     runs = []
-    for edge in sorted(edges, key=lambda edge: (network.span_m(edge), edge)):
+    for edge in sorted(blame, key=cost):
         further = [
             (*before, errors.get(edge)) for before, errors in zip(outcomes, wrong, strict=True)
         ]
@@ -68,7 +79,8 @@ def _testimony(network: Network, fault: Fault) -> Iterator[Phrase]:
     """GNSS is quoted only where it has changed what to do."""
     if not fault.witnessed or fault.best.leveling_chance is None:
         return
-    leading, before = fault.leading, fault.unwitnessed.leading
+    leading = fault.explanations[:1] if fault.has_favourite else fault.leading
+    before = fault.unwitnessed.leading
     if {one.items for one in before} <= {one.items for one in leading}:
         return
     if all(one.cause == "benchmark" for one in leading):
@@ -103,8 +115,10 @@ def _steps(network: Network, fault: Fault, checks: frozenset[str]) -> Iterator[P
         yield Phrase("Check the field book; then level {sections} again.").format(
             sections=network.named([edge for edge in best.edges if edge < count])
         )
+    elif fault.has_favourite and best.cause == "benchmark":
+        yield from _about_benchmarks(network, [best], checks)
     else:
-        yield from _about_ties(network, leading)
+        yield from _about_ties(network, leading, has_favourite=fault.has_favourite)
 
 
 def _about_signs(leading: Sequence[Explanation]) -> Iterator[Phrase]:
@@ -139,18 +153,27 @@ def _about_benchmarks(
         )
 
 
-def _about_ties(network: Network, leading: Sequence[Explanation]) -> Iterator[Phrase]:
+def _about_ties(
+    network: Network, leading: Sequence[Explanation], *, has_favourite: bool
+) -> Iterator[Phrase]:
     leading = [one for one in leading if one.slip != "shared"] or leading
     runs, decisive = telling_runs(network, leading)
     if not runs:
         return
-    yield Phrase(
-        "Exclude nothing yet. The shortest run that tells the explanations apart is {section}, "
-        "{length} m: level it again."
-    ).format(section=network.named(runs[:1]), length=Figure(network.span_m(runs[0]), 0))
+    if has_favourite and (own := [edge for edge in runs if edge in leading[0].edges]):
+        runs = [own[0], *(edge for edge in runs if edge != own[0])]
+        first = Phrase("Exclude nothing yet: level {section} again.")
+    else:
+        first = Phrase(
+            "Exclude nothing yet. The shortest run that tells the explanations apart is {section}, "
+            "{length} m: level it again."
+        ).format(length=Figure(network.span_m(runs[0]), 0))
+    yield first.format(section=network.named(runs[:1]))
     if runs[1:]:
         yield Phrase("If that does not settle it, go on with {sections}.").format(
             sections=network.named(runs[1:], _MOST_RUNS)
         )
     if not decisive and any(one.cause == "benchmark" for one in leading):
-        yield Phrase("If they repeat, a published height is wrong: tie another benchmark.")
+        yield Phrase(
+            "If the leveling is confirmed, a published height is wrong: tie another benchmark."
+        )

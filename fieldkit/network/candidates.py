@@ -15,9 +15,9 @@ from fieldkit.network.graph import Network
 from fieldkit.network.hypotheses import Misfit
 from fieldkit.network.snooping import Fit
 
-SMALL = 300
+SMALL = 500
 """In a network of up to this many observations, every one is a candidate."""
-_MOST_SERIES = 400
+_MOST_SERIES = 500
 _MOST_AT_A_MARK = 12
 _SPLITS_AT_A_MARK = 25
 _MOST_SPLITS = 200
@@ -63,8 +63,8 @@ class Candidates:
             self._add(edges)
         self._at_mark = self._edges_at(self._meeting_places())
         meeting = {node: edges for node, edges in self._at_mark.items() if len(edges) > 3}
-        for edges in meeting.values():
-            self._add(np.array(edges))
+        for around in meeting.values():
+            self._add(np.array(around))
         if len(self._observed) <= SMALL:
             self._add(np.arange(len(self._observed)))
         gram = np.zeros((len(self._rows), len(self._rows)))
@@ -151,7 +151,8 @@ class Candidates:
         start, end = self._observed.start, self._observed.end
         ends = [np.unique(np.r_[start[one.edges], end[one.edges]]) for one in self.series]
         nodes, counts = np.unique(np.concatenate([start[:0], *ends]), return_counts=True)
-        return nodes[(counts > 1) & (nodes != self._network.origin)]
+        shared: Indices = nodes[(counts > 1) & (nodes != self._network.origin)]
+        return shared
 
     def _edges_at(self, nodes: Indices) -> dict[int, list[int]]:
         """The checked observations at each of these marks that is a junction."""

@@ -25,10 +25,12 @@ _SWAPPED = 0.25
 """Two benchmarks' heights in each other's place, against all signs reversed."""
 _UNTESTED_NOISE = 0.01
 """A fault that no test accuses is told only if noise is less likely than this."""
+_TESTED_NOISE = 0.95
 _DEPTH_IN_NOISE = 5
 _MOST_OF_A_SERIES = 200
 _MOST_COMBINATIONS = 600
 _LEAST_RIVAL = 1e-3
+_FAR_WORSE = 4
 _SHADOW = 2.5
 """A suspect whose tau falls under this, once the faults are mended, was none."""
 
@@ -48,13 +50,13 @@ class Explained:
 
 
 def explain(network: Network, diagnosis: Diagnosis) -> Explained:
-    """A sound network has no faults, and costs nothing here."""
+    """A sound network costs nothing here. One with too many blunders to find is not explained."""
     count, test = len(network.sections), diagnosis.sound_test
     is_small = count + len(network.benchmarks) <= SMALL
     is_noisy = is_small and test is not None and test.chance < ACCUSING_SIGNIFICANCE
     fit = diagnosis.fit
-    if not (diagnosis.suspects or is_noisy):
-        return Explained((), fit, count, ())
+    if diagnosis.cut_short or not (diagnosis.suspects or is_noisy):
+        return Explained((), fit, count, diagnosis.suspects)
     if is_small and network.has_redundant_control and len(fit.residual) == count:
         fit = joint_fit(network, 1.0)
     accused = [suspect.edges for suspect in diagnosis.suspects]
@@ -64,7 +66,7 @@ def explain(network: Network, diagnosis: Diagnosis) -> Explained:
     benchmarks = np.arange(count, len(fit.residual))
     strained = benchmarks[np.argsort(-fit.gains()[count:])[:20]] if len(benchmarks) else benchmarks
     candidates = Candidates(network, fit, [*accused, *rivals, strained])
-    depth = max(len(accused) + (not diagnosis.cut_short), _DEPTH_IN_NOISE * is_noisy)
+    depth = max(len(accused) + 1, _DEPTH_IN_NOISE * is_noisy)
     misfit = candidates.misfit(fit)
     weights = weigh(misfit, depth)
     telling = _Telling(network, diagnosis, candidates, misfit)
@@ -72,13 +74,15 @@ def explain(network: Network, diagnosis: Diagnosis) -> Explained:
     faults = [
         fault
         for fault in map(telling.fault, separate_faults(weights))
-        if fault.noise < _UNTESTED_NOISE or not tested.isdisjoint(fault.edges)
+        if fault.noise < (_UNTESTED_NOISE if tested.isdisjoint(fault.edges) else _TESTED_NOISE)
     ]
     if _may_be_all_reversed(network, diagnosis):
         values = _corrected(fit, [all_reversed(network, 1, 1)], count)
-        turned = weigh(candidates.misfit(Fit.of(fit.solver, values=values)), depth)
-        log_odds = special.logsumexp([*turned.values()]) - special.logsumexp([*weights.values()])
-        faults = _with_all_reversed(network, diagnosis, faults, float(log_odds))
+        turned = candidates.misfit(Fit.of(fit.solver, values=values))
+        if turned.square_sum < _FAR_WORSE * misfit.square_sum:
+            given, other = ([*one.values()] for one in (weights, weigh(turned, depth)))
+            log_odds = float(special.logsumexp(other) - special.logsumexp(given))
+            faults = _with_all_reversed(network, diagnosis, faults, log_odds)
     faults.sort(key=lambda fault: -fault.best.size)
     suspects = _standing(diagnosis.suspects, faults, fit, count)
     return Explained(tuple(faults), fit, count, tuple(suspects))
@@ -138,7 +142,9 @@ def _with_all_reversed(
     found = [all_reversed(network, share, share)]
     if swapped:
         size, names = official[0] - official[1], tuple(b.name for b in network.benchmarks)
-        errors, share = ((count, size), (count + 1, -size)), share * swapped
+        first, second = diagnosis.sound_heights[network.official.end].tolist()
+        # The second also takes what the exchange leaves, which would else strain the leveling.
+        errors, share = ((count, size), (count + 1, first - second)), share * swapped
         found.append(Explanation("benchmark", names, abs(size), share, share, errors, "swapped"))
     noise = 0.0
     if len(of_control) == 1:

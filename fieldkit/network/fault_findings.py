@@ -38,7 +38,10 @@ def fault_findings(
     for fault in faults:
         edges = fault.edges
         own = [at for at, s in enumerate(suspects) if not edges.isdisjoint(s.edges.tolist())]
-        named = [at for at in own if fault.is_simple and fault.best.edges[0] in suspects[at].edges]
+        likely = {one.edges[0] for one in fault.leading} if fault.is_simple else set()
+        named = [at for at in own if not likely.isdisjoint(suspects[at].edges.tolist())]
+        if not any(suspects[at].rests_on_control for at in named):
+            named = named[:1]
         if named:
             fault_of |= dict.fromkeys(named, fault)
         else:
@@ -48,8 +51,11 @@ def fault_findings(
         silenced.update(at for at in own if not (named and suspects[at].rests_on_control))
     for at, suspect in enumerate(suspects):
         if at in fault_of or at not in silenced:
-            about = _of_benchmarks if suspect.benchmarks else _of_sections
-            found.append((at, about(network, suspect, fault_of.get(at), checks)))
+            told = fault_of.get(at)
+            if suspect.benchmarks:
+                found += ((at, one) for one in _of_benchmarks(network, suspect, told, checks))
+            else:
+                found.append((at, _of_sections(network, suspect, told, checks)))
     found.sort(key=lambda pair: (_ORDER.index(pair[1].kind), pair[0]))
     return [finding for _place, finding in found]
 
@@ -116,11 +122,18 @@ def _of_sections(
         if fault:
             likely = (edge for one in fault.leading for edge in one.edges if edge < count)
             edges = list(dict.fromkeys((*likely, *edges)))
+            sentences += _other_explanations(network, suspect, fault)
             sentences.append(advice(network, fault, checks))
         else:
             sentences.append(Phrase("Check the field book; then level again."))
     ids = tuple(network.sections[edge].id for edge in edges)
     return Finding("suspect_section", joined(sentences), ids, abs(suspect.size))
+
+
+def _other_explanations(network: Network, suspect: Suspect, fault: Fault) -> Iterator[Phrase]:
+    if others := [one for one in fault.leading if one.edges[0] not in suspect.edges]:
+        causes = either([described(network, one) for one in others[:_MOST_TOLD]])
+        yield Phrase("This would explain it too: {causes}.").format(causes=causes)
 
 
 def _about_sections(network: Network, suspect: Suspect) -> Iterator[Phrase]:
@@ -158,7 +171,7 @@ def _about_sections(network: Network, suspect: Suspect) -> Iterator[Phrase]:
 
 def _of_benchmarks(
     network: Network, suspect: Suspect, fault: Fault | None, checks: frozenset[str]
-) -> Finding:
+) -> Iterator[Finding]:
     names, size = suspect.benchmarks, abs(suspect.size)
     official = next(b.value for b in network.benchmarks if b.name == names[-1])
     if len(names) == 1:
@@ -183,6 +196,18 @@ def _of_benchmarks(
     ]
     if fault and abs(fault.best.size - size) > size / 2:
         fault = None  # Its explanations are of the whole misfit, and a reversed sign took most.
+    if fault and fault.has_favourite and fault.best.cause == "section":
+        cause = Phrase("The likeliest cause is {cause}.").format(
+            cause=described(network, fault.best)
+        )
+        yield _conflict(joined([*sentences, cause]), names, size, fault, checks)
+        blame = Phrase("Section {section} is probably off by {size}.").format(
+            section=network.labels.with_marks(network.sections[fault.best.edges[0]]),
+            size=amount(fault.best.size, network.geopotential),
+        )
+        text = joined([blame, advice(network, fault, checks)])
+        yield Finding("suspect_section", text, fault.best.items, fault.best.size)
+        return
     if len(suspect.sections) and (fault is None or _is_undecided(fault)):
         sentences.append(
             Phrase("A blunder in one of these sections would look the same: {ids}.").format(
@@ -192,10 +217,11 @@ def _of_benchmarks(
     if fault is None:
         sentences.append(Phrase("Check the official heights, and whether a benchmark has moved."))
     else:
+        sentences += _other_explanations(network, suspect, fault)
         sentences.append(advice(network, fault, checks))
         likely = (name for one in fault.leading if one.cause == "benchmark" for name in one.items)
         names = tuple(dict.fromkeys((*names, *likely)))
-    return _conflict(joined(sentences), names, size, fault, checks)
+    yield _conflict(joined(sentences), names, size, fault, checks)
 
 
 def _is_undecided(fault: Fault) -> bool:

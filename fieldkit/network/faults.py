@@ -81,6 +81,11 @@ class Fault:
         return [one for one in self.explanations if one.chance >= _TIED * chances[last]]
 
     @property
+    def has_favourite(self) -> bool:
+        """Whether one explanation is twice as likely as all the others together."""
+        return self.best.chance > 2 * sum(one.chance for one in self.explanations[1:])
+
+    @property
     def is_simple(self) -> bool:
         """Whether it is one error in one observation."""
         return all(len(one.errors) == 1 for one in self.leading)

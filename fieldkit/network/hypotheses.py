@@ -3,9 +3,12 @@
 A candidate is a direction c in which the observations may be wrong by an unknown size. For k of
 them, with G = CᵀP·Qvv·P·C and u = −CᵀPv, the sizes are b = G⁻¹u and leave S = vᵀPv − uᵀb. The
 sizes are integrated out by Laplace's method, and the variance factor exactly, under a scaled
-inverse χ² prior with ν degrees of freedom about 1. The set's weight is then
+inverse χ² prior with ν degrees of freedom about s². The set's weight is then the mean, over a few
+values of s, of
 
-    Π prior(b) · (2π)^(k/2) · |G|^(−1/2) · Γ(m) · ((ν + S) / 2)^(−m),   m = (ν + dof − k) / 2
+    Π prior(b) · (2π)^(k/2) · |G|^(−1/2) · Γ(m) · (νs²/2)^(ν/2) · ((νs² + S) / 2)^(−m)
+
+with m = (ν + dof − k) / 2.
 """
 
 import math
@@ -23,6 +26,8 @@ Hypothesis = tuple[int, ...]
 
 _PRIOR_DOF = 6
 """ν: the class's sigma counts as much as this many loops of the survey itself."""
+_NOISE_LEVELS = np.array([(1.0, 0.85), (0.3, 0.12), (0.07, 0.03)])
+"""Values of s, each with its probability: some work is far better than its class asks."""
 _BEAM = 30
 _MOST_COMBINED = 8
 """Among more errors than this, each is searched for with the others as they are."""
@@ -75,8 +80,14 @@ class Misfit:
 
     def of_noise(self, left: Floats, count: int) -> Floats:
         m = (_PRIOR_DOF + self.dof - count) / 2
-        constant = count / 2 * math.log(2 * math.pi) + math.lgamma(m)
-        return constant - m * np.log((_PRIOR_DOF + left.clip(0)) / 2)
+        spreads, odds = _PRIOR_DOF * _NOISE_LEVELS[:, :1] ** 2 / 2, _NOISE_LEVELS[:, 1:]
+        parts = (
+            np.log(odds) + _PRIOR_DOF / 2 * np.log(spreads) - m * np.log(spreads + left.clip(0) / 2)
+        )
+        logs: Floats = (
+            np.logaddexp.reduce(parts) + count / 2 * math.log(2 * math.pi) + math.lgamma(m)
+        )
+        return logs
 
 
 def weigh(misfit: Misfit, depth: int) -> dict[Hypothesis, float]:

@@ -65,10 +65,10 @@ def sections_to_repeat(
     doubt = np.zeros(len(network.sections))
     explained: set[str] = set()
     for one in (one for fault in faults for one in fault.leading):
-        for edge, size in one.errors:
-            if edge < len(doubt) and one.slip != "shared":
+        for edge, size in (error for error in one.errors if error[0] < len(doubt)):
+            explained.add(network.sections[edge].id)
+            if one.slip != "shared":  # That is mended in the field book.
                 doubt[edge] += one.chance * abs(size)
-                explained.add(network.sections[edge].id)
     weighed = {edge for fault in faults for edge in fault.edges}
     for suspect in suspects:
         if weighed.isdisjoint(suspect.edges.tolist()):

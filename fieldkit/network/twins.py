@@ -69,7 +69,7 @@ def unlike_twins(
     for tip in np.flatnonzero(loose).tolist():
         at = int(np.flatnonzero((start == tip) | (end == tip))[0])
         foot, span_m = int(start[at] + end[at]) - tip, float(spans_m[at])
-        away_m = csgraph.dijkstra(graph, directed=False, indices=foot)
+        away_m = csgraph.dijkstra(graph, directed=False, indices=[foot], min_only=True)
         possible = _within_reach(places, tip, foot, span_m) & (away_m <= _DETOUR * span_m)
         # A section that already joins the two shows how long it is.
         joining = (start == foot) | (end == foot)

@@ -2,10 +2,12 @@ from dataclasses import replace
 
 import pytest
 
+import fieldkit
 from fieldkit.campaign.campaign import Campaign
 from fieldkit.core.items import Control, Exclusion, Position, Section, Setting
+from fieldkit.network.items import Hold
 from fieldkit.workflows.sources import load
-from tests.support import DOLORES
+from tests.support import DOLORES, ROOT
 from tests.tui.driver import running
 
 
@@ -93,3 +95,31 @@ def test_the_screen_also_says_when_kinds_of_height_are_mixed(dolores):
     with running(dolores) as surveyor:
         surveyor.press("f4", "2")
         assert "The campaign's heights are helmert" in surveyor.flowing
+
+
+def test_a_key_stores_which_benchmarks_are_held(dolores):
+    dolores.put(Exclusion("L20", "Staff sank"))
+    with running(dolores) as surveyor:
+        surveyor.press("f4")
+        surveyor.press("7")
+        assert "Held: 1.22.028, 1.22.029" in surveyor.flowing
+        surveyor.press("1", "4")
+        assert set(dolores.survey().of(Hold)) == {Hold("1.22.028", True), Hold("1.22.029", False)}
+        surveyor.wait_for("not held: 1.22.029")
+        assert "10.40" in surveyor.text
+        surveyor.press("7", "3")
+        surveyor.wait_for("10.4700")
+        assert all(one.held for one in dolores.survey().of(Hold))
+
+
+def test_a_name_that_is_two_marks_is_split_from_its_finding_in_one_step(campaign):
+    cases = ROOT / "tests" / "workflows" / "network" / "model_cases"
+    survey = load([cases / "onename_junctions.csv", cases / "control.csv"])
+    campaign.add(*survey.of(Section), *survey.of(Control))
+    with running(campaign) as surveyor:
+        surveyor.press("f4", "2")
+        surveyor.press("enter")
+        surveyor.press("enter")
+        assert "2 In s24, s36, s37, s39, N22 is another mark" in surveyor.flowing
+        surveyor.type("2N33\n")
+    assert not fieldkit.adjust(campaign.path).findings

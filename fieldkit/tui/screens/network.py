@@ -142,11 +142,11 @@ class NetworkScreen(BaseScreen):
         followed = self._overview.exclusions.get(section.id, ()) if self._overview else ()
         return stated or [one for one in followed if one in self.campaign.snapshot().of(Exclusion)]
 
-    def _name(self, section: Section) -> str:
+    def _label(self, section: Section) -> str:
         return str(self._overview.labels.of(section)) if self._overview else section.id
 
     def _ask_reason(self, section: Section) -> None:
-        name = self._name(section)
+        name = self._label(section)
 
         def exclude(values: dict[str, Any]) -> None:
             edits.enter(self.campaign, Exclusion(section.id, values["reason"]))
@@ -158,7 +158,7 @@ class NetworkScreen(BaseScreen):
         self.app.push_screen(Form(heading, [Field("reason", _("Reason"))], exclude))
 
     def _ask_restore(self, section: Section) -> None:
-        name = self._name(section)
+        name = self._label(section)
 
         def restore() -> None:
             edits.withdraw(self.campaign, self._exclusions(section))

@@ -5,10 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Fact
 from fieldkit.core.results import Block, Table, listed
 from fieldkit.core.text import fixed
 from fieldkit.network.advice import advice, described, telling_runs
+from fieldkit.network.analysis import Leveling
 from fieldkit.network.faults import Explanation, Fault
 from fieldkit.network.preparation import Prepared
 from fieldkit.network.text import amount
@@ -17,6 +21,8 @@ if TYPE_CHECKING:
     from fieldkit.heights.witness_spurs import SpurCheck
 
 _LEAST_CHANCE = 0.001
+_PLAIN = 0.95
+"""An explanation that is this likely by the leveling alone needs no table of its rivals."""
 _MOST_ROWS = 6
 _MOST_TABLES = 10
 _CLAUSE_WIDTH = 40
@@ -89,6 +95,11 @@ class Explanations:
 
     def _blocks(self, fault: Fault) -> list[Block]:
         network, shown = self.prepared.tested, _listed(fault)
+        what_to_do, best = str(advice(network, fault, self.prepared.checks)), fault.best
+        if min(best.chance, best.leveling_chance or 0.0) > _PLAIN:
+            cause = f"{described(network, best)} ({_percent(best.chance)})"
+            verdict = _("The likeliest cause is {cause}.").format(cause=cause)
+            return [f"{verdict} {what_to_do}"]
         columns = 2 if fault.witnessed else 1
         rows: list[tuple[str, ...]] = []
         for one in shown[:_MOST_ROWS]:
@@ -102,7 +113,25 @@ class Explanations:
             rows.append((f"… (+{len(others)})", "", *chances))
         headers = [_("Without GNSS"), _("With GNSS")] if fault.witnessed else [_("Chance")]
         table = Table(_("What may be wrong"), [_("Explanation"), _("Error"), *headers], rows)
-        return [table, str(advice(network, fault, self.prepared.checks))]
+        return [table, what_to_do]
+
+
+def shared_sides(leveling: Leveling, name: str) -> list[tuple[Fact, tuple[str, ...]]]:
+    """Where this name is two marks, the sections of each: as people name them, and their ids."""
+    if not leveling.is_in_metres:
+        return []
+    network = leveling.assessment.tested
+    at_mark = [edge for edge, s in enumerate(network.sections) if name in (s.start, s.end)]
+    shared = (
+        one
+        for fault in leveling.assessment.explained.faults
+        for one in fault.explanations
+        if one.slip == "shared" and one.items == (name,)
+    )
+    if (one := next(shared, None)) is None:
+        return []
+    sides = one.edges, [edge for edge in at_mark if edge not in one.edges]
+    return [(network.named(side, 4), network.ids(np.array(side))) for side in sides]
 
 
 def _listed(fault: Fault) -> list[Explanation]:
