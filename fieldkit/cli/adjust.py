@@ -7,6 +7,7 @@ import click
 
 from fieldkit.cli.command import (
     as_of_option,
+    hold_option,
     loaded,
     reads,
     result_command,
@@ -20,13 +21,6 @@ from fieldkit.core.items import Position
 from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
 from fieldkit.gravity.kinds import GeopotentialOptions
-
-hold_option = click.option(
-    "--hold",
-    multiple=True,
-    metavar="NAME",
-    help=N_("Hold only this benchmark, and keep the others as checks. May be repeated."),
-)
 
 
 @result_command("adjust", N_("Adjust a network, find its blunders and say what to level again."))

@@ -56,7 +56,9 @@ def check_spurs(assessed: Assessment, witnesses: Witnesses, heights: Floats) -> 
     network = assessed.tested
     most = min(_MOST_SECTIONS, _SOLVED_MARKS // network.origin)
     sides: dict[int, tuple[Heard, list[tuple[int, Floats]]]] = {}
-    for edge in np.flatnonzero(assessed.unchecked)[:most].tolist():
+    # A section of a higher order may be unchecked there, and still lie in a lower order's loop.
+    in_no_loop = assessed.unchecked & (network.free_solver.precision.redundancy == 0)
+    for edge in np.flatnonzero(in_no_loop)[:most].tolist():
         unit = np.zeros(len(network.sections))
         unit[edge] = 1
         moved = network.free_solver.response(unit).round()

@@ -1,7 +1,7 @@
 """What to do about a fault, in plain words."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from fieldkit.core.phrases import Fact, Figure, Phrase, joined
@@ -19,26 +19,31 @@ def telling_runs(network: Network, rivals: Sequence[Explanation]) -> tuple[list[
     most evenly for its length, so among rivals that tie it is the shortest.
     """
     count = len(network.sections)
-    wrong = [{edge: size > 0 for edge, size in one.errors if edge < count} for one in rivals]
-    total, blame = sum(one.chance for one in rivals), defaultdict[int, float](float)
-    for one, errors in zip(rivals, wrong, strict=True):
-        for edge in errors:
-            blame[edge] += one.chance / total
+    total = sum(one.chance for one in rivals) or 1.0
+    blaming = defaultdict(list)
+    for at, one in enumerate(rivals):
+        for edge, size in one.errors:
+            if edge < count:
+                blaming[edge].append((at, size > 0))
 
     def cost(edge: int) -> tuple[float, int]:
-        parted = max(min(blame[edge], 1 - blame[edge]), 1e-9)
+        """Shares are taken to a power of two, so that near ties are settled by length."""
+        share = sum(rivals[at].chance for at, _is_high in blaming[edge]) / total
+        parted = max(min(share, 1 - share), 1e-9)
         return network.span_m(edge) / 2 ** round(math.log2(parted * len(rivals))), edge
 
-    outcomes: list[tuple[bool | None, ...]] = [()] * len(rivals)
-    runs = []
-    for edge in sorted(blame, key=cost):
-        further = [
-            (*before, errors.get(edge)) for before, errors in zip(outcomes, wrong, strict=True)
-        ]
-        if len(set(further)) > len(set(outcomes)):
-            outcomes = further
-            runs.append(edge)
-    return runs, len(set(outcomes)) == len(rivals)
+    outcomes: list[tuple[tuple[int, bool], ...]] = [()] * len(rivals)
+    alike, runs = Counter(outcomes), []
+    for edge in sorted(blaming, key=cost):
+        before = len(alike)
+        for at, is_high in blaming[edge]:
+            alike[outcomes[at]] -= 1
+            if not alike[outcomes[at]]:
+                del alike[outcomes[at]]
+            outcomes[at] += ((edge, is_high),)
+            alike[outcomes[at]] += 1
+        runs += [edge] * (len(alike) > before)
+    return runs, len(alike) == len(rivals)
 
 
 def described(network: Network, one: Explanation) -> Fact:

@@ -24,7 +24,9 @@ _MOST_SPLITS = 200
 _NAME_ODDS = 0.3
 """That a given mark is two, against a blunder in a given section."""
 _SAME_SLIP = 0.25
-"""Against that, the same blunder in two sections of the mark. Each further one is this rarer."""
+"""Against that, the same blunder in two sections of the mark."""
+_ONCE_MORE = 0.05
+"""What is left of that for each further section."""
 _FLATTEST_M = 0.3
 
 
@@ -91,7 +93,8 @@ class Candidates:
         """Of two marks, and of equal blunders on the first side and on the second."""
         name, count = _NAME_ODDS * self._odds / split.ways, len(self._network.sections)
         first, second = (
-            name * _SAME_SLIP ** (len(side) - 1) * (max(side) < count) for side in split.sides
+            name * _SAME_SLIP * _ONCE_MORE ** (len(side) - 2) * (max(side) < count)
+            for side in split.sides
         )
         return name, first, second
 

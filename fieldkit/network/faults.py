@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -53,7 +54,7 @@ class Explanation:
         return [edge for edge, _size in self.errors]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Fault:
     explanations: tuple[Explanation, ...]
     """Likeliest first. At most one of them is true."""
@@ -73,12 +74,13 @@ class Fault:
     def best(self) -> Explanation:
         return self.explanations[0]
 
-    @property
+    @cached_property
     def leading(self) -> Sequence[Explanation]:
         """The fewest that hold nine tenths of the chances, and all that tie with the last."""
         chances = np.array([one.chance for one in self.explanations])
         last = int(np.searchsorted(chances.cumsum(), _LEADING * chances.sum()))
-        return [one for one in self.explanations if one.chance >= _TIED * chances[last]]
+        least = _TIED * float(chances[last])
+        return [one for one in self.explanations if one.chance >= least]
 
     @property
     def has_favourite(self) -> bool:
@@ -95,7 +97,7 @@ class Fault:
         """As the leveling alone has it."""
         return Fault.of(replace(e, chance=e.leveling_chance or 0.0) for e in self.explanations)
 
-    @property
+    @cached_property
     def edges(self) -> set[int]:
         """The observations that the leveling alone doubts."""
         least = 0.01 * max(one.leveling_chance or 0.0 for one in self.explanations)

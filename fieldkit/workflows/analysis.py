@@ -64,10 +64,10 @@ class Analysis:
         try:
             judged = self._unjudged
             sound = [(p.position, p.period.session) for p in judged.placed if judged.is_sound(p)]
-        except FieldkitError:  # A model that cannot be read must not cost the adjustment.
+            geoid = self.fit_options.geoid
+            return testify(assessed, Witnesses(assessed.tested, sound, geoid, self.progress))
+        except FieldkitError:  # A model or a geoid that cannot be read must not cost the heights.
             return None
-        geoid = self.fit_options.geoid
-        return testify(assessed, Witnesses(assessed.tested, sound, geoid, self.progress))
 
     @step
     def leveling_findings(self) -> tuple[Finding, ...]:
