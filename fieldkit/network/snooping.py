@@ -26,10 +26,10 @@ _NOISY_SIGNIFICANCE = 0.03
 """The level for a tau whose normalised residual fails too."""
 _SUPPORTED_SIGNIFICANCE = 0.1
 """The level for a tau where, besides, the other observations pass the global test."""
-_TOLERATED = 3.0
-"""A tolerance is three a priori sigmas."""
+_TOLERATED = 2.5
+"""A normalised residual under this is well inside the tolerance, which is 3."""
 _TOLERATED_SIGNIFICANCE = 2e-4
-"""The level for the tau of an error within tolerance: good work is not accused for being good."""
+"""The level for the tau of such an error: good work is not accused for being good."""
 _FEW = 5
 """With no more degrees of freedom than this, tau has too little power to be asked."""
 _LOOK_AHEAD = 5
@@ -112,9 +112,7 @@ class Fit:
     @property
     def limit(self) -> float:
         """The largest normalised residual that passes. Within tolerance, 3 sigmas, all do."""
-        return max(
-            critical_normalised(self.solver.precision.tests, ACCUSING_SIGNIFICANCE), _TOLERATED
-        )
+        return max(critical_normalised(self.solver.precision.tests, ACCUSING_SIGNIFICANCE), 3.0)
 
     def gains(self) -> Floats:
         """The squared normalised residuals; 0 where nothing checks an observation."""
