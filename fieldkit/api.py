@@ -122,12 +122,16 @@ def loops(*sources: File, tolerance_class: str | None = None, crs: str | None = 
 
 
 def adjust(
-    *sources: File, exclude: Iterable[str] = (), free: bool = False, crs: str | None = None
+    *sources: File,
+    exclude: Iterable[str] = (),
+    free: bool = False,
+    crs: str | None = None,
+    hold: Iterable[str] = (),
 ) -> Result:
     """Adjust a network and diagnose it, without the sections whose ids are in ``exclude``."""
     from fieldkit.workflows.network import adjust as workflow
 
-    leveling = _leveling(_load(sources, crs), _names(exclude), free)
+    leveling = _leveling(_load(sources, crs), _names(exclude), free, _names(hold))
     return Result(leveling.survey.reported(workflow.adjust(leveling)))
 
 
@@ -211,11 +215,13 @@ def export(
     return Result(survey.reported(workflow.export(analysis, Path(output), None, _delivery(crs))))
 
 
-def _leveling(survey: Survey, exclude: tuple[str, ...] = (), free: bool = False) -> "Leveling":
+def _leveling(
+    survey: Survey, exclude: tuple[str, ...] = (), free: bool = False, hold: tuple[str, ...] = ()
+) -> "Leveling":
     from fieldkit.network.analysis import Leveling
     from fieldkit.network.options import AdjustOptions
 
-    return Leveling(survey, AdjustOptions(exclude, free))
+    return Leveling(survey, AdjustOptions(exclude, free, hold=hold))
 
 
 def _load(sources: Iterable[File], crs: str | None = None) -> Survey:

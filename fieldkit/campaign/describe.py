@@ -33,6 +33,7 @@ from fieldkit.leveling.items import (
     Wires,
 )
 from fieldkit.leveling.setups import staff_places
+from fieldkit.network.items import Hold
 
 _BookEntry = Reading | SightLength | Wires | Arrival | Intermediate | Override
 _MOST_CHARACTERS = 120
@@ -83,6 +84,9 @@ def _decision(item: Item) -> tuple[Fact, Fact]:
             return Phrase("Setting {name}").format(name=item.name), str(item.value)
         case FitRole():
             return Phrase("Role of {name} in the fit").format(name=item.name), item.role
+        case Hold():
+            role = Phrase("held") if item.held else Phrase("kept as a check")
+            return Phrase("Benchmark {name}").format(name=item.name), role
         case CurrentModel():
             return Phrase("Current height model"), item.name
         case Exclusion():

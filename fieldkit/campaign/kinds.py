@@ -6,10 +6,18 @@ from fieldkit.core.items import Item
 from fieldkit.geoid import items as geoid_items
 from fieldkit.gnss import items as gnss_items
 from fieldkit.leveling import items as leveling_items
+from fieldkit.network import items as network_items
 
 ITEM_KINDS: dict[str, type[Item]] = {
     value.KIND: value
-    for module in (core_items, leveling_items, gnss_items, geoid_items, campaign_items)
+    for module in (
+        core_items,
+        leveling_items,
+        gnss_items,
+        geoid_items,
+        network_items,
+        campaign_items,
+    )
     for value in vars(module).values()
     if isinstance(value, type) and issubclass(value, Item) and value is not Item
 }

@@ -104,6 +104,12 @@ _shift = click.option(
 as_of_option = click.option(
     "--as-of", metavar="STATE", help=N_("Use only the records behind an earlier result.")
 )
+hold_option = click.option(
+    "--hold",
+    multiple=True,
+    metavar="NAME",
+    help=N_("Hold only this benchmark, and keep the others as checks. May be repeated."),
+)
 max_sigma_option = click.option(
     "--max-sigma",
     "max_sigma_m",

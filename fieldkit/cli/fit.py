@@ -10,6 +10,7 @@ from fieldkit.cli.command import (
     PATH,
     Parsed,
     as_of_option,
+    hold_option,
     loaded,
     max_sigma_option,
     position_options,
@@ -59,6 +60,7 @@ def _parse_offset(text: str) -> tuple[str, float]:
 @click.option("--off", multiple=True, metavar="NAME", help=N_("Do not use this mark."))
 @click.option("--keep-outliers", is_flag=True, help=N_("Fit outlying marks too."))
 @click.option("--exclude", multiple=True, metavar="ID", help=N_("Leave out this section."))
+@hold_option
 @geoid_option
 @click.option("--datum", metavar="NAME", help=N_("The name of the heights' datum."))
 @click.option("--frame", metavar="NAME", help=N_("The name of the positions' frame and base."))
@@ -82,10 +84,12 @@ def command(
     to_crs: str | None,
     output: Path | None,
     options: ReadOptions,
+    hold: tuple[str, ...],
     **flags: Any,
 ) -> Result:
     from fieldkit.heights.fitting import FitOptions
     from fieldkit.network.analysis import Leveling
+    from fieldkit.network.options import AdjustOptions
     from fieldkit.workflows.analysis import Analysis
     from fieldkit.workflows.geoid.fit import fit
     from fieldkit.workflows.models import load_geoid, save_model
@@ -97,7 +101,7 @@ def command(
     stated = {name: flags.pop(name) for name in ("exclude", "max_sigma_m")}
     asked = FitOptions(geoid=load_geoid(geoid), offsets_m=dict(offsets), **flags)
     with progress_bar() as progress:
-        leveling = Leveling(loaded(sources, options, **stated))
+        leveling = Leveling(loaded(sources, options, **stated), AdjustOptions(hold=hold))
         result = fit(Analysis(leveling, fit_options=asked, progress=progress))
     result = result.in_system(to_crs) if to_crs else result
     if output is None:

@@ -7,6 +7,7 @@ import click
 from fieldkit.cli.command import (
     PATH,
     as_of_option,
+    hold_option,
     max_sigma_option,
     position_options,
     reads,
@@ -38,6 +39,7 @@ model_option = click.option(
 @geoid_option
 @click.option("--datum", metavar="NAME", help=N_("Give heights above a named zero, like wharton."))
 @to_crs_option
+@hold_option
 @max_sigma_option
 @as_of_option
 @reads
@@ -49,15 +51,17 @@ def command(
     datum: str | None,
     to_crs: str | None,
     max_sigma_m: float | None,
+    hold: tuple[str, ...],
     options: ReadOptions,
 ) -> Result:
     from fieldkit.network.analysis import Leveling
+    from fieldkit.network.options import AdjustOptions
     from fieldkit.workflows.analysis import Analysis
     from fieldkit.workflows.gnss.height import heights_of, load_positions
 
     survey = remembered(load_positions(file, options, epochs=epochs))
     with progress_bar() as progress:
-        leveling = Leveling(survey.with_flags(max_sigma_m=max_sigma_m))
+        leveling = Leveling(survey.with_flags(max_sigma_m=max_sigma_m), AdjustOptions(hold=hold))
         result = heights_of(Analysis(leveling, model, geoid, progress=progress))
     result = result.above(datum) if datum else result
     return result.in_system(to_crs) if to_crs else result

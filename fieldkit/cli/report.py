@@ -42,7 +42,7 @@ _FLAGS: tuple[Decorator, ...] = (
     click.option("--to-crs", metavar="CRS", help=N_("Give eastings and northings in this system.")),
     *(geopotential_options, position_options, as_of_option, max_sigma_option, reads),
 )
-_ADJUST_FLAGS = ("exclude", "free", "together", "weights", "sigma_scale", "tolerance_class")
+_ADJUST_FLAGS = ("exclude", "hold", "free", "together", "weights", "sigma_scale", "tolerance_class")
 
 
 def adjusts(command: click.Command) -> click.Command:

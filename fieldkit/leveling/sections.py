@@ -13,6 +13,7 @@ from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, Exclusion, Section, Sight
 from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding, listed
+from fieldkit.core.section_names import SectionNames
 from fieldkit.core.survey import FLAG_REASON, Survey
 from fieldkit.leveling.book import BookLine, assemble
 from fieldkit.leveling.checks import book_findings, run_findings
@@ -155,6 +156,10 @@ def _exclusions(
         if exclusion.section in now:
             exclusions.setdefault(now[exclusion.section], []).append(exclusion)
         elif exclusion.reason == FLAG_REASON:
+            if shown := SectionNames(named).find(exclusion.section):
+                now[exclusion.section] = shown.id
+                exclusions.setdefault(shown.id, []).append(exclusion)
+                continue
             raise FieldkitError(
                 _("There is no such section to exclude"),
                 value=exclusion.section,

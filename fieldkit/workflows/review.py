@@ -18,7 +18,7 @@ from fieldkit.workflows.outcome import Outcome
 
 
 def standing_findings(analysis: Analysis) -> tuple[Finding, ...]:
-    findings = [*analysis.leveling.findings, *analysis.standard.findings]
+    findings = [*analysis.leveling_findings, *analysis.standard.findings]
     if analysis.survey.of(Position) or analysis.standard.model:
         judgement = analysis.judgement
         findings += judgement.findings if analysis.standard.model else judgement.repeat_findings

@@ -134,6 +134,21 @@ KINDS: dict[str, Kind] = {
         N_("known values disagree with what was measured between them"),
         N_("Check the known values and their names, and whether a mark has moved."),
     ),
+    "benchmark_not_held": Kind(
+        "note",
+        N_("a benchmark that is only a check disagrees with those that are held"),
+        N_("Tell the agency that publishes its height."),
+    ),
+    "signs_reversed": Kind(
+        "blocker",
+        N_("every difference has the wrong sign"),
+        N_("Correct the signs, or exchange the from and to columns, and import the file again."),
+    ),
+    "spur_doubted": Kind(
+        "warning",
+        N_("GNSS disagrees with a section that no loop checks"),
+        N_("Check the antenna height. Then occupy the mark, or level the section, again."),
+    ),
     "no_control": Kind(
         "blocker",
         N_("some marks are tied to no known value"),

@@ -16,7 +16,7 @@ from fieldkit.core.phrases import from_plain
 from fieldkit.core.results import Finding, Table, listed
 from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
-from fieldkit.tui.screens import base_dialogs, name_dialogs
+from fieldkit.tui.screens import base_dialogs, name_dialogs, network_names
 from fieldkit.tui.themes import BAD, GOOD, WARN
 from fieldkit.tui.widgets.dialogs import Choice, Dialog, Options
 from fieldkit.tui.widgets.form import Field, Form
@@ -104,6 +104,8 @@ class FindingsScreen(BaseScreen):
             options.append(
                 self._opening(_("Base periods"), partial(base_dialogs.periods_dialog, self))
             )
+        if kind == "name_shared":
+            options += network_names.splits(self, analysis, items[0])
         if kind in _OF_POSITIONS:
             label = _("Split {name}, or withdraw a position").format(name=items[-1])
             options.append(self._opening(label, partial(name_dialogs.uses_dialog, self, items[-1])))
@@ -127,6 +129,8 @@ class FindingsScreen(BaseScreen):
             "sync_conflict": (_("Settle a conflict"), "sync"),
             "suspect_section": (_("Network"), "network"),
             "control_conflict": (_("Marks and control"), "marks"),
+            "signs_reversed": (_("Import files"), "imports"),
+            "spur_doubted": (_("Network"), "network"),
         }
         if kind in screens:
             options.append(

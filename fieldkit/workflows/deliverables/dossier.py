@@ -23,7 +23,7 @@ from fieldkit.workflows.gravity.geopotential import adjust_geopotential
 from fieldkit.workflows.gravity.geopotential_result import GeopotentialResult
 from fieldkit.workflows.leveling.traverse import load_in_own_datum, traverse
 from fieldkit.workflows.leveling.traverse_result import TraverseResult
-from fieldkit.workflows.network.adjust import AdjustResult, adjust
+from fieldkit.workflows.network.adjust import AdjustResult, adjusted_in
 
 T = TypeVar("T")
 
@@ -124,7 +124,7 @@ def network_dossier(analysis: Analysis, options: DossierOptions, progress: Progr
         return Dossier(analysis, options, result.findings, result.adjusted, result)
     if not (leveling.gathered.used or leveling.options.exclude):
         return Dossier(analysis, options, leveling.gathered.findings)
-    adjusted = adjust(leveling)
+    adjusted = adjusted_in(analysis)
     return Dossier(analysis, options, adjusted.findings, adjusted)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fieldkit.core.items import Control, Position
+from fieldkit.core.items import Position
 from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding, listed
 from fieldkit.formats.crs import from_geographic, parse_crs, to_geographic, within_area
@@ -21,7 +21,8 @@ def marks_of(dossier: Dossier) -> MarkRecords:
         marks[name].place = (latitude, longitude)
     marks.add_descriptions(survey.marks())
     # After a change of datum the stated values are no longer the ones handed in.
-    marks.add_control(() if asked and asked.datum_offset_m2s2 else survey.of(Control))
+    held = dossier.analysis.leveling.held_control
+    marks.add_control(() if asked and asked.datum_offset_m2s2 else held)
     if adjusted := dossier.adjusted:
         marks.add_adjusted(adjusted.network, adjusted.adjustment)
     _add_physical(marks, dossier)

@@ -99,6 +99,8 @@ def _facts(dossier: Dossier, marks: MarkRecords, crs: str | None) -> Iterator[tu
     yield _("State of the campaign"), dossier.survey.state or ""
     yield _("Vertical datum"), settings.datum or (model.datum if model else "")
     yield _("Benchmarks"), listed(name for name, mark in marks.items() if mark.source == "control")
+    checks = dossier.analysis.leveling.checks
+    yield _("Kept as checks by choice, and not held"), listed(sorted(checks, key=natural_order))
     yield _("Reference frame"), settings.frame or (model.frame if model else "")
     yield _("Eastings and northings"), parse_crs(crs).name if crs and marks.placed else ""
     if model:
@@ -199,15 +201,15 @@ def _with_observed(block: Block, adjusted: AdjustResult) -> Block:
     """The table of residuals with the observations, for which a page has room."""
     if isinstance(block, str):
         return block
-    observed = {
-        section.id: (fixed(section.value, 4, sign=True), fixed(section.length_m, 0))
+    observed = [
+        (fixed(section.value, 4, sign=True), fixed(section.length_m, 0))
         for section in adjusted.network.sections
-    }
+    ]
     added = (_("ΔC (m²/s²)") if adjusted.geopotential else _("Δh (m)"), _("Length (m)"))
     return Table(
         block.title,
         [*block.headers[:3], *added, *block.headers[3:]],
-        [[*row[:3], *observed[row[0]], *row[3:]] for row in block.rows],
+        [[*row[:3], *own, *row[3:]] for row, own in zip(block.rows, observed, strict=True)],
         f"{block.align[:3]}rr{block.align[3:]}",
     )
 
@@ -220,6 +222,8 @@ def _rejoined(block: Block) -> Block:
     for first, *rest in block.rows:
         if any(rest):
             rows.append([first, *rest])
+        elif rows[-1][0].endswith("–"):
+            rows[-1][0] += first.strip()
         else:
             rows[-1][0] += f" {first.strip()}" if first.startswith(" ") else f": {first}"
     return Table(block.title, block.headers, rows, block.align)

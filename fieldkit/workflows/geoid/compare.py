@@ -93,7 +93,7 @@ def _positions(analysis: Analysis) -> _Side:
 
 def _leveled(analysis: Analysis) -> _Side:
     heights_m = {name: known.height_m for name, known in analysis.leveling.known.items()}
-    return _Side("leveled", heights_m, {}, analysis.leveling.findings)
+    return _Side("leveled", heights_m, {}, analysis.leveling_findings)
 
 
 def _heights(analysis: Analysis, standard: Standard, progress: Progress) -> _Side:

@@ -209,5 +209,5 @@ def fit(analysis: Analysis) -> FitResult:
         points=fit_points(fitted.model, fitted.fit, fitted.paired.pairs),
         next_mark=next_mark(fitted.model),
         unpaired=fitted.paired.unpaired,
-        findings=(*analysis.leveling.findings, *fitted.findings),
+        findings=(*analysis.leveling_findings, *fitted.findings),
     )

@@ -69,7 +69,7 @@ def adjust_geopotential(
     numbers = control_numbers(control, kind, rough, marks.sites, asked.datum_offset_m2s2)
     by_id |= {section.id: section for section in converted.sections}
     in_potential = replace(gathered, sections=tuple(by_id.values()))
-    prepared = prepare(survey, in_potential, numbers.control, "sigma")
+    prepared = prepare(survey, in_potential, numbers.control, "sigma", leveling.options.hold)
     adjusted = AdjustResult.of(Assessment(survey, prepared, leveling.options, gathered.findings))
     # The sigmas passed on were made from these, and sigma0 can be told in their terms.
     network = replace(adjusted.network, weights=rough.weights)

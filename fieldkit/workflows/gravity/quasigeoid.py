@@ -73,7 +73,7 @@ def regional_geoid(
     """Compute over ``area``, or around the stations. Stations a cap beyond it count too."""
     analysis = Analysis(Leveling(survey), progress=progress)
     paired = analysis.pairs
-    findings = [*analysis.leveling.findings, *paired.findings, *(relief.findings if relief else ())]
+    findings = [*analysis.leveling_findings, *paired.findings, *(relief.findings if relief else ())]
     stations = _stations(survey, findings)
     gap_m = recipe.gap_km * 1000
     area = area or Area.around(stations.latitude, stations.longitude).widened(

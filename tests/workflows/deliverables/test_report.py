@@ -45,7 +45,8 @@ def test_dolores_has_every_chapter_with_the_findings_first_and_each_once(report,
     heights = {row[0]: row[1] for row in page.rows if len(row) == 3}
     for name, published in PUBLISHED.items():
         assert float(heights[name]) == pytest.approx(float(published["height_m"]), abs=0.00065)
-    assert ["L11, L15, L14, L13", "2595", "-17.0", "11.3", "✗ FAILS"] in page.rows
+    loop = "M18–M21–M16–M17: L11, L15, L14, L13"
+    assert [loop, "2595", "-17.0", "11.3", "✗ FAILS"] in page.rows
 
 
 def test_the_page_loads_nothing_and_its_links_lead_somewhere(report):
