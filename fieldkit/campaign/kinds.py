@@ -7,6 +7,7 @@ from fieldkit.core.items import Item
 from fieldkit.geoid import items as geoid_items
 from fieldkit.gnss import items as gnss_items
 from fieldkit.leveling import items as leveling_items
+from fieldkit.network import items as network_items
 from fieldkit.planning import items as planning_items
 
 _MODULES = (
@@ -15,6 +16,7 @@ _MODULES = (
     leveling_items,
     gnss_items,
     geoid_items,
+    network_items,
     planning_items,
     campaign_items,
 )

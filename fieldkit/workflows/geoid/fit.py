@@ -194,5 +194,5 @@ def fit(analysis: Analysis) -> FitResult:
         next_mark=next_mark(fitted.model),
         occupy_next=occupy_next(fitted.model, analysis.leveling),
         unpaired=fitted.paired.unpaired,
-        findings=(*analysis.leveling.findings, *fitted.findings),
+        findings=(*analysis.leveling_findings, *fitted.findings),
     )

@@ -1,6 +1,6 @@
 """Every mistake. To add one, write a ``Mistake`` and list it here."""
 
-from tests.simulator.mistakes import bases, books, files, gnss, laptops, leveling, names
+from tests.simulator.mistakes import bases, books, files, gnss, laptops, leveling, names, network
 
 BLUNDERS = {
     "misread_staff": leveling.MisreadStaff,
@@ -20,6 +20,7 @@ BLUNDERS = {
     "corrected_file": files.CorrectedFile,
     "withdrawn_and_corrected": files.WithdrawnAndCorrected,
     "wrong_base_coordinates": bases.WrongBaseCoordinates,
+    "two_marks_one_name": network.TwoMarksOneName,
 }
 """Each puts a wrong value or name into the data."""
 
