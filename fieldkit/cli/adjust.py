@@ -1,12 +1,14 @@
 """``fieldkit adjust``."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from fieldkit.cli.command import (
     as_of_option,
+    datum_option,
+    frame_option,
     hold_option,
     loaded,
     reads,
@@ -21,6 +23,9 @@ from fieldkit.core.items import Position
 from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
 from fieldkit.gravity.kinds import GeopotentialOptions
+
+if TYPE_CHECKING:
+    from fieldkit.network.analysis import Leveling
 
 
 @result_command("adjust", N_("Adjust a network, find its blunders and say what to level again."))
@@ -43,19 +48,30 @@ from fieldkit.gravity.kinds import GeopotentialOptions
 )
 @class_option
 @geopotential_options
+@datum_option
+@frame_option
 @as_of_option
 @reads
 def command(
     sources: tuple[Path, ...],
     options: ReadOptions,
     geopotential: GeopotentialOptions | None,
+    datum: str | None,
+    frame: str | None,
     **choices: Any,
 ) -> Result:
     from fieldkit.network.analysis import Leveling
     from fieldkit.network.options import AdjustOptions
+    from fieldkit.workflows.datum import InDatum
+
+    survey = loaded(sources, options, datum=datum, frame=frame)
+    adjusted = _adjusted(Leveling(survey, AdjustOptions(**choices)), geopotential)
+    return InDatum(adjusted, survey.settings)
+
+
+def _adjusted(leveling: "Leveling", geopotential: GeopotentialOptions | None) -> Result:
     from fieldkit.workflows.network.adjust import adjust
 
-    leveling = Leveling(loaded(sources, options), AdjustOptions(**choices))
     if geopotential is None and not leveling.survey.of(Position):
         return adjust(leveling)  # No geoid is computed, so no progress bar need be loaded.
     with progress_bar() as progress:

@@ -10,6 +10,8 @@ from fieldkit.cli.command import (
     PATH,
     Parsed,
     as_of_option,
+    datum_option,
+    frame_option,
     hold_option,
     loaded,
     max_sigma_option,
@@ -62,8 +64,8 @@ def _parse_offset(text: str) -> tuple[str, float]:
 @click.option("--exclude", multiple=True, metavar="ID", help=N_("Leave out this section."))
 @hold_option
 @geoid_option
-@click.option("--datum", metavar="NAME", help=N_("The name of the heights' datum."))
-@click.option("--frame", metavar="NAME", help=N_("The name of the positions' frame and base."))
+@datum_option
+@frame_option
 @click.option(
     "--offset",
     "offsets",

@@ -12,6 +12,7 @@ from fieldkit.core.lazy import step
 from fieldkit.core.phrases import Phrase
 from fieldkit.core.places import Spot
 from fieldkit.core.results import Finding, listed
+from fieldkit.core.section_names import route_name
 from fieldkit.leveling.book import USUAL_SETUP_M
 from fieldkit.leveling.tolerance import tolerance_class
 from fieldkit.network.adjustment import Adjustment, adjust_network
@@ -198,5 +199,5 @@ class Plan:
             if len({crew[id_] for id_ in loop.sections}) == 1:
                 message = Phrase("One crew alone would close {marks}. Give part to another.")
                 yield Finding(
-                    "one_crew_loop", message.format(marks="–".join(loop.marks)), loop.sections
+                    "one_crew_loop", message.format(marks=route_name(loop.marks)), loop.sections
                 )

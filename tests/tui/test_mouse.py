@@ -1,3 +1,5 @@
+import re
+
 from fieldkit.core.items import Exclusion
 from tests.tui.driver import running
 
@@ -68,3 +70,14 @@ def test_a_form_comes_back_as_typed_when_its_work_fails(leveled_town, tmp_path):
         assert "no such file or folder" in surveyor.flowing
         assert "  /no/such/folder/town.html" in surveyor.text
         assert "Cancel" in surveyor.text
+
+
+def test_a_mark_on_the_map_gives_its_height_and_the_wheel_zooms(leveled_town):
+    with running(leveled_town) as surveyor:
+        surveyor.press("f4")
+        whole = surveyor.text
+        surveyor.wheel("M9", -1)
+        assert surveyor.text != whole
+        surveyor.press("-")
+        surveyor.click("M36")
+        assert re.search(r"M36: \d+\.\d{4} m ± ", surveyor.text)

@@ -97,6 +97,13 @@ class NetworkScreen(BaseScreen):
     def take_key(self, key: Key) -> bool:
         return self._in_front().take_key(key)
 
+    def take_name(self, name: str) -> None:
+        known = leveling_of(self.campaign.survey()).known.get(name)
+        sigma = f" ± {fixed(known.sigma_m * 1000, 1)} mm" if known and known.sigma_m else ""
+        self.say(
+            f"{name}: {fixed(known.height_m, 4)} m{sigma}" if known else f"{name}: {_('No height')}"
+        )
+
     def _in_front(self) -> NetworkMap | Pager | Picker:
         if self._listed and self._page in ("map", "sections"):
             return self._map if self._page == "map" else self._picker

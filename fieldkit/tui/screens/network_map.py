@@ -77,6 +77,16 @@ class NetworkMap(Painted):
         self._centre = across, up
         return True
 
+    def take_wheel(self, step: int) -> None:
+        self.take_key(Key("-" if step > 0 else "+"))
+
+    def take_click(self, x: int, y: int) -> Key | None:
+        """Towards an edge, it moves the map that way."""
+        across, down = x / self.size.width - 0.5, y / self.size.height - 0.5
+        if abs(across) > abs(down):
+            return Key("right" if across > 0 else "left")
+        return Key("down" if down > 0 else "up")
+
     def _draw(self, width: int, height: int) -> list[Content]:
         if not self._points:
             return [styled(_("There is no map: too many marks have no position."))]

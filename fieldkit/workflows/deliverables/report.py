@@ -11,6 +11,7 @@ from fieldkit.core.files import check_output, write_text
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
 from fieldkit.core.results import Block, Finding, Progress, Table, listed, silent
+from fieldkit.core.section_names import SectionNames
 from fieldkit.core.text import fixed, natural_order
 from fieldkit.formats.crs import local_utm, parse_crs
 from fieldkit.heights.marks import MarkRecords
@@ -166,12 +167,15 @@ def _map_lines(dossier: Dossier) -> list[MapLine]:
         for section in finding.items
     }
     styles |= dict.fromkeys(dossier.excluded, "excluded")
+    names = SectionNames(dossier.sections)
     cited = {item for finding in dossier.findings for item in finding.items}
     if dossier.adjusted and dossier.adjusted.loops:  # A conflict of benchmarks cites their ties.
         failed = (loop for loop in dossier.adjusted.loops.loops if not loop.ok)
         cited.update(section for loop in failed for section in loop.sections)
     return [
-        MapLine(s.start, s.end, styles.get(s.id, "section"), s.id if s.id in cited else "")
+        MapLine(
+            s.start, s.end, styles.get(s.id, "section"), str(names.of(s)) if s.id in cited else ""
+        )
         for s in dossier.sections
     ]
 

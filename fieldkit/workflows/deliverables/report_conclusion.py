@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
 from fieldkit.core.results import Block, Finding, Table, listed
+from fieldkit.core.section_names import route_name
 from fieldkit.core.text import fixed
 from fieldkit.heights.marks import MarkRecords
 from fieldkit.leveling.tolerance import ToleranceClass
@@ -15,7 +16,6 @@ from fieldkit.workflows.deliverables.dossier import Dossier
 
 _MOST_CLOSURES = 30
 """More than these are listed with the loops, and not in the conclusion."""
-_MOST_MARKS_NAMED = 12
 
 
 def conclusion(dossier: Dossier, marks: MarkRecords, findings: Sequence[Finding]) -> Conclusion:
@@ -103,12 +103,10 @@ def _datum(dossier: Dossier) -> str:
 def _classes_table(closures: Sequence[Loop], stated: ToleranceClass) -> Table:
     rows = []
     for loop in closures:
-        reached, marks = class_reached(loop, stated), list(loop.marks)
-        if len(marks) > _MOST_MARKS_NAMED:
-            marks[_MOST_MARKS_NAMED - 2 : -1] = ["…"]
+        reached = class_reached(loop, stated)
         rows.append(
             (
-                "–".join(marks),
+                route_name(loop.marks),
                 fixed(loop.length_m and loop.length_m / 1000, 2),
                 fixed(loop.misclosure_m * 1000, 1, sign=True),
                 fixed(factor_reached_mm(loop, stated), 1),

@@ -12,6 +12,7 @@ from fieldkit.core.i18n import N_, _
 from fieldkit.core.items import GravityStation, Section
 from fieldkit.core.monuments import LABELS, Inspection, Monument, Photo, monuments
 from fieldkit.core.results import Finding, Table
+from fieldkit.core.section_names import SectionNames
 from fieldkit.core.text import fixed
 from fieldkit.formats.crs import parse_crs
 from fieldkit.gravity.kinds import HEIGHT_KINDS
@@ -59,6 +60,7 @@ class Sheets:
         for section in dossier.sections:
             for name in {section.start, section.end}:
                 self._ties[name].append(section)
+        self._names = SectionNames(dossier.sections)
         self._excluded = set(dossier.excluded)
         adjusted = dossier.adjusted
         self._residuals = {s.id: s.residual for s in adjusted.sections} if adjusted else {}
@@ -121,7 +123,15 @@ class Sheets:
             unit = "m²/s²" if section.geopotential else "m"
             observed = f"{fixed(sign * section.value, 4, sign=True)} {unit}"
             length = "–" if section.length_m is None else f"{fixed(section.length_m, 0)} m"
-            rows.append((section.id, other, observed, length, self._residual(section.id, sign)))
+            rows.append(
+                (
+                    str(self._names.of(section)),
+                    other,
+                    observed,
+                    length,
+                    self._residual(section.id, sign),
+                )
+            )
         headers = (_("Section"), _("To"), _("Observed"), _("Length"), _("Residual"))
         return Table("", headers, rows, "llrrr")
 

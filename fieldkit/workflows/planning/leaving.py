@@ -11,6 +11,7 @@ from fieldkit.core.text import fixed
 from fieldkit.planning.items import PlannedOccupation, PlannedSection
 from fieldkit.planning.progress import worked
 from fieldkit.workflows.analysis import Analysis
+from fieldkit.workflows.network.adjust import adjusted_in
 from fieldkit.workflows.review import standing_findings
 
 
@@ -71,14 +72,14 @@ def leaving(analysis: Analysis) -> Leaving:
     tasks = []
     if leveling.is_in_metres:
         doubted = {item for finding in findings for item in finding.items}
-        by_id, assessment = {section.id: section for section in used}, leveling.assessment
+        by_id, adjusted = {section.id: section for section in used}, adjusted_in(analysis)
         kinds = {finding.kind for finding in findings if finding.severity != "note"}
-        for repeat in assessment.repeats if kinds else ():
+        for repeat in adjusted.repeats if kinds else ():
             section = by_id[repeat.section]
             tasks.append(Task(_("in doubt"), section.start, section.end, repeat.length_m))
         tasks += [
             Task(_("to close a check"), tie.start, tie.end, tie.length_m)
-            for tie in (() if left else assessment.ties)
+            for tie in (() if left else adjusted.ties)
             if doubted & {tie.start, *tie.sections}
         ]
     tasks += [Task(_("planned"), s.start, s.end, s.length_m) for s in left]

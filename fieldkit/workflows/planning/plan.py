@@ -10,7 +10,8 @@ from typing import Any
 from fieldkit.campaign.campaign import Campaign
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Block, Finding, Table
-from fieldkit.core.text import fixed
+from fieldkit.core.section_names import route_name
+from fieldkit.core.text import fixed, natural_order
 from fieldkit.formats.csv_out import write_csv
 from fieldkit.leveling.book import USUAL_SETUP_M
 from fieldkit.network.text import class_line
@@ -91,7 +92,7 @@ class PlanResult:
         )
         heights = [(name, _millimetres(sigma_m)) for name, sigma_m in self._sigmas().items()]
         loops = [
-            (fixed(loop.length_m, 0), _millimetres(loop.tolerance_m), "–".join(loop.marks))
+            (fixed(loop.length_m, 0), _millimetres(loop.tolerance_m), route_name(loop.marks))
             for loop in plan.loops
         ]
         headers = _("Length m"), _("Tolerance mm"), _("Marks")
@@ -103,7 +104,8 @@ class PlanResult:
 
     def _sigmas(self) -> dict[str, float | None]:
         sigmas = map(_known, self.plan.expected.sigma.tolist())
-        return dict(zip(self.plan.network.names, sigmas, strict=False))
+        named = zip(self.plan.network.names, sigmas, strict=False)
+        return dict(sorted(named, key=lambda pair: natural_order(pair[0])))
 
     def _detectable(self) -> dict[str, float | None]:
         ids = (section.id for section in self.plan.network.sections)

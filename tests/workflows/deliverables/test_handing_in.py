@@ -133,3 +133,8 @@ def test_photos_find_their_marks_are_reduced_and_reach_the_other_laptop(cli, wri
     with Image.open(tmp_path / "one.jpg") as reduced:
         assert (reduced.size, dict(reduced.getexif())) == ((675, 900), {})
     assert page(cli, tmp_path, other).count("data:image/jpeg") == 4
+
+
+def test_adjust_names_a_datum_that_is_stated(cli):
+    assert cli("adjust", *TOWN[:2], *NAMED).out.startswith("Vertical datum: Cabildo.")
+    assert cli("adjust", *TOWN[:2], *NAMED, "--json").json["frame"] == "SIRGAS-ROU98"
