@@ -11,18 +11,21 @@ from pyproj.exceptions import ProjError
 from pyproj.transformer import AreaOfInterest, TransformerGroup
 
 from fieldkit.core.arrays import Floats
+from fieldkit.core.earth import SEMIMAJOR_M
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Phrase
+from fieldkit.formats.crs_names import code_of
 
 _WGS84 = "EPSG:4326"
 _AREA_MARGIN_DEG = 3.0
 
 
 def parse_crs(name: str) -> CRS:
-    """A geographic or projected system from a code, a PROJ string or WKT."""
+    """A geographic or projected system from its name or code, a PROJ string or WKT."""
     remedy = _("Name a geographic or projected system, such as EPSG:32721.")
     try:
-        crs = CRS.from_user_input(name).to_2d()
+        crs = CRS.from_user_input(code_of(name)).to_2d()
     except (ProjError, ValueError) as error:
         raise FieldkitError(
             _("There is no such coordinate system"), value=name, remedy=remedy
@@ -96,7 +99,33 @@ def shift_name(crs: str, latitude: ArrayLike, longitude: ArrayLike) -> str:
     return " + ".join(step for step in steps if not step.startswith(("axis order", "Null ")))
 
 
-def within_area(crs: str, latitude: Floats, longitude: Floats) -> NDArray[np.bool_]:
+def missing_shift(crs: str, latitude: ArrayLike, longitude: ArrayLike) -> Phrase | None:
+    """A warning, where PROJ knows no shift from the system's datum and takes it for WGS84."""
+    system = parse_crs(crs)
+    if "ballpark" not in _datum_shift(crs, latitude, longitude).description.lower():
+        return None
+    datum, ellipsoid = system.datum, system.ellipsoid
+    unnamed = datum is None or datum.name.lower().startswith("unknown")
+    if unnamed and ellipsoid and abs(ellipsoid.semi_major_metre - SEMIMAJOR_M) < 0.5:
+        return None
+    return Phrase(
+        "no shift to WGS84 is known here for {system}, so its points may be placed hundreds of "
+        "metres off."
+    ).format(system=system.name)
+
+
+def easting_comes_first(crs: str, first: float, second: float) -> bool | None:
+    """None unless one order falls in a projected system's area, and the other far from it."""
+    if not parse_crs(crs).is_projected:
+        return None
+    places = to_geographic(crs, [first, second], [second, first], native_datum=True)
+    inside, possible = within_area(crs, *places), within_area(crs, *places, margin_deg=15)
+    return bool(inside[0]) if inside.any() and not possible.all() else None
+
+
+def within_area(
+    crs: str, latitude: Floats, longitude: Floats, margin_deg: float = _AREA_MARGIN_DEG
+) -> NDArray[np.bool_]:
     """Whether points lie in or near the area that a system is meant for."""
     finite = np.isfinite(latitude) & np.isfinite(longitude)
     area = parse_crs(crs).area_of_use
@@ -104,12 +133,12 @@ def within_area(crs: str, latitude: Floats, longitude: Floats) -> NDArray[np.boo
         return finite
     span = (area.east - area.west) % 360 or 360
     with np.errstate(invalid="ignore"):
-        eastward = (longitude - area.west + _AREA_MARGIN_DEG) % 360
+        eastward = (longitude - area.west + margin_deg) % 360
     return (
         finite
-        & (latitude >= area.south - _AREA_MARGIN_DEG)
-        & (latitude <= area.north + _AREA_MARGIN_DEG)
-        & (eastward <= span + 2 * _AREA_MARGIN_DEG)
+        & (latitude >= area.south - margin_deg)
+        & (latitude <= area.north + margin_deg)
+        & (eastward <= span + 2 * margin_deg)
     )
 
 

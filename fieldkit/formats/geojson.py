@@ -2,13 +2,15 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import MAX_NESTING, read_bytes
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Mark
+from fieldkit.core.phrases import joined
+from fieldkit.core.results import Finding, listed
 from fieldkit.core.survey import Contents
 from fieldkit.core.text import folded, parse_number
 from fieldkit.formats.options import ReadOptions
@@ -31,6 +33,7 @@ class _Drawn:
     x: list[float] = field(default_factory=list)
     y: list[float] = field(default_factory=list)
     other_shapes: int = 0
+    findings: list[Finding] = field(default_factory=list)
 
 
 def read(path: Path, options: ReadOptions) -> Contents:
@@ -38,11 +41,26 @@ def read(path: Path, options: ReadOptions) -> Contents:
     try:
         for label, geometry in _geometries(path, document, ("", ""), 0):
             _add(drawn, label, geometry)
-        degrees = _degrees(drawn, _stated_crs(document), options.crs)
+        degrees = _degrees(path, drawn, _stated_crs(document), options.crs)
     except FieldkitError as error:
         raise error.at(path) from None
     points = [Mark(*label, *place) for label, place in zip(drawn.labels, degrees, strict=True)]
-    return planned_marks(path, points, drawn.other_shapes)
+    contents = planned_marks(path, points, drawn.other_shapes)
+    notes = [*contents.notes]
+    if unused := _unused_properties(document):
+        notes.append(_("Properties not used: {names}.").format(names=listed(unused, 20)))
+    return replace(contents, findings=[*contents.findings, *drawn.findings], notes=notes)
+
+
+def _unused_properties(document: Json) -> list[str]:
+    features = document.get("features", [document])
+    names = {
+        name: None
+        for feature in (features if isinstance(features, list) else ())
+        if isinstance(feature, dict) and isinstance(properties := feature.get("properties"), dict)
+        for name in properties
+    }
+    return [name for name in names if folded(name) not in (*NAME_KEYS, *_DESCRIPTION_KEYS)]
 
 
 def _parsed(path: Path, options: ReadOptions) -> Json:
@@ -128,16 +146,20 @@ def _stated_crs(document: Json) -> str | None:
     return None
 
 
-def _degrees(drawn: _Drawn, stated: str | None, given: str | None) -> list[tuple[float, float]]:
+def _degrees(
+    path: Path, drawn: _Drawn, stated: str | None, given: str | None
+) -> list[tuple[float, float]]:
     """Latitudes and longitudes. ``--crs`` serves only numbers that cannot be degrees."""
     in_range = [abs(x) <= 180 and abs(y) <= 90 for x, y in zip(drawn.x, drawn.y, strict=True)]
     crs = stated or (None if all(in_range) else given)
     latitudes, longitudes = drawn.y, drawn.x
     if crs:
-        from fieldkit.formats.crs import to_geographic, within_area
+        from fieldkit.formats.crs import missing_shift, to_geographic, within_area
 
         north, east = to_geographic(crs, drawn.x, drawn.y)
         latitudes, longitudes = north.tolist(), east.tolist()
+        if unshifted := missing_shift(crs, north, east):
+            drawn.findings.append(Finding("no_datum_shift", joined([path.name, unshifted], ": ")))
         in_range = (
             within_area(crs, north, east) & (abs(north) <= 90) & (abs(east) <= 180)
         ).tolist()

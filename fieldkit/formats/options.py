@@ -8,11 +8,13 @@ from typing import Any, Literal
 @dataclass(frozen=True, slots=True)
 class ReadOptions:
     crs: str | None = None
-    """The system of the file's coordinates, in any form pyproj takes."""
+    """The system of the file's coordinates, by name or in any form pyproj takes."""
     native_datum: bool = False
     """Keep latitudes and longitudes on the datum of ``crs`` instead of moving them to WGS84."""
     columns: tuple[str, ...] = ()
     """Column names in order, for a table with no header or a doubtful one."""
+    meanings: tuple[str, ...] = ()
+    """What single columns of a table are, each as ``HEADER=MEANING``."""
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
     sheet: str | None = None
@@ -21,7 +23,10 @@ class ReadOptions:
     separation_m: float | None = None
     """The receiver's geoid separation, for NMEA that leaves it empty."""
     marks: tuple[str, ...] = ()
-    """Names in a digital level's file that are marks, although they look automatic."""
+    """Names in a digital level's file that are marks, although they look automatic.
+
+    ``12=BM5`` also says which mark the number is, and ``12@2=BM5`` in which line of the file.
+    """
     turning_points: tuple[str, ...] = ()
     """Names in a digital level's file that are only turning points."""
     shift_m: float | None = None

@@ -3,7 +3,7 @@ import pytest
 from pyproj import Geod, Transformer
 
 from fieldkit.core.errors import FieldkitError
-from fieldkit.formats.crs import from_geographic, to_geographic
+from fieldkit.formats.crs import from_geographic, parse_crs, to_geographic
 
 
 def test_one_datum_shift_serves_a_survey_that_crosses_two_operations_areas():
@@ -36,3 +36,37 @@ def test_a_point_agrees_with_pyproj_and_comes_back(crs, east, north):
 def test_unusable_systems(crs):
     with pytest.raises(FieldkitError, match="EPSG:32721"):
         to_geographic(crs, [0], [0])
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [
+        *(("UTM 21S", 32721), ("utm zona 21 sur", 32721), ("WGS84 UTM 21H", 32721)),
+        *(("UTM 18N", 32618), ("POSGAR 2007 faja 5", 5347), ("Posgar 94 Gauss-Krüger 5", 22185)),
+        *(("SIRGAS 2000 UTM fuso 23 sul", 31983), ("WGS84", 4326), ("epsg 5347", 5347)),
+        *(("Campo Inchauspe faja 5", 22195), ("WGS_1984_UTM_Zone_21S", 32721), ("NAD83", 4269)),
+    ],
+)
+def test_systems_by_name(name, code):
+    assert parse_crs(name).to_epsg() == code
+
+
+@pytest.mark.parametrize("name", ["foo", "UTM 21", "POSGAR faja 5", "faja 5", "UTM 61S"])
+def test_a_name_that_fits_none_or_several_is_refused(name):
+    with pytest.raises(FieldkitError, match="coordinate system"):
+        parse_crs(name)
+
+
+@pytest.mark.parametrize(
+    ("crs", "warned"),
+    [
+        ("+proj=utm +zone=21 +south +ellps=intl", True),
+        ("+proj=utm +zone=21 +south +ellps=intl +towgs84=-148,136,90", False),
+        ("+proj=utm +zone=21 +south +ellps=WGS84", False),
+        ("SIRGAS 2000 UTM 21S", False),
+    ],
+)
+def test_a_datum_with_no_shift_is_reported(write, cli, crs, warned):
+    table = write("marks.csv", "name,easting,northing\nA,386544.690,6289920.290\n")
+    findings = cli("inspect", table, "--crs", crs, "--json").json["findings"]
+    assert [finding["kind"] for finding in findings] == ["no_datum_shift"] * warned

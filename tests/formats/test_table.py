@@ -123,10 +123,11 @@ def test_xls(tmp_path):
 
 def test_workbooks_that_would_fill_the_memory_are_refused(tmp_path):
     book = openpyxl.Workbook()
-    book.active["A1"], book.active["XFD1048576"] = "name", 1
-    book.save(tmp_path / "corner.xlsx")
+    for step in range(1, 100):
+        book.active.cell(step * 100, step * 100, 1)
+    book.save(tmp_path / "diagonal.xlsx")
     repeated = ods(tmp_path / "a.ods", ods_row(*"abcdefghijklmnopqrstuvwxyz" * 3, repeat=1_000_000))
-    for path in (tmp_path / "corner.xlsx", repeated):
+    for path in (tmp_path / "diagonal.xlsx", repeated):
         with pytest.raises(FieldkitError, match="limit"):
             load([path])
 
@@ -174,7 +175,7 @@ def test_workbooks_that_would_fill_the_memory_are_refused(tmp_path):
         ("Punto;Atrás;Adelante;Cota\nB;1,523;;50,000\nC;;1,100;50,423\n", 1, "each setup"),
         ("from;to;ida;vuelta;dh;length_m\nA;B;1,523;-1,525;-1,254;900\n", 2, "not the mean"),
         ("from;to;dh;length\n;;varas;m\nA;B;1,5;900\n", 1, "not understood"),
-        ("name,lat,N/S,lon,E/W\nA,33.519,S,58.217,W\n", 1, "hemisphere"),
+        ("name,lat,lon,side,zone\nA,33.519,58.217,W,S\n", 1, "hemisphere"),
         ("name;Latitud (GMS);Longitud (GMS)\nA;-33,310854;-58,133180\n", 2, "run together"),
         ("from,to,back_m,fore_m\nA,X,1,2\nX,X,1,2\nX,B,1,2\n", 3, "to itself"),
     ],

@@ -11,18 +11,26 @@ from fieldkit.core.text import folded
 
 MOST_SERIES = 9
 
-METRES = {"m": 1.0, "km": 1e3, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "usft": 1200 / 3937}
+METRES = {
+    **{"m": 1.0, "km": 1e3, "cm": 0.01, "mm": 0.001},
+    **{"ft": 0.3048, "usft": 1200 / 3937, "mi": 1609.344, "yd": 0.9144, "inch": 0.0254},
+}
+FEET = ("ft", "usft")
 GEOPOTENTIAL = {"m2s2": 1.0, "gpu": 10.0}
 MILLIGALS = {"mgal": 1.0, "gal": 1e3, "ms2": 1e5, "ums2": 0.1, "ugal": 1e-3}
-DEGREES = {"deg": 1.0, "dms": 1.0, "gon": 0.9}
+DEGREES = {"deg": 1.0, "dms": 1.0, "dmmss": 1.0, "gon": 0.9}
 
 _UNIT_SPELLINGS = {
-    "m": "m|metros|metres|meters|mts|msnm",
+    "m": "m|metros|metres|meters|metro|metre|meter|mts|msnm|m s n m|masl",
     "km": "km|kms|kilometros|quilometros|kilometres|kilometers",
     "cm": "cm|centimetros|centimetres|centimeters",
     "mm": "mm|milimetros|millimetres|millimeters",
-    "ft": "ft|feet|pies",
-    "usft": "usft|us ft|ftus",
+    "ft": "ft|feet|foot|pies|pes|ift|intl ft|international feet",
+    "usft": "usft|us ft|ftus|ft us|sft|us feet|survey feet|us survey feet|us survey foot|"
+    "us survey ft",
+    "mi": "mi|mile|miles|millas|milhas",
+    "yd": "yd|yds|yards|yardas|jardas",
+    "inch": "inch|inches|pulgadas|polegadas",
     "m2s2": "m2s2|m2 s2|m2 s 2|m 2 s 2",
     "gpu": "gpu|ugp|kgal m|kgalm",
     "mgal": "mgal|mgals|miligal|miligales",
@@ -30,8 +38,10 @@ _UNIT_SPELLINGS = {
     "ms2": "ms2|m s2|m s 2|ms 2",
     "ums2": "ums2|um s2|um s 2|ums 2",
     "ugal": "ugal|microgal",
-    "deg": "deg|degrees|grados|graus|dd",
+    "deg": "deg|degrees|grados|graus|dd|degree|decimal degrees|decimal degree|"
+    "grados decimales|graus decimais",
     "dms": "dms|gms",
+    "dmmss": "dmmss|d mmss|dd mmss|ddd mmss|dd mmsss|dd mmssss|g mmss|gg mmss|gg mmssss",
     "gon": "gon|gons",
 }
 UNITS = {word: unit for unit, words in _UNIT_SPELLINGS.items() for word in words.split("|")}
@@ -126,6 +136,7 @@ FIELDS: dict[str, Field] = {
     "fore_length": Field("fore distance|distancia adelante|distancia vante", METRES, 0, 1000),
     "order": Field("orden|ordem", {}, 0, 9),
     "setups": Field("estaciones|estacoes|lances|puestas|n estaciones", {}, 1, 1e5),
+    "weight": Field("peso|ponderacion", {}, 0, 1e12),
     "sigma": Field(
         "sd|std|stdev|std dev|standard deviation|desviacion|desviacion estandar|desvio|"
         "desvio estandar|desvio padrao|sigma h|incertidumbre",
@@ -206,6 +217,15 @@ class Column(NamedTuple):
     unit: str | None
     """None where the header states none."""
     header: str
+    hemisphere: str = ""
+    """N, S, E or W, where the header of a coordinate states one."""
+    source: Literal["listed", "worded", "stated"] = "listed"
+    """The header is one of the aliases, or its words add up to the field, or the user said so."""
+
+    @property
+    def is_explicit(self) -> bool:
+        """Whether the user stated it, or wrote it in fieldkit's own spelling."""
+        return self.source == "stated" or self.header == f"{self.field}_{self.unit}"
 
 
 def words(text: str) -> list[str]:
@@ -214,10 +234,10 @@ def words(text: str) -> list[str]:
 
 @lru_cache(maxsize=1024)
 def column_of(header: str) -> Column | None:
-    """What one header means on its own.
+    """What one header means on its own, if it is listed here.
 
-    >>> column_of("Distancia (km)")
-    Column(field='length', unit='km', header='Distancia (km)')
+    >>> column_of("Distancia (km)")[:2]
+    ('length', 'km')
     """
     parts = words(header)
     for cut in (*range(1, len(parts)), len(parts)):

@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import _
 from fieldkit.core.items import Grade
 from fieldkit.core.phrases import Phrase
 from fieldkit.formats.table.columns import FIELDS
@@ -39,9 +40,15 @@ def evidence_of(sheet: Sheet) -> Evidence:
     sigmas_m = [None] * len(sheet) if "height" in sheet else sheet.sigmas("sigma")
     evidence = Evidence(["table"] * len(sheet), sigmas_m, {})
     precisions = [column for column in columns if _is_precision(*column)]
-    _read_precisions(sheet, precisions, evidence)
+    sigmas = _read_precisions(sheet, precisions, evidence)
     headers = [header for header, _cells in columns]
-    _read_solutions([column for column in columns if column not in precisions], headers, evidence)
+    others = [column for column in columns if column not in precisions]
+    solutions = _read_solutions(others, headers, evidence)
+    for other in sheet.others():
+        if sheet.label(other) in solutions:
+            sheet.uses[other.at] = _("Solution")
+        elif sheet.label(other) in sigmas:
+            sheet.uses[other.at] = _("Sigma")
     return evidence
 
 
@@ -55,8 +62,11 @@ def _is_precision(header: str, cells: list[str]) -> bool:
     return bool(measured and re.search(r"\d", text) and not residual)
 
 
-def _read_precisions(sheet: Sheet, columns: _Columns, evidence: Evidence) -> None:
-    """The largest vertical precision of each row or, where none is stated, the largest of any."""
+def _read_precisions(sheet: Sheet, columns: _Columns, evidence: Evidence) -> list[str]:
+    """The largest vertical precision of each row or, where none is stated, the largest of any.
+
+    Returns the headers that were used.
+    """
     stated = [(found, *column) for column in columns if (found := precision_of(column[0]))]
     if "height" in sheet:
         stated = [one for one in stated if one[0].vertical and not one[0].of_official_height]
@@ -77,6 +87,7 @@ def _read_precisions(sheet: Sheet, columns: _Columns, evidence: Evidence) -> Non
                 evidence.doubts[row] = Doubt("quality_unknown", phrase.format(column=header))
             elif value:
                 evidence.sigmas_m[row] = max(value, evidence.sigmas_m[row] or 0)
+    return [header for _precision, header, _cells in stated]
 
 
 def _sigmas_m(cells: list[str], unit: str | None) -> list[float | None]:
@@ -90,8 +101,8 @@ def _sigmas_m(cells: list[str], unit: str | None) -> list[float | None]:
     return [known.get(cell) or None for cell in cells]
 
 
-def _read_solutions(columns: _Columns, headers: list[str], evidence: Evidence) -> None:
-    """The worst that any column says of a row.
+def _read_solutions(columns: _Columns, headers: list[str], evidence: Evidence) -> list[str]:
+    """The worst that any column says of a row. Returns the headers that were used.
 
     A column with no value that we know, such as ``RTK`` throughout, yields to one that has.
     """
@@ -109,6 +120,7 @@ def _read_solutions(columns: _Columns, headers: list[str], evidence: Evidence) -
                 evidence.grades[row] = max(evidence.grades[row], reading, key=order.index)
     for row in [row for row in evidence.doubts if evidence.grades[row] != "table"]:
         del evidence.doubts[row]  # Its grade already says that it is not fixed.
+    return [header for header, _cells, _found in read]
 
 
 def _is_decisive(cells: list[str], found: Mapping[str, Reading]) -> bool:

@@ -5,19 +5,24 @@ import datetime
 import io
 import re
 import zipfile
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import too_large
 from fieldkit.core.i18n import _
+from fieldkit.formats.table.appearance import Appearance, Look, Span
+from fieldkit.formats.table.scan import Scan, Scanned
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
 
 SEPARATORS = ("\t", ";", ",", "|", "  ", " ")
 """In order of preference. Two spaces stand for any run of two or more."""
 
 MAX_WORKBOOK_BYTES = 256 * 2**20
-MAX_WORKBOOK_CELLS = 20_000_000
 WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -41,6 +46,27 @@ class Grid:
     separator: str = ""
     """Empty for a workbook."""
     sheet: str = ""
+    appearance: Appearance = field(default_factory=Appearance)
+    first_column: int = 0
+    """Where the rows begin in the sheet, for one of several tables side by side."""
+
+    def looks(self, at: int) -> Mapping[int, Look]:
+        return self.appearance.looks.get(self.first_column + at, {})
+
+    def merged(self, row: int) -> Sequence[range]:
+        """The columns of each merged cell of a row."""
+        return [
+            range(span.first - self.first_column, span.last - self.first_column + 1)
+            for span in self.appearance.merged
+            if span.line == self.lines[row]
+        ]
+
+    def with_rows(self, start: int, stop: int | None) -> "Grid":
+        return replace(self, rows=self.rows[start:stop], lines=self.lines[start:stop])
+
+    def with_columns(self, start: int, stop: int | None) -> "Grid":
+        rows = [row[start:stop] for row in self.rows]
+        return replace(self, rows=rows, first_column=self.first_column + start)
 
 
 def split_text(path: Path, lines: list[str], separator: str, *, strict: bool = True) -> Grid:
@@ -70,13 +96,22 @@ def split_text(path: Path, lines: list[str], separator: str, *, strict: bool = T
     return grid
 
 
-def workbook_grids(path: Path, data: bytes, only: str | None) -> Iterator[Grid]:
-    """The visible sheets of an XLSX, XLS or ODS file."""
+class Workbook(NamedTuple):
+    grids: list[Grid]
+    hidden: list[str]
+    """The names of the sheets that were passed over for being hidden."""
+
+
+def workbook_grids(path: Path, data: bytes, only: str | None) -> list[Grid]:
+    return read_workbook(path, data, only).grids
+
+
+def read_workbook(path: Path, data: bytes, only: str | None) -> Workbook:
+    """The visible sheets of an XLSX, XLS or ODS file, or the one that is named."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     try:
-        if data.startswith(b"PK"):
-            _check_expansion(path, data)
+        data, scans = _scanned(path, data) if data.startswith(b"PK") else (data, {})
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         if only is not None and only not in workbook.sheet_names:
             raise FieldkitError(
@@ -85,14 +120,16 @@ def workbook_grids(path: Path, data: bytes, only: str | None) -> Iterator[Grid]:
                 value=only,
                 remedy=_("Use one of: {names}.").format(names=", ".join(workbook.sheet_names)),
             )
-        visible = [
-            s.name for s in workbook.sheets_metadata if s.visible == SheetVisibleEnum.Visible
+        sheets = workbook.sheets_metadata if only is None else []
+        hidden = [sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible]
+        names = [name for name in workbook.sheet_names if name not in hidden]
+        grids = [
+            _grid(workbook.get_sheet_by_name(name), scans.get(name))
+            for name in (names if only is None else [only])
         ]
-        for name in visible if only is None else [only]:
-            cells = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            rows = [[_cell_text(cell) for cell in row] for row in cells]
-            yield Grid(rows, list(range(1, len(rows) + 1)), sheet=name)
-    except (FieldkitError, KeyboardInterrupt, GeneratorExit):
+    except FieldkitError as error:
+        raise error.at(path) from None
+    except KeyboardInterrupt:
         raise
     except BaseException as error:  # A panic in the library's Rust is not an Exception.
         raise FieldkitError(
@@ -100,55 +137,54 @@ def workbook_grids(path: Path, data: bytes, only: str | None) -> Iterator[Grid]:
             file=path,
             remedy=_("Open it in a spreadsheet and save it again as XLSX or CSV."),
         ) from error
+    return Workbook(grids, hidden)
 
 
-def _check_expansion(path: Path, data: bytes) -> None:
-    """Refuse what would fill the memory: a huge archive, or one cell in a far corner."""
+def _scanned(path: Path, data: bytes) -> tuple[bytes, dict[str, Scan]]:
+    """The archive with its wide gaps closed, and what each sheet shows besides values."""
+    from fieldkit.formats.table.ods import scan_ods
+    from fieldkit.formats.table.xlsx import scan_xlsx
+
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
             raise too_large(path, MAX_WORKBOOK_BYTES)
-        for name in archive.namelist():
-            span = _ods_span if name == "content.xml" else _xlsx_span
-            is_sheet = name == "content.xml" or "worksheets/" in name
-            if is_sheet and span(archive.read(name)) > MAX_WORKBOOK_CELLS:
-                raise FieldkitError(
-                    _("A sheet spans more than the limit of {count} cells").format(
-                        count=MAX_WORKBOOK_CELLS
-                    ),
-                    file=path,
-                    remedy=_("Delete the stray cells far from the table, or save it as CSV."),
-                )
+        found: Scanned = (scan_ods if "content.xml" in archive.namelist() else scan_xlsx)(archive)
+        if not found.rewritten:
+            return data, found.sheets
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as copy:
+            for name in dict.fromkeys(archive.namelist()):
+                copy.writestr(name, found.rewritten.get(name) or archive.read(name))
+        return packed.getvalue(), found.sheets
 
 
-def _xlsx_span(sheet: bytes) -> int:
-    """The cells of the rectangle that holds every value."""
-    places = re.findall(rb'\br="([A-Z]{1,3})(\d{1,9})"[^<>]{0,200}(?<!/)>', sheet)
-    widest = max((column for column, _row in places), key=lambda c: (len(c), c), default=b"")
-    width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest)))
-    return int(width) * max((int(row) for _column, row in places), default=0)
+def _grid(sheet: "CalamineSheet", scan: Scan | None) -> Grid:
+    rows, lines = [], []
+    for at, cells in _rows(sheet):
+        rows.append(list(map(_cell_text, cells)))
+        lines.append(scan.line(at + 1) if scan else at + 1)
+    if scan:
+        return Grid(rows, lines, sheet=sheet.name, appearance=scan.appearance)
+    merged = [
+        Span(top + 1, left, right) for (top, left), (_end, right) in sheet.merged_cell_ranges or ()
+    ]
+    return Grid(rows, lines, sheet=sheet.name, appearance=Appearance(merged))
 
 
-def _ods_span(content: bytes) -> int:
-    """The same for the largest sheet of an ODS file, where rows and cells state repeats."""
-    largest = rows = columns = width = 0
-    for tag, attributes in re.findall(
-        rb"<table:(table|table-row|table-cell)([\s/>][^<>]*)", content
-    ):
-        repeats = re.search(rb'-repeated="(\d{1,12})"', attributes)
-        count = int(repeats[1]) if repeats else 1
-        if tag == b"table":
-            rows = width = 0
-        elif tag == b"table-row":
-            rows, columns = rows + count, 0
-        else:
-            columns += count
-            if b"value-type" in attributes:
-                width = max(width, columns)
-                largest = max(largest, rows * width)
-    return largest
+def _rows(sheet: "CalamineSheet") -> Iterator[tuple[int, list[object]]]:
+    """Each row with its index. Of several empty rows together only the first is kept."""
+    if sheet.start is None:
+        return
+    margin, was_empty = [""] * sheet.start[1], False
+    for at, cells in enumerate(sheet.iter_rows()):
+        empty = cells.count("") == len(cells)
+        if not (empty and was_empty):
+            yield at, [*margin, *cells]
+        was_empty = empty
 
 
 def _cell_text(cell: object) -> str:
+    if type(cell) is str:
+        return cell
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
         return DateCell(cell)
     if isinstance(cell, int | float) and not isinstance(cell, bool):

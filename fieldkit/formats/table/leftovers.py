@@ -1,9 +1,13 @@
 """Columns that were not recognised, but whose neglect could leave a plausible wrong result."""
 
+import re
+
 from fieldkit.core.i18n import _
 from fieldkit.core.phrases import Phrase
 from fieldkit.formats.table.columns import Kind, words
+from fieldkit.formats.table.numbers import rough_numbers
 from fieldkit.formats.table.sheet import Sheet
+from fieldkit.formats.table.wording import HEIGHT, has_word
 
 _ANTENNA = {
     "ant",
@@ -18,7 +22,7 @@ _ANTENNA = {
     "hi",
     "prisma",
 }
-_HEMISPHERES = {"N", "S", "E", "W", "O"}
+_RESCALING = {"factor", "fator", "multiplier", "multiplicador"}
 _SECOND_RUN: dict[Kind, set[str]] = {
     "sections": {"vuelta", "volta", "regreso", "retorno", "return", "back", "backward", "reverse"},
     "book": {"bs", "fs", "back", "fore", "backsight", "foresight", "atras", "adelante", "vante"},
@@ -26,18 +30,15 @@ _SECOND_RUN: dict[Kind, set[str]] = {
 
 
 def check_leftovers(sheet: Sheet, kind: Kind) -> None:
+    if kind == "points":
+        _report_missing_names(sheet)
+        _report_missing_heights(sheet)
     for heading, cells in sheet.leftovers().items():
         named, filled = set(words(heading)), {cell.upper() for cell in cells if cell}
         has_numbers = any(cell.strip("0.,+- ")[:1].isdigit() for cell in filled)
-        if "latitude" in sheet and filled & {"S", "W", "O"} and filled <= _HEMISPHERES:
-            raise sheet.error(
-                None,
-                _("The hemisphere is in a column of its own"),
-                _("Put the sign or the letter in the coordinate's own cell."),
-                heading,
-            )
+        of_instrument = has_word(r"inst|instr\w*", heading) and has_word(HEIGHT, heading)
         antenna_in_doubt = "ellipsoidal_height" in sheet and sheet.options.antenna_m is None
-        if antenna_in_doubt and has_numbers and named & _ANTENNA:
+        if antenna_in_doubt and has_numbers and (named & _ANTENNA or of_instrument):
             raise sheet.error(
                 None,
                 _("The heights may or may not have this antenna height subtracted already"),
@@ -47,7 +48,36 @@ def check_leftovers(sheet: Sheet, kind: Kind) -> None:
                 ),
                 heading,
             )
+        if kind == "sections" and has_numbers and named & _RESCALING:
+            message = Phrase("the column {column} may change the differences, and was not applied.")
+            if set(rough_numbers(cells)) - {None, 1}:
+                sheet.report_table("column_unused", message.format(column=heading))
         if has_numbers and named & _SECOND_RUN.get(kind, set()):
             message = Phrase("the column {column} was not understood, so it checks nothing.")
-            line = sheet.header_line or sheet.lines[0]
-            sheet.report("column_unused", line, message.format(column=heading))
+            sheet.report_table("column_unused", message.format(column=heading))
+
+
+def _report_missing_names(sheet: Sheet) -> None:
+    for other in sheet.others() if "name" not in sheet else ():
+        distinct = len(set(other.cells) - {""}) == len(sheet)
+        if distinct and not re.search(r"\d[.,:/]\d", "\n".join(other.cells[:20])):
+            message = Phrase(
+                "the points go by their line numbers. If {column} names them, say --column "
+                '"{column}=name".'
+            )
+            sheet.report_table("renamed_mark", message.format(column=sheet.label(other)))
+            return
+
+
+def _report_missing_heights(sheet: Sheet) -> None:
+    if any(field in sheet for field in ("height", "ellipsoidal_height", "c", "g")):
+        return
+    for other in sheet.others():
+        ours = other.heading.endswith("_m")
+        if not ours and has_word(HEIGHT, other.heading) and re.search(r"\d", "".join(other.cells)):
+            message = Phrase(
+                "{column} was not understood, so the points have no heights. If it holds "
+                'ellipsoidal heights, say --column "{column}=h".'
+            )
+            sheet.report_table("missing_value", message.format(column=sheet.label(other)))
+            return

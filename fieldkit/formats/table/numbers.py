@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.text import MINUS_SIGNS, parse_number
+from fieldkit.formats.table.appearance import Look
 from fieldkit.formats.table.columns import UNITS, Field, words
 from fieldkit.formats.table.grid import Exact
 
@@ -15,6 +16,7 @@ TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 """A number such as 1.050, which reads both as a decimal and as thousands."""
 
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_ROUGH = re.compile(r"[-+]?(?:[0-9]{1,15}\.?[0-9]*|\.[0-9]+)")
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d].*)")
 _ONLY_DECIMAL = (
     r"(?m)(?:^[+-]?0?|\d{{4}}|[{other} ]\d{{3}}){mark}\d+$|^[+-]?\d+{mark}(?:\d\d?|\d{{4,}})$"
@@ -135,3 +137,45 @@ def lost_decimal(cells: list[str], values: list[float | None]) -> int | None:
         if value is not None and abs(value) > ceiling and math.isfinite(value):
             return row
     return None
+
+
+def rough_numbers(cells: Iterable[str]) -> list[float | None]:
+    """For comparing columns: any lone mark is decimal, and other text is None."""
+    texts = (cell.translate(MINUS_SIGNS).replace(",", ".") for cell in cells)
+    return [float(text) if _ROUGH.fullmatch(text) else None for text in texts]
+
+
+def decimal_places(cell: str) -> int:
+    return len(match[1]) if (match := re.search(r"[.,](\d+)\D*$", cell)) else 0
+
+
+def unpacked_angle(cell: str) -> str:
+    """Degrees, minutes and seconds from the form dd.mmss.
+
+    >>> unpacked_angle("-33.314116"), unpacked_angle("58,1 O")
+    ('-33 31 41.160', '58 10 00.0 O')
+    """
+
+    def apart(match: re.Match[str]) -> str:
+        digits = match[1].ljust(4, "0")
+        return f" {digits[:2]} {digits[2:4]}.{digits[4:]}0"
+
+    return re.sub(r"[.,](\d+)", apart, cell, count=1)
+
+
+def as_shown(cells: list[str], looks: list[Look | None]) -> list[str]:
+    """Names that a workbook holds as numbers, with the zeros that their format shows.
+
+    Among whole numbers, decimals come only from a format given to the whole sheet.
+    """
+    fractional = any(type(cell) is Exact and "." in cell for cell in cells)
+
+    def shown(cell: str, look: Look | None) -> str:
+        if look is None or type(cell) is not Exact or not re.fullmatch(r"[\d.]+", cell):
+            return cell
+        whole, _mark, decimals = cell.partition(".")
+        decimals = decimals.ljust(look.decimals * fractional, "0")
+        number = whole.zfill(look.digits) + f".{decimals}" * bool(decimals)
+        return (look.prefix + number + look.suffix).strip()
+
+    return list(map(shown, cells, looks))

@@ -7,8 +7,10 @@ from fieldkit.core.i18n import _
 from fieldkit.core.items import Control, FitRole, GravityStation, Item, Mark, Position, Role
 from fieldkit.core.phrases import Phrase
 from fieldkit.core.text import folded
+from fieldkit.formats.table.control import vet_control
 from fieldkit.formats.table.coordinates import Coordinates, coordinates
 from fieldkit.formats.table.evidence import evidence_of
+from fieldkit.formats.table.plausibility import check_two_heights, epochs_doubt
 from fieldkit.formats.table.sheet import Sheet
 from fieldkit.gnss.doubts import findings_of
 from fieldkit.gnss.geometry import checked_antenna
@@ -26,11 +28,14 @@ _ROLES: dict[str, Role] = {
 def point_items(sheet: Sheet) -> list[Item]:
     # An unnamed row goes by its line, in a form that no mark of another file has.
     names = sheet.names("name") if "name" in sheet else [f"#{line}" for line in sheet.lines]
+    free = vet_control(sheet)
     where = coordinates(sheet)
     if "g" in sheet:
         return [*_gravity(sheet, names, where)]
     heights = sheet.numbers("ellipsoidal_height")
-    items: list[Item] = [*_positions(sheet, names, where, heights), *_control(sheet, names, where)]
+    check_two_heights(sheet, where, heights)
+    items: list[Item] = [*_positions(sheet, names, where, heights)]
+    items += _control(sheet, names, where, free)
     marks = zip(names, sheet.texts("description"), *where, heights, strict=True)
     for name, description, latitude, longitude, height in marks:
         if description or (latitude is not None and height is None):
@@ -59,6 +64,8 @@ def _positions(
     antennas = sheet.numbers("subtract_antenna", required=True)
     dns, times = sheet.numbers("dn"), sheet.texts("time")
     grades, sigmas, doubts = evidence_of(sheet)
+    if unsettled := epochs_doubt(sheet, where, heights):
+        doubts = dict.fromkeys(range(len(sheet)), unsettled) | doubts
     automatic = "name" not in sheet
     for row, (name, latitude, longitude, h) in enumerate(zip(names, *where, heights, strict=True)):
         if h is None:
@@ -92,17 +99,27 @@ def _positions(
     )
 
 
-def _control(sheet: Sheet, names: list[str], where: Coordinates) -> Iterator[Control]:
+def _control(
+    sheet: Sheet, names: list[str], where: Coordinates, free: set[int]
+) -> Iterator[Control]:
+    """``free`` are the rows whose heights are not known ones."""
     for field, sigma_field in (("height", "sigma"), ("c", "sigma_c")):
         if field not in sheet:
             continue
         values, sigmas = sheet.numbers(field), sheet.sigmas(sigma_field)
         seen: dict[str, int] = {}
         for row, (name, value, sigma) in enumerate(zip(names, values, sigmas, strict=True)):
-            if value is None:
-                if where[0][row] is None and not ("height" in sheet and "c" in sheet):
-                    sheet.cells(field, required=True)
+            placed = where[0][row] is not None or ("height" in sheet and "c" in sheet)
+            if row in free or (value is None and placed):
                 continue
+            if value is None:
+                raise sheet.error(
+                    row,
+                    _("The cell under {column} is empty").format(
+                        column=sheet.columns[field].header
+                    ),
+                    _("Fill it in, or remove the row."),
+                )
             first = seen.setdefault(name, row)
             if first == row:
                 yield Control(name, value, sigma, geopotential=field == "c")

@@ -55,7 +55,7 @@ _QUALITY_HEADS = _set(
 _STATUS_HEADS = _set("status state estado estatus situacion situacao grade")
 _RECEIVER_HEADS = _set("gps gnss rtk ppk gga nmea rtklib")
 _OTHER_HEADS = _set(
-    "type tipo mode modo code codigo indicator indicador flag position pos posicion posicao "
+    "type tipo mode modo code codigo indicator indicador id flag position pos posicion posicao "
     "de del da do la of"
 )
 _NMEA_CODES: dict[str, Reading] = {"1": "single", "2": "differential", "4": "fixed", "5": "float"}

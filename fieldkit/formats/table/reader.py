@@ -1,25 +1,44 @@
 """From a file to items: find the table in it, and hand it to the builder for its kind."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from fieldkit.core.accounts import Account
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import read_bytes
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Item
 from fieldkit.core.phrases import Phrase
-from fieldkit.core.results import Finding
+from fieldkit.core.results import Finding, listed
 from fieldkit.core.survey import Contents
 from fieldkit.formats.options import ReadOptions
+from fieldkit.formats.table.account import account_of
+from fieldkit.formats.table.angles import join_angles
+from fieldkit.formats.table.appearance import column_letters
 from fieldkit.formats.table.book import book_items
 from fieldkit.formats.table.columns import Kind
-from fieldkit.formats.table.grid import SEPARATORS, WORKBOOK_MAGIC, Grid, split_text, workbook_grids
-from fieldkit.formats.table.header import SEARCHED_ROWS, Header, find_header
+from fieldkit.formats.table.extra_rows import leave_out_totals, leave_out_unseen
+from fieldkit.formats.table.flags import apply_signs, leave_out_rejected
+from fieldkit.formats.table.grid import (
+    SEPARATORS,
+    WORKBOOK_MAGIC,
+    Grid,
+    Workbook,
+    read_workbook,
+    split_text,
+)
+from fieldkit.formats.table.header import SEARCHED_ROWS, find_header
 from fieldkit.formats.table.leftovers import check_leftovers
 from fieldkit.formats.table.observations import gravimeter_items, sight_items
+from fieldkit.formats.table.parts import Part, tables_of
+from fieldkit.formats.table.plausibility import check_lost_zeros
 from fieldkit.formats.table.points import point_items
+from fieldkit.formats.table.rows import text_of
 from fieldkit.formats.table.sections import section_items
 from fieldkit.formats.table.sheet import Sheet
+from fieldkit.formats.table.together import Built, reconcile
+from fieldkit.formats.table.units import apply_units
 from fieldkit.formats.text import decode_text, split_lines
 
 _BUILDERS: dict[Kind, Callable[[Sheet], list[Item]]] = {
@@ -29,64 +48,117 @@ _BUILDERS: dict[Kind, Callable[[Sheet], list[Item]]] = {
     "gravimeter": gravimeter_items,
     "points": point_items,
 }
+_OUR_ANNEXES = re.compile(r"computed_\w+|side_shot|line_from|excluded_section")
+"""Headings of the sheets that fieldkit writes for people, and does not read back."""
 
 
 def read(path: Path, options: ReadOptions) -> Contents:
     """Read delimited text, or every sheet of a workbook that holds a table we know."""
-    tables = [(grid, find_header(grid.rows, options.columns)) for grid in _grids(path, options)]
-    if not any(header.kind for _grid, header in tables):
-        raise _not_understood(path, tables)
-    items: list[Item] = []
-    findings: list[Finding] = []
-    notes: list[str] = []
-    for grid, header in tables:
-        if header.kind:
-            sheet = Sheet(path, grid, header, options)
-            check_leftovers(sheet, header.kind)
-            items += _BUILDERS[header.kind](sheet)
-            findings += sheet.findings
-            notes += [*_notes(grid, sheet), *sheet.notes]
-        elif any(map(any, grid.rows)):
-            message = Phrase("{file}: the sheet {sheet} holds no table we know and was left out.")
-            text = message.format(file=str(path), sheet=grid.sheet)
-            if header.score[1] >= 2:
-                findings.append(Finding("sheet_skipped", text))
-            else:
-                notes.append(str(text))
-    return Contents(path, items, findings, notes)
+    workbook = _grids(path, options)
+    parts = [part for grid in workbook.grids for part in tables_of(grid, options)]
+    if not any(part.header.kind for part in parts):
+        raise _not_understood(path, parts)
+    known = [part for part in parts if part.header.kind]
+    unknown = [part for part in parts if not part.header.kind and any(map(any, part.grid.rows))]
+    built = [_built(path, part, options, _text_elsewhere(part, parts)) for part in known]
+    reconcile(built)
+    sheets = [table.sheet for table in built]
+    findings = [finding for sheet in sheets for finding in sheet.findings]
+    notes = [note for sheet in sheets for note in sheet.notes]
+    for part in unknown:
+        message = Phrase("{file}: the sheet {sheet} holds no table we know and was left out.")
+        if left := part.grid.first_column:
+            message = Phrase("{file}: the table from column {sheet} on was not understood.")
+        where = f"{part.grid.sheet} {column_letters(left) * bool(left)}".strip()
+        text = message.format(file=str(path), sheet=where)
+        if _may_hold_data(part, sheets):
+            findings.append(Finding("sheet_skipped", text))
+        else:
+            notes.append(str(text))
+    if workbook.hidden:
+        notes.append(
+            _("Hidden sheets are not read: {names}.").format(names=listed(workbook.hidden))
+        )
+    accounts = [*map(account_of, known, sheets)]
+    accounts += [account_of(part) for part in unknown if _may_hold_data(part, sheets)]
+    return Contents(path, [i for table in built for i in table.items], findings, notes, accounts)
 
 
-def _grids(path: Path, options: ReadOptions) -> list[Grid]:
+def accounts(path: Path, options: ReadOptions) -> list[Account]:
+    """What the headers suggest, for a file that could not be read."""
+    parts = (part for grid in _grids(path, options).grids for part in tables_of(grid, options))
+    return [account_of(part) for part in parts if part.header.width > 1]
+
+
+def _built(path: Path, part: Part, options: ReadOptions, elsewhere: Sequence[str]) -> Built:
+    """Take out what is no observation, apply what the other cells say, and then read."""
+    kind = part.header.kind
+    assert kind is not None
+    sheet = Sheet(path, *part, options)
+    leave_out_unseen(sheet)
+    leave_out_totals(sheet)
+    join_angles(sheet)
+    if kind in ("sections", "points"):
+        apply_signs(sheet)
+    apply_units(sheet, elsewhere)
+    if kind in ("sections", "points"):
+        leave_out_rejected(sheet)
+    check_lost_zeros(sheet)
+    check_leftovers(sheet, kind)
+    return Built(sheet, _BUILDERS[kind](sheet))
+
+
+def _grids(path: Path, options: ReadOptions) -> Workbook:
     data = read_bytes(path)
     if data.startswith(WORKBOOK_MAGIC):
-        return list(workbook_grids(path, data, options.sheet))
+        return read_workbook(path, data, options.sheet)
     lines = split_lines(path, decode_text(path, data, options.encoding))
 
-    def fit(separator: str) -> tuple[bool, int]:
+    def fit(separator: str) -> tuple[bool, int, bool]:
         head = split_text(path, lines[:SEARCHED_ROWS], separator, strict=False)
-        understood, columns = find_header(head.rows, options.columns).score
+        header = find_header(head, options)
+        understood, columns = header.score
         # Split at spaces, the words of any header may pass for columns.
-        return understood, min(columns, 2) if separator.startswith(" ") else columns
+        if separator.startswith(" "):
+            columns = min(columns, 2) if understood else 0
+        return understood, columns, header.width > 1
 
-    return [split_text(path, lines, max(SEPARATORS, key=fit))]
-
-
-def _notes(grid: Grid, sheet: Sheet) -> list[str]:
-    """What was understood, for a person to confirm."""
-    meanings = [
-        f"{column.header} → {field}" + (f" ({column.unit})" if column.unit else "")
-        for field, column in sheet.columns.items()
-        if column.header not in (field, f"{field}_{column.unit}")
-    ]
-    notes = [_("Sheet {name}.").format(name=grid.sheet)] if grid.sheet else []
-    if meanings:
-        notes.append(_("Columns: {columns}.").format(columns=", ".join(meanings)))
-    if unused := sheet.leftovers():
-        notes.append(_("Columns not used: {columns}.").format(columns=", ".join(unused)))
-    return notes
+    return Workbook([split_text(path, lines, max(SEPARATORS, key=fit))], [])
 
 
-def _not_understood(path: Path, tables: list[tuple[Grid, Header]]) -> FieldkitError:
+def _text_elsewhere(own: Part, parts: Sequence[Part]) -> list[str]:
+    """The titles of the other tables on its sheet, and the sheets that hold only notes."""
+    texts: list[str] = []
+    for grid, header in parts:
+        if grid.sheet == own.grid.sheet and grid is not own.grid:
+            texts += map(text_of, grid.rows[: header.top])
+        elif not header.kind and header.score[1] < 2 and not _has_measurements(grid):
+            texts += map(text_of, grid.rows[:SEARCHED_ROWS])
+    return texts
+
+
+def _has_measurements(grid: Grid) -> bool:
+    rows = (row for row in grid.rows[:SEARCHED_ROWS] if len(row) - row.count("") > 1)
+    return any(
+        re.fullmatch(r"[-+−]?\d+[.,]\d+( \w+)?", cell.strip()) for row in rows for cell in row
+    )
+
+
+def _may_hold_data(part: Part, read: Sequence[Sheet]) -> bool:
+    """It has some headers that we know, or numbers in the shape or with the names of a table."""
+    grid, header = part
+    if grid.first_column:
+        return True
+    if any(map(_OUR_ANNEXES.fullmatch, header.headings)):
+        return False
+    if header.score[1] >= 2 or not _has_measurements(grid):
+        return header.score[1] >= 2
+    names = {name for sheet in read for f in ("name", "from", "to") for name in sheet.raw(f)}
+    named = any(cell in names for row in grid.rows[:SEARCHED_ROWS] for cell in row if cell)
+    return named or header.row < 0 or header.width in {sheet.header.width for sheet in read}
+
+
+def _not_understood(path: Path, tables: Sequence[Part]) -> FieldkitError:
     if not any(cell.strip() for grid, _header in tables for row in grid.rows for cell in row):
         return FieldkitError(
             _("The file is empty"), file=path, remedy=_("Copy or export it again.")
@@ -113,5 +185,5 @@ def _not_understood(path: Path, tables: list[tuple[Grid, Header]]) -> FieldkitEr
         file=path,
         line=grid.lines[row],
         value=(grid.separator or ", ").join(grid.rows[row]),
-        remedy=remedy,
+        remedy=remedy + " " + _("fieldkit inspect shows what each column was taken for."),
     )

@@ -2,22 +2,24 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from functools import cached_property
-from itertools import zip_longest
+from itertools import compress, zip_longest
 from pathlib import Path
+from typing import NamedTuple
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.phrases import Fact, Phrase, joined
-from fieldkit.core.results import Finding
+from fieldkit.core.results import Finding, listed
 from fieldkit.core.text import fixed, parse_angle, printable
 from fieldkit.formats.csv_out import unguarded
 from fieldkit.formats.options import ReadOptions
 from fieldkit.formats.table.columns import FIELDS, MILLIGALS
 from fieldkit.formats.table.grid import DateCell, Grid
-from fieldkit.formats.table.header import Header, settled
+from fieldkit.formats.table.header import Header
 from fieldkit.formats.table.numbers import (
+    as_shown,
     doubtful_distance,
     doubtful_thousands,
     lost_decimal,
@@ -26,8 +28,10 @@ from fieldkit.formats.table.numbers import (
     scaled,
     shows_grouping,
     two_ways_error,
+    unpacked_angle,
 )
 from fieldkit.formats.table.rows import body_of
+from fieldkit.formats.table.settle import settled
 
 _MONTHS = "jan|ene|feb|fev|mar|apr|abr|may|mai|jun|jul|aug|ago|sep|sept|set|oct|out|nov|dec|dic|dez"
 _MANGLED_NAME = re.compile(
@@ -41,40 +45,101 @@ _PLAIN_NUMBERS = re.compile(r"[-+0-9.\n]*")
 _SURVEYED = ("dh", "forward", "backward", "height", "ellipsoidal_height", "easting", "northing")
 
 
+class Other(NamedTuple):
+    """A column that holds no measurement that we know."""
+
+    at: int
+    heading: str
+    """Empty where it has none."""
+    cells: list[str]
+
+
 class Sheet:
     def __init__(self, path: Path, grid: Grid, header: Header, options: ReadOptions) -> None:
         self._file = joined([str(path), f"[{grid.sheet}]"]) if grid.sheet else str(path)
         self.place = str(self._file)
-        self.options = options
+        self.grid, self.header, self.options = grid, header, options
         self.findings: list[Finding] = []
         self.notes: list[str] = []
+        self.read: set[str] = set()
+        """The fields whose cells were asked for."""
+        self.uses: dict[int, str] = {}
+        """In words, what became of the columns that are no field."""
         self._separator = grid.separator
         self.header_line = grid.lines[header.row] if header.row >= 0 else None
         try:
-            fields, body = settled(header), body_of(grid, header)
+            body = body_of(grid, header)
+            cells = list(zip_longest(*body.rows, fillvalue=""))
+            fields = settled(header, cells, grid, options)
         except FieldkitError as error:
             raise error.at(self.place, self.header_line) from None
         self.columns = {field: column for field, (_at, column) in fields.items()}
-        self.lines = body.lines
+        self.places = {field: at for field, (at, _column) in fields.items()}
+        self.lines, self.remarks = body.lines, body.remarks
         for line, why in body.skipped:
             self.report("row_skipped", line, why)
-        if not body.rows:
-            raise self.error(None, _("The table has no rows"), _("Check the file's contents."))
-        cells = list(zip_longest(*body.rows, fillvalue=""))
-        self._cells = {
-            field: _stripped(cells[at]) if at < len(cells) else [""] * len(self)
-            for field, (at, _column) in fields.items()
-        }
-        used = {at for at, _column in fields.values()}
-        self._leftovers = {
-            heading.strip(): column
-            for at, (heading, column) in enumerate(zip(header.headings, cells, strict=False))
-            if heading.strip() and at not in used
-        }
+        if body.unread:
+            message = Phrase("rows with numbers above the header were not understood: {lines}.")
+            kind = "sheet_skipped" if len(body.unread) > 1 else "row_skipped"
+            self.report(kind, body.unread[0], message.format(lines=listed(map(str, body.unread))))
+        cells += [("",) * len(self)] * (header.width - len(cells))
+        self._cells = {field: _stripped(cells[at]) for field, at in self.places.items()}
+        headings = [*header.headings, *[""] * len(cells)]
+        self._others = [
+            Other(at, headings[at].strip(), _stripped(column))
+            for at, column in enumerate(cells)
+            if at not in self.places.values() and at not in header.skipped
+            if headings[at].strip() or any(column)
+        ]
+        self._check_not_empty()
 
     def leftovers(self) -> dict[str, list[str]]:
-        """The columns that have a heading and no meaning here."""
-        return {heading: _stripped(cells) for heading, cells in self._leftovers.items()}
+        """The columns that have no meaning here, by their heading or their place."""
+        return {self.label(other): other.cells for other in self._others}
+
+    def others(self, *fields: str) -> list[Other]:
+        """The same columns from left to right, and among them those of these fields."""
+        named = [
+            Other(self.places[field], self.columns[field].header, self._cells[field])
+            for field in fields
+            if field in self and self.columns[field].source != "stated"
+        ]
+        return sorted([*self._others, *named])
+
+    def label(self, other: Other) -> str:
+        """What ``--column`` calls it."""
+        keys = self.header.keys
+        return keys[other.at] if other.at < len(keys) else f"#{other.at + 1}"
+
+    def take(self, other: Other, use: str) -> None:
+        """Say what a column was taken for. It is then left over no longer."""
+        self.uses[other.at] = use
+        self._others = [one for one in self._others if one.at != other.at]
+
+    def raw(self, field: str) -> list[str]:
+        """A column to look at, without counting it as read."""
+        return self._cells.get(field) or [""] * len(self)
+
+    def rewrite(self, field: str, cells: list[str]) -> None:
+        self._cells[field] = cells
+
+    def drop(self, field: str, why: str) -> None:
+        """Leave a field unread."""
+        self.uses[self.places.pop(field)] = why
+        del self.columns[field], self._cells[field]
+
+    def leave_out(self, rows: Collection[int]) -> None:
+        if not rows:
+            return
+        kept = [row not in rows for row in range(len(self))]
+        self.lines = list(compress(self.lines, kept))
+        self._cells = {field: list(compress(cells, kept)) for field, cells in self._cells.items()}
+        self._others = [o._replace(cells=list(compress(o.cells, kept))) for o in self._others]
+        self._check_not_empty()
+
+    def _check_not_empty(self) -> None:
+        if not self.lines:
+            raise self.error(None, _("The table has no rows"), _("Check the file's contents."))
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -94,9 +159,18 @@ class Sheet:
         message = text.format(file=self._file, line=line, message=message)
         self.findings.append(Finding(kind, message, items))
 
+    def report_table(self, kind: str, message: Fact, *items: str) -> None:
+        self.report(kind, self.header_line or self.lines[0], message, *items)
+
+    def report_rows(self, kind: str, rows: Iterable[int], message: Phrase) -> None:
+        """One finding, on the first of some rows. ``{lines}`` in its text lists them all."""
+        if lines := [self.lines[row] for row in sorted(rows)]:
+            self.report(kind, lines[0], message.format(lines=listed(map(str, lines))))
+
     def cells(self, field: str, *, required: bool = False) -> list[str]:
         """A column as written; empty cells where the table lacks it."""
-        cells = self._cells.get(field) or [""] * len(self)
+        cells = self.raw(field)
+        self.read.add(field)
         if required and "" in cells:
             raise self.error(
                 cells.index(""),
@@ -113,6 +187,8 @@ class Sheet:
 
     def names(self, field: str, *, required: bool = True) -> list[str]:
         cells = self.cells(field, required=required)
+        if field in self and (looks := self.grid.looks(self.places[field])):
+            cells = as_shown(cells, [looks.get(line) for line in self.lines])
         text = "\n".join(cells)
         suspect = text.count("\n") >= len(cells) or printable(text) != text
         if suspect or not self._separator or _MANGLED_NAME.search(text):
@@ -186,12 +262,16 @@ class Sheet:
         if self.columns[field].unit == "gon":
             return self.numbers(field)
         cells = self.cells(field)
+        if self.columns[field].unit == "dmmss":
+            values = self._each(field, lambda cell: parse(unpacked_angle(cell)))
+            self.check_range(field, values)
+            return values
         for row, cell in enumerate(cells if self.columns[field].unit == "dms" else ()):
             if re.fullmatch(r"\D*\d+[.,]\d+\D*", cell):
                 raise self.error(
                     row,
                     _("This may be decimal degrees, or degrees, minutes and seconds run together"),
-                    _("Write it like -33.5190 or 33 31 08.54 S."),
+                    _("Say which with the unit in its header: (deg) or (dd.mmss)."),
                     cell,
                 )
         if _PLAIN_NUMBERS.fullmatch("\n".join(cells)):
@@ -257,7 +337,7 @@ class Sheet:
         if marks:
             return marks
         # Heights are never written in whole metres with a thousands mark.
-        surveyed = "".join(c for field in _SURVEYED for c in self.cells(field) if type(c) is str)
+        surveyed = "".join(c for field in _SURVEYED for c in self.raw(field) if type(c) is str)
         return {mark for mark in ".," if mark in surveyed}
 
     def _range_remedy(self, field: str, value: float) -> str:

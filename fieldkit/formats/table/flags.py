@@ -1,0 +1,233 @@
+"""Columns of words that change what a row means: its sign, whether it counts, whether it is held.
+
+They are recognised by their values, since their headings vary far more.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+
+from fieldkit.core.i18n import _
+from fieldkit.core.phrases import Phrase
+from fieldkit.core.text import MINUS_SIGNS, folded
+from fieldkit.formats.table.columns import METRES, words
+from fieldkit.formats.table.grid import Exact
+from fieldkit.formats.table.numbers import rough_numbers
+from fieldkit.formats.table.quality import readings
+from fieldkit.formats.table.sheet import Other, Sheet
+from fieldkit.formats.table.wording import has_word
+
+_YES = r"y|yes|true|t|1|x|si|s|sim|v|verdadero|verdadeiro|ok|on|[*✓✔☑]"
+_NO = r"n|no|false|f|0|nao|falso|off|[-✗✘☐]"
+_REJECTED = (
+    r"reject(?:ed)?|void(?:ed)?|discard(?:ed)?|exclud?e?d?|omit(?:ted)?|ignored?|invalid[oa]?|"
+    r"cancell?(?:ed|ad[oa])|deleted|superseded|disabled|unused|failed|do not use|don t use|"
+    r"not used|(?:rechaz|anul|descart|elimin|rejeit|desestim|reprov|desech|ignor|borr)"
+    r"(?:ad[oa]|ar)|"
+    r"excluid[oa]|excluir|omitid[oa]|nul[oa]|(?:no|nao) (?:usar|va|vale|valid[oa]|sirve|usad[oa])"
+)
+_DOUBTED = r"bad|wrong|blunder|redo|suspect|doubtful|mal[oa]?|ruim|errad[oa]|errone[oa]|repetir|"
+_DOUBTED += r"rehacer|refazer|dudos[oa]|duvidos[oa]|fuera de tolerancia|out of tolerance"
+_ACCEPTED = r"ok|good|valid[oa]?|used?|accepted|approved|final|passed|checked|done|bien|buen[oa]|"
+_ACCEPTED += r"bo[ma]|(?:acept|aprob|aprov|us|verific|termin|cerr|nivel|med)[ai]d[oa]|aceit[oa]"
+_USE_HEADS = r"used?|usar|uso|usad[oa]|utilizar|include[d]?|inclui(?:r|d[oa])|valid[oa]?|"
+_USE_HEADS += r"active|activ[oa]|ativ[oa]|enabled?|accept(?:ed)?|aceptad[oa]|aceit[oa]|keep|vale"
+_STATUS_HEADS = r"status|state|estado|estatus|situacion|situacao|condicion|flag|result(?:ado)?"
+_HELD = r"fixed|fix|fij[oa]|fix[oa]|held|hold|known|conocid[oa]|conhecid[oa]|datum|control|"
+_HELD += r"controle|constrained|given|dado|referenc(?:e|ia)"
+_FREE = (
+    r"free|libre|livre|new|nuev[oa]|nov[oa]|unknown|incognit[oa]|desconocid[oa]|desconhecid[oa]|"
+    r"unfixed|variable|adjust|ajustar|a determinar"
+)
+_APPROXIMATE = r"app?rox\w*|provis\w+|prelim\w+|estimated|estimad[oa]|assumed|design|proyecto"
+_COMPUTED = r"adj|adjusted|ajustad[oa]|compensad[oa]|computed|calculated|calculad[oa]"
+_MOVED = r"moved|disturbed|unstable|settled|movid[oa]|removid[oa]|inestable|hundid[oa]|abalad[oa]"
+_HARMLESS_HEADS = r"checked|found|visited|recovered|photo|foto|source|encontrad[oa]|visitad[oa]"
+_UP = r"\+|up|rise|rises|sube|subida|sobe|asc\w*|pos\w*|plus|mas|mais|\+1"
+_DOWN = r"-|down|fall|falls|baja|bajada|desce|descida|desc\w*|neg\w*|minus|menos|-1"
+_SIGN_HEADS = r"signs?|signos?|sinal|sinais|sgn"
+_SIGNED = ("dh", "dc", "forward", "backward", "height", "latitude", "longitude")
+_TEXTS = ("grade", "description", "method", "run", "direction")
+_MOST_VALUES = 12
+_RUNS_AGREE_M = 0.02
+
+
+def _key(cell: str) -> str:
+    return " ".join(words(cell)) if any(map(str.isalpha, cell)) else cell.translate(MINUS_SIGNS)
+
+
+def _rows(other: Other, pattern: str, how: Callable[..., object] = re.fullmatch) -> set[int]:
+    """The rows whose cell matches."""
+    known = re.compile(pattern)
+    cells = {cell for cell in set(other.cells) if cell and how(known, _key(cell))}
+    return {row for row, cell in enumerate(other.cells) if cell in cells} if cells else set()
+
+
+def _filled(other: Other) -> set[int]:
+    return {row for row, cell in enumerate(other.cells) if cell}
+
+
+def _wordy(sheet: Sheet, *more: str) -> list[Other]:
+    """The columns that may be flags: those of words, or of few values."""
+    return [
+        other
+        for other in sheet.others(*_TEXTS, *more)
+        if other.at not in sheet.uses and any(other.cells)
+        if len(values := set(other.cells)) <= _MOST_VALUES or re.search(r"[^\W\d]", "".join(values))
+    ]
+
+
+def apply_signs(sheet: Sheet) -> None:
+    for other in _wordy(sheet):
+        up, down, filled = _rows(other, _UP), _rows(other, _DOWN), _filled(other)
+        named = has_word(_SIGN_HEADS, other.heading) or other.heading in ("+/-", "±", "+-")
+        if named and set(other.cells) <= {"1", "-1", ""}:
+            up = filled - down
+        following = [f for f in _SIGNED if sheet.places.get(f) == other.at + 1]
+        rises = [f for f in _SIGNED[:3] if f in sheet]
+        if not (fields := following or (rises[:1] if "backward" not in sheet else [])):
+            continue
+        field = fields[0]
+        known = up | down == filled
+        if named and not known:
+            row = min(filled - up - down)
+            raise sheet.error(
+                row,
+                _("The value under {column} is unknown").format(column=other.heading),
+                _("Use one of: {names}.").format(names="+, -"),
+                other.cells[row],
+            )
+        # Alone, a dash may only stand for an empty cell.
+        dashes = set(map(_key, other.cells)) <= {"-", ""}
+        if known and (named or not dashes or (following and not other.heading)):
+            _negate(sheet, field, up, down)
+            sheet.take(other, _("Sign of {column}").format(column=sheet.columns[field].header))
+        elif field in rises and _may_be_signs(sheet, other, field):
+            message = Phrase(
+                "no difference has a sign, and the column {column} may give it. If so, write "
+                "+ and - there."
+            )
+            sheet.report_table("column_unused", message.format(column=sheet.label(other)))
+
+
+def _may_be_signs(sheet: Sheet, other: Other, field: str) -> bool:
+    values = set(other.cells)
+    unsigned = not re.search("[-−+]", "".join(sheet.raw(field)))
+    beside = abs(other.at - sheet.places[field]) == 1 or len(sheet) > 3
+    worded = not any(rough_numbers(values)) and not _rows(other, f"{_ACCEPTED}|{_REJECTED}")
+    return len(values) == 2 and unsigned and beside and worded and not _rows(other, "yes|no|si")
+
+
+def _negate(sheet: Sheet, field: str, up: set[int], down: set[int]) -> None:
+    cells = list(sheet.raw(field))
+    for row, cell in enumerate(cells):
+        text = cell.translate(MINUS_SIGNS)
+        if (row in up and text.startswith("-")) or (row in down and text.startswith("+")):
+            raise sheet.error(
+                row,
+                _("This value's own sign contradicts the column of signs"),
+                _("Correct one of them."),
+                cell,
+            )
+        if row in down and cell and not text.startswith("-"):
+            cells[row] = Exact(f"-{cell}") if type(cell) is Exact else f"-{cell}"
+    sheet.rewrite(field, cells)
+
+
+def leave_out_rejected(sheet: Sheet) -> None:
+    """Rows that a column marks as not to be used. Doubtful marks are reported and kept."""
+    judged = sheet.header.kind == "sections" or "ellipsoidal_height" not in sheet
+    rejected: set[int] = set()
+    for other in _wordy(sheet):
+        yes, no, filled = _rows(other, _YES), _rows(other, _NO), _filled(other)
+        two_valued, label = yes | no == filled, sheet.label(other)
+        out = _rows(other, _REJECTED)
+        negative = re.fullmatch(_REJECTED, _key(other.heading))
+        if two_valued and (negative or has_word(_REJECTED, other.heading)):
+            out = yes
+        elif two_valued and has_word(_USE_HEADS, other.heading):
+            out = no or set(range(len(sheet))) - yes
+        elif not judged and readings(other.heading, other.cells, ()):
+            continue  # An invalid solution makes a doubtful position, not a missing one.
+        elif judged:
+            _report_doubts(sheet, other, out, two_valued=two_valued)
+        if out:
+            message = Phrase("the column {column} marks rows as not to be used. Left out: {lines}.")
+            sheet.report_rows("row_skipped", out, message.format(column=label))
+            sheet.take(other, _("Whether the row counts"))
+            rejected |= out
+    sheet.leave_out(rejected)
+
+
+def _report_doubts(sheet: Sheet, other: Other, out: set[int], *, two_valued: bool) -> None:
+    sections = sheet.header.kind == "sections"
+    if not sections and ("height" not in sheet or has_word(f"{_HELD}|{_FREE}", other.heading)):
+        return
+    suspect = f"{_REJECTED}|{_DOUBTED}" if sections else f"{_REJECTED}|{_MOVED}"
+    doubted = _rows(other, rf"\b(?:{suspect})\b", re.search) - out
+    if sections and has_word(f"{_STATUS_HEADS}|{_USE_HEADS}", other.heading):
+        accepted = _rows(other, f"{_ACCEPTED}|{_YES}")
+        varied = len({folded(cell) for cell in other.cells}) > 1
+        doubted |= _filled(other) - accepted - out if varied else set()
+    elif two_valued and len(set(other.cells)) > 1 and not has_word(_HARMLESS_HEADS, other.heading):
+        doubted |= _rows(other, _NO.replace("-", "")) if _rows(other, _YES) else set()
+    if sections and not out and not doubted:
+        doubted = _marked_repeats(sheet, other)
+    message = Phrase(
+        "the column {column} may say that some rows are not to be trusted, and they were used: "
+        "{lines}. To leave one out, write “rejected” there."
+    )
+    sheet.report_rows("doubtful_row", doubted, message.format(column=sheet.label(other)))
+
+
+def _marked_repeats(sheet: Sheet, other: Other) -> set[int]:
+    """In words that we do not know: the few rows that a column sets apart all contradict a run."""
+    counts = Counter(other.cells).most_common(3)
+    if len(counts) != 2 or counts[1][1] == counts[0][1] or "dh" not in sheet:
+        return set()
+    legs = list(zip(sheet.raw("from"), sheet.raw("to"), strict=True))
+    values = rough_numbers(re.sub(r" [^\W\d]+$", "", cell) for cell in sheet.raw("dh"))
+    few = {row for row, cell in enumerate(other.cells) if cell == counts[1][0]}
+    usual = {leg: values[row] for row, leg in enumerate(legs) if row not in few}
+    unit = METRES.get(sheet.columns["dh"].unit or "m", 1)
+    pairs = ((values[row], usual.get(legs[row])) for row in few)
+    apart = (
+        a is not None and b is not None and abs(a - b) * unit > _RUNS_AGREE_M for a, b in pairs
+    )
+    return few if all(apart) else set()
+
+
+def keep_held_heights(sheet: Sheet) -> set[int]:
+    """The rows whose height a column says is not a known one."""
+    free: set[int] = set()
+    everything = set(range(len(sheet)))
+    for other in _wordy(sheet):
+        yes, no, filled = _rows(other, _YES), _rows(other, _NO), _filled(other)
+        held, loose = _rows(other, _HELD), _rows(other, f"{_FREE}|{_APPROXIMATE}")
+        of_solution = "ellipsoidal_height" in sheet and has_word(
+            "fix|fixed|fij.|fix.", other.heading
+        )
+        if has_word(_HARMLESS_HEADS, other.heading) or of_solution:
+            continue
+        if has_word(_HELD, other.heading) and (yes | no | held | loose == filled):
+            # F may be "fixed" as well as "false".
+            only_f = {folded(cell) for cell in other.cells} <= {"f", ""}
+            out = everything - (filled if only_f else yes | held)
+        elif has_word(f"{_FREE}|{_COMPUTED}|{_APPROXIMATE}", other.heading) and yes | no == filled:
+            out = yes
+        else:
+            out = loose | (_rows(other, _COMPUTED) if held else set())
+            if not held and not _rows(other, _APPROXIMATE) and len(out) == len(sheet):
+                continue  # A list of new benchmarks.
+            if held and other.at != sheet.places.get("description"):
+                message = Phrase(
+                    "the column {column} marks only some heights as known, but these were held "
+                    "fixed too: {lines}. To free one, write “free” there."
+                ).format(column=sheet.label(other))
+                if "ellipsoidal_height" not in sheet:
+                    sheet.report_rows("doubtful_control", everything - held - out, message)
+            if not out or (other.at == sheet.places.get("description") and not held):
+                continue
+        sheet.take(other, _("Whether the height is known"))
+        free |= out
+    return free
