@@ -1,7 +1,8 @@
 """Import files into a campaign, all or nothing; replace, read again or withdraw them."""
 
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -26,6 +27,7 @@ from fieldkit.formats.detect import detect, read_as
 from fieldkit.formats.options import ReadOptions
 from fieldkit.leveling.items import Line
 from fieldkit.network.analysis import Leveling
+from fieldkit.workflows.inspection import account_notes, account_tables, format_to_import
 from fieldkit.workflows.leveling.sections import sections
 from fieldkit.workflows.outcome import Outcome
 
@@ -53,25 +55,26 @@ def import_files(
 
 
 def read_for_import(path: Path, options: ReadOptions) -> Incoming:
-    if (format_name := detect(path)) in ("campaign", "records"):
-        raise FieldkitError(
-            _("This is a campaign, not a file to import"),
-            file=path,
-            remedy=_("Sync with it.") if format_name == "campaign" else _("Import it alone."),
-        )
-    return Incoming.of(read_as(format_name, path, options), options)
+    return Incoming.of(read_as(format_to_import(path), path, options), options)
 
 
-def read_again(snapshot: Snapshot, version: Version, options: ReadOptions) -> Incoming:
-    """From the campaign's own copy, with these options in place of those first stated."""
+@contextmanager
+def kept_file(snapshot: Snapshot, version: Version) -> Iterator[Path]:
+    """The campaign's own copy of an imported file, for a moment on the disk."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, Path(version.listing.file.replace("\\", "/")).name or "file")
         path.write_bytes(kept_bytes(snapshot, version))
         try:
-            return read_for_import(path, options.over(version.listing.options))
+            yield path
         except FieldkitError as error:
             error.file = error.file and path.name
             raise
+
+
+def read_again(snapshot: Snapshot, version: Version, options: ReadOptions) -> Incoming:
+    """From the campaign's own copy, with these options in place of those first stated."""
+    with kept_file(snapshot, version) as path:
+        return read_for_import(path, options.over(version.listing.options))
 
 
 def reread(campaign: Campaign, name: str, options: ReadOptions) -> Outcome:
@@ -115,8 +118,9 @@ def preview(
     blocks: list[Block] = [f"{tally(item.KIND for item in contents.items)}."]
     blocks += [
         counts.format(new=plan.new, repeated=plan.repeated),
-        *contents.notes,
         *_changes(plan),
+        *account_tables(contents.accounts),
+        *contents.notes,
     ]
     if contents.of(Line):
         blocks += sections(Leveling(Survey([contents]))).view()
@@ -148,7 +152,7 @@ def _imported(
     for file, plan in zip(files, plans, strict=True):
         contents = file.contents
         lines += [f"{contents.path.name}: {tally(item.KIND for item in contents.items)}."]
-        lines += [*contents.notes, *_changes(plan)]
+        lines += [*account_notes(contents.accounts), *contents.notes, *_changes(plan)]
         findings += (*plan.findings, *_checked(contents, campaign.survey()))
         counts.append({"file": str(contents.path), "added": plan.new, "repeated": plan.repeated})
     lines.append(_headline(sum(plan.new for plan in plans), sum(plan.repeated for plan in plans)))

@@ -1,26 +1,28 @@
 """Import a file after seeing what was understood; withdraw an earlier import."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from textual.app import ComposeResult
 
 from fieldkit.campaign.describe import signed
-from fieldkit.campaign.imports import Incoming
 from fieldkit.campaign.library import Version
-from fieldkit.core.copies import Overlap
+from fieldkit.campaign.names import names_in_use
 from fieldkit.core.i18n import N_, _
 from fieldkit.core.results import Table
-from fieldkit.formats.options import ReadOptions, name_list
+from fieldkit.formats.options import ReadOptions
 from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
-from fieldkit.tui.widgets.dialogs import Choice, Notice
-from fieldkit.tui.widgets.form import Field, Form, complete_path, number_between, parse_path
+from fieldkit.tui.screens.import_preview import PreviewDialog, option_fields, stated_options
+from fieldkit.tui.widgets.dialogs import Choice
+from fieldkit.tui.widgets.file_chooser import FileChooser
+from fieldkit.tui.widgets.form import Field, Form, complete_name
 from fieldkit.tui.widgets.lists import Picker
-from fieldkit.workflows import imports
-from fieldkit.workflows.outcome import Outcome
+from fieldkit.workflows import imports, previews
+from fieldkit.workflows.previews import Preview, Request
 
 
 class ImportsScreen(BaseScreen):
@@ -32,14 +34,16 @@ class ImportsScreen(BaseScreen):
         "all, and counts once however often it is imported. A corrected file is recognised, and "
         "can replace the earlier one. Read again (5) corrects an antenna height or a coordinate "
         "system.\n"
-        "Where a message names a flag such as --crs, use key 2 and the field of that name."
+        "In the preview, 1 changes what a column is or its unit, 2 the coordinate system, and 3 "
+        "says which mark a running number is. Columns and system are remembered for the next file "
+        "with that header. Where a message names another flag, use 4 and the field of that name."
     )
 
     def __init__(self) -> None:
         super().__init__()
         self._picker = Picker()
         self._imports: list[Version] = []
-        self._path = ""
+        self._path: Path | None = None
 
     def body(self) -> ComposeResult:
         yield self._picker
@@ -58,14 +62,14 @@ class ImportsScreen(BaseScreen):
 
     def actions(self) -> Sequence[Action]:
         actions = [
-            Action("1", _("Import a file"), lambda: self._ask([])),
-            Action("2", _("Import with options"), lambda: self._ask(_option_fields())),
+            Action("1", _("Import a file"), self._choose_file),
+            Action("2", _("Import with options"), lambda: self._choose_file(with_options=True)),
         ]
         if self._imports:
             version = self._imports[self._picker.row]
             actions += [
                 Action("3", _("Withdraw"), lambda: self._withdraw(version)),
-                Action("4", _("Replace"), lambda: self._ask([], version)),
+                Action("4", _("Replace"), lambda: self._choose_file(version)),
                 Action("5", _("Read again"), lambda: self._ask_again(version)),
             ]
         return actions
@@ -73,40 +77,37 @@ class ImportsScreen(BaseScreen):
     def take_key(self, key: Key) -> bool:
         return self._picker.take_key(key)
 
-    def _ask(self, options: list[Field], old: Version | None = None) -> None:
-        def read(values: dict[str, Any]) -> None:
-            path = values.pop("path")
-            self._path = str(path)
-            stated = _stated(values).over(old.listing.options if old else ())
-            self._look(lambda: imports.read_for_import(path, stated), old)
+    def _choose_file(self, old: Version | None = None, *, with_options: bool = False) -> None:
+        def chosen(path: Path) -> None:
+            def read(values: dict[str, Any]) -> None:
+                options = stated_options(values).over(old.listing.options if old else ())
+                self._look(Request(path, options, (old.label,) if old else (), recalls=not old))
 
-        path = Field("path", _("File"), self._path, parse_path, complete=complete_path)
+            self._path = path
+            if with_options:
+                self.app.push_screen(Form(path.name, option_fields(ReadOptions()), read))
+            else:
+                read({})
+
         heading = _("Replace {file}").format(file=old.listing.file) if old else _("Import a file")
-        self.app.push_screen(Form(heading, [path, *options], read))
+        self.app.push_screen(FileChooser(heading, self._path or self.campaign.path, chosen))
 
     def _ask_again(self, version: Version) -> None:
         def read(values: dict[str, Any]) -> None:
-            snapshot = self.campaign.snapshot()
-            self._look(lambda: imports.read_again(snapshot, version, _stated(values)), version)
+            options = stated_options(values).over(version.listing.options)
+            self._look(Request(version, options, (version.label,)))
 
         text = _("From the campaign's own copy. A field left empty stays as it was.")
-        self.app.push_screen(Form(version.listing.file, _option_fields(), read, text))
+        self.app.push_screen(Form(version.listing.file, option_fields(ReadOptions()), read, text))
 
-    def _look(self, read: Callable[[], Incoming], old: Version | None) -> None:
-        snapshot, replacing = self.campaign.snapshot(), [old.label] if old else []
-
-        def look(_progress: object) -> tuple[Incoming, list[str], Outcome, list[Overlap]]:
-            file = read()
-            return file, replacing, *imports.preview(snapshot, file, replacing)
-
+    def _look(self, request: Request) -> None:
+        snapshot = self.campaign.snapshot()
         self.say(_("Reading…"))
-        self.work(look, lambda seen: self._confirm(*seen))
+        self.work(lambda _progress: previews.look(snapshot, request), self._show)
 
-    def _confirm(
-        self, file: Incoming, replacing: list[str], seen: Outcome, overlaps: list[Overlap]
-    ) -> None:
+    def _show(self, preview: Preview) -> None:
         def store(*more: str) -> None:
-            result = imports.add_files(self.campaign, [file], [*replacing, *more])
+            result = previews.store(self.campaign, preview, *more)
             self.report(replace(result, blocks=result.blocks[-1:]))
 
         def choose() -> None:
@@ -118,13 +119,18 @@ class ImportsScreen(BaseScreen):
                 for old in earlier
             ]
             options.append((_("Keep both, and settle it later"), partial(store)))
-            self.app.push_screen(Choice(name, options, overlaps[0].finding.message))
+            text = preview.overlaps[0].finding.message
+            self.app.push_screen(Choice(preview.seen.path.name, options, text))
 
-        name = file.contents.path.name
-        earlier = list(dict.fromkeys(o.earlier for o in overlaps if not o.earlier.typed))
+        earlier = list(dict.fromkeys(o.earlier for o in preview.overlaps if not o.earlier.typed))
         self.say("")
-        confirm = (_("Import"), choose if earlier else store)
-        self.app.push_screen(Notice(name, seen.view(), seen.findings, confirm))
+        dialog = PreviewDialog(
+            preview,
+            confirm=choose if earlier else store,
+            read_again=lambda options: self._look(preview.request.changed(options)),
+            marks=lambda text: complete_name(names_in_use(self.campaign.snapshot()))(text),
+        )
+        self.app.push_screen(dialog)
 
     def _withdraw(self, version: Version) -> None:
         def store(values: dict[str, Any]) -> None:
@@ -133,22 +139,3 @@ class ImportsScreen(BaseScreen):
         heading = _("Withdraw the import of {file}").format(file=version.listing.file)
         text = _("Its records stay in the history, and importing it again brings them back.")
         self.app.push_screen(Form(heading, [Field("reason", _("Reason"))], store, text))
-
-
-def _stated(values: dict[str, Any]) -> ReadOptions:
-    return ReadOptions(**{key: value for key, value in values.items() if value not in (None, "")})
-
-
-def _option_fields() -> list[Field]:
-    decimals = {"": _("as the file shows"), "point": "1.5", "comma": "1,5"}
-    return [
-        Field("crs", _("Coordinate system (--crs)"), optional=True),
-        Field("columns", _("Column names (--columns)"), parse=name_list, optional=True),
-        Field("decimal", _("Decimal mark (--decimal)"), choices=decimals),
-        Field("encoding", _("Encoding (--encoding)"), optional=True),
-        Field("sheet", _("Sheet (--sheet)"), optional=True),
-        Field("antenna_m", _("Antenna height (--antenna)"), "", number_between(0, 10), True),
-        Field("separation_m", _("Separation (--separation)"), "", number_between(-120, 120), True),
-        Field("marks", _("Numbers that are marks (--mark)"), parse=name_list, optional=True),
-        Field("turning_points", _("Turning points (--turning-point)"), "", name_list, True),
-    ]
