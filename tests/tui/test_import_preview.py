@@ -27,7 +27,7 @@ def test_a_refused_table_is_mended_by_keys_and_the_next_one_needs_none(job, writ
         crew.type("\n")
         assert "no leveled control" in crew.flowing
         assert "PDOP (left over) 1.4" in crew.flowing
-        crew.type("1434")  # Columns, Elev, ellipsoidal height, feet.
+        crew.type("1424")  # Columns, Elev, ellipsoidal height, feet.
         assert "need their projected coordinate system" in crew.flowing
         crew.type("2UTM 21\n")
         assert "does not settle" in crew.flowing

@@ -1,6 +1,7 @@
 """Angles that are spread over several cells, or whose hemisphere stands elsewhere."""
 
 import re
+from itertools import islice
 
 from fieldkit.core.i18n import _
 from fieldkit.core.text import MINUS_SIGNS, folded
@@ -89,7 +90,8 @@ def _joined(parts: tuple[str, ...]) -> str:
 
 
 def _letters(cells: list[str]) -> set[str]:
-    return {HEMISPHERES.get(folded(cell).strip("."), "?") for cell in set(cells) if cell}
+    values = islice(set(cells), len(HEMISPHERES))
+    return {HEMISPHERES.get(folded(cell).strip("."), "?") for cell in values if cell}
 
 
 def _hemisphere_columns(sheet: Sheet, field: str) -> list[Other]:

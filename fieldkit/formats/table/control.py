@@ -98,7 +98,7 @@ def _check_title(sheet: Sheet) -> None:
 def _check_numbers_beside(sheet: Sheet) -> None:
     """Heights beside staff readings, differences or other heights are worked out, not known."""
     heights = rough_numbers(sheet.raw("height")[:_LOOKED_AT])
-    candidates = sheet.others("back1", "fore1", "dh", "reading", "instrument_height")
+    candidates = sheet.others("back1", "fore1", "dh", "forward", "backward", "reading")
     numeric = [
         (other, values)
         for other in candidates

@@ -13,6 +13,7 @@ _TOTALS = r"(?:sub\W?)?tota(?:l|les|ls|is)|sum|suma|sumas|soma|somas|sumatoria|s
 _TOTAL = re.compile(rf"(?:(?:grand?|line) )?(?:{_TOTALS}|acumulad[oa])(?!\w| station)")
 _BARE_TOTAL = re.compile(rf"(?:{_TOTALS})[ :]*")
 _MEAN = re.compile(r"(?:mean|average|avg|promedio|medi[ao])\b")
+_STEMS = ("tot", "sum", "som", "acum", "mean", "av", "medi", "médi", "σ", "∑")
 _LABELS = ("id", "line", "name", "description", "run", "grade", "crew", "date", "method")
 _MEASURED = ("dh", "dc", "forward", "backward", "height", "ellipsoidal_height", "c", "g")
 _LONGEST_SUM = 200
@@ -35,7 +36,7 @@ def leave_out_totals(sheet: Sheet) -> None:
 
 def _matching(cells: list[str], pattern: re.Pattern[str]) -> set[int]:
     """The rows that begin with such a word, unless every row does."""
-    if not re.search("(?i)tot|s[uo]m|acum|mean|av|m[eé]di|[σΣ∑]", "\n".join(cells)):
+    if not any(map("\n".join(cells).lower().__contains__, _STEMS)):
         return set()
     found = {cell for cell in set(cells) if pattern.match(folded(cell))}
     rows = {row for row, cell in enumerate(cells) if cell in found}

@@ -6,6 +6,7 @@ They are recognised by their values, since their headings vary far more.
 import re
 from collections import Counter
 from collections.abc import Callable
+from functools import lru_cache
 
 from fieldkit.core.i18n import _
 from fieldkit.core.phrases import Phrase
@@ -43,15 +44,18 @@ _APPROXIMATE = r"app?rox\w*|provis\w+|prelim\w+|estimated|estimad[oa]|assumed|de
 _COMPUTED = r"adj|adjusted|ajustad[oa]|compensad[oa]|computed|calculated|calculad[oa]"
 _MOVED = r"moved|disturbed|unstable|settled|movid[oa]|removid[oa]|inestable|hundid[oa]|abalad[oa]"
 _HARMLESS_HEADS = r"checked|found|visited|recovered|photo|foto|source|encontrad[oa]|visitad[oa]"
+_HARMLESS_HEADS += r"|weather|clima|tiempo|tempo"
 _UP = r"\+|up|rise|rises|sube|subida|sobe|asc\w*|pos\w*|plus|mas|mais|\+1"
 _DOWN = r"-|down|fall|falls|baja|bajada|desce|descida|desc\w*|neg\w*|minus|menos|-1"
 _SIGN_HEADS = r"signs?|signos?|sinal|sinais|sgn"
 _SIGNED = ("dh", "dc", "forward", "backward", "height", "latitude", "longitude")
 _TEXTS = ("grade", "description", "method", "run", "direction")
 _MOST_VALUES = 12
+_NO_DIGITS = re.compile(r"(?m)^[^\d\n]+$|[^\W\d]{3} [^\W\d]")
 _RUNS_AGREE_M = 0.02
 
 
+@lru_cache(maxsize=4096)
 def _key(cell: str) -> str:
     return " ".join(words(cell)) if any(map(str.isalpha, cell)) else cell.translate(MINUS_SIGNS)
 
@@ -67,18 +71,20 @@ def _filled(other: Other) -> set[int]:
     return {row for row, cell in enumerate(other.cells) if cell}
 
 
-def _wordy(sheet: Sheet, *more: str) -> list[Other]:
-    """The columns that may be flags: those of words, or of few values."""
+def _wordy(sheet: Sheet) -> list[Other]:
+    """The columns that may be flags: those of few values, or of words that are not all names."""
     return [
         other
-        for other in sheet.others(*_TEXTS, *more)
+        for other in sheet.others(*_TEXTS)
         if other.at not in sheet.uses and any(other.cells)
-        if len(values := set(other.cells)) <= _MOST_VALUES or re.search(r"[^\W\d]", "".join(values))
+        if len(values := set(other.cells)) <= _MOST_VALUES or _NO_DIGITS.search("\n".join(values))
     ]
 
 
 def apply_signs(sheet: Sheet) -> None:
     for other in _wordy(sheet):
+        if len(set(other.cells)) > _MOST_VALUES:
+            continue
         up, down, filled = _rows(other, _UP), _rows(other, _DOWN), _filled(other)
         named = has_word(_SIGN_HEADS, other.heading) or other.heading in ("+/-", "±", "+-")
         if named and set(other.cells) <= {"1", "-1", ""}:
@@ -142,36 +148,41 @@ def leave_out_rejected(sheet: Sheet) -> None:
         yes, no, filled = _rows(other, _YES), _rows(other, _NO), _filled(other)
         two_valued, label = yes | no == filled, sheet.label(other)
         out = _rows(other, _REJECTED)
-        negative = re.fullmatch(_REJECTED, _key(other.heading))
-        if two_valued and (negative or has_word(_REJECTED, other.heading)):
+        negative = re.fullmatch(_REJECTED, _key(other.heading)) or has_word(
+            _REJECTED, other.heading
+        )
+        asks = two_valued and (negative or has_word(_USE_HEADS, other.heading))
+        if asks and negative:
             out = yes
-        elif two_valued and has_word(_USE_HEADS, other.heading):
+        elif asks:
             out = no or set(range(len(sheet))) - yes
         elif not judged and readings(other.heading, other.cells, ()):
             continue  # An invalid solution makes a doubtful position, not a missing one.
-        elif judged:
-            _report_doubts(sheet, other, out, two_valued=two_valued)
-        if out:
+        if out or asks:
             message = Phrase("the column {column} marks rows as not to be used. Left out: {lines}.")
             sheet.report_rows("row_skipped", out, message.format(column=label))
             sheet.take(other, _("Whether the row counts"))
             rejected |= out
     sheet.leave_out(rejected)
+    for other in _wordy(sheet) if judged else ():
+        if not has_word(_HARMLESS_HEADS, other.heading):
+            _report_doubts(sheet, other)
 
 
-def _report_doubts(sheet: Sheet, other: Other, out: set[int], *, two_valued: bool) -> None:
+def _report_doubts(sheet: Sheet, other: Other) -> None:
     sections = sheet.header.kind == "sections"
     if not sections and ("height" not in sheet or has_word(f"{_HELD}|{_FREE}", other.heading)):
         return
     suspect = f"{_REJECTED}|{_DOUBTED}" if sections else f"{_REJECTED}|{_MOVED}"
-    doubted = _rows(other, rf"\b(?:{suspect})\b", re.search) - out
+    doubted = _rows(other, rf"\b(?:{suspect})\b", re.search)
+    two_valued = _rows(other, f"{_YES}|{_NO}") == _filled(other)
     if sections and has_word(f"{_STATUS_HEADS}|{_USE_HEADS}", other.heading):
         accepted = _rows(other, f"{_ACCEPTED}|{_YES}")
         varied = len({folded(cell) for cell in other.cells}) > 1
-        doubted |= _filled(other) - accepted - out if varied else set()
-    elif two_valued and len(set(other.cells)) > 1 and not has_word(_HARMLESS_HEADS, other.heading):
+        doubted |= _filled(other) - accepted if varied else set()
+    elif two_valued and len(set(other.cells)) > 1:
         doubted |= _rows(other, _NO.replace("-", "")) if _rows(other, _YES) else set()
-    if sections and not out and not doubted:
+    if sections and not doubted:
         doubted = _marked_repeats(sheet, other)
     message = Phrase(
         "the column {column} may say that some rows are not to be trusted, and they were used: "

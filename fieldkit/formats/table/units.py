@@ -1,6 +1,7 @@
 """Give each column the unit that a title, a column of units or its cells' format states."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 from fieldkit.core.i18n import _
 from fieldkit.formats.table.columns import FIELDS, METRES, UNITS, words
@@ -82,7 +83,7 @@ def _from_format(sheet: Sheet, field: str) -> None:
 
 def _from_column(sheet: Sheet, other: Other) -> None:
     """It speaks of the columns that its heading names, of the one to its left, or of all."""
-    spelled = {cell: _unit(cell) for cell in set(other.cells) if cell}
+    spelled = {cell: _unit(cell) for cell in islice(set(other.cells), len(UNITS)) if cell}
     named = has_word(_UNIT_HEADS, other.heading)
     subjects = subjects_of(header_words(other.heading))
     if not spelled or "other" in subjects:

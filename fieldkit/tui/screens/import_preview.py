@@ -89,7 +89,8 @@ class PreviewDialog(Notice):
         """What it is now comes first, so that changing only the unit takes one key."""
         fields = {other.field for other in account.columns}
         likely = _OF_SECTIONS if fields & set(_OF_SECTIONS) else ()
-        offered = dict.fromkeys(filter(None, (column.field, *likely, *LABELS)))
+        settled = column.field if column.use == label_of(column.field) else ""
+        offered = dict.fromkeys(filter(None, (settled, *likely, *LABELS)))
         options: Options = [
             (label_of(field), partial(self._choose_unit, column, field)) for field in offered
         ]

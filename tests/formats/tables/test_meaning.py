@@ -48,6 +48,7 @@ def test_sound_sections_are_right_and_raise_nothing(read, text):
     "text",
     [
         "from,to,dh,length,x\nA,B,1.234,1050,\nA,B,1.3,1050,ANULADO\nB,C,-0.5,600,\n",
+        "from,to,dh,length,a,b\nA,B,1.234,1050,ok,sol\nA,B,1.3,1050,void,viento\nB,C,-0.5,600,ok,sol\n",
         "from,to,dh,length,usar\nA,B,1.234,1050,sí\nA,B,1.3,1050,no\nB,C,-0.5,600,sí\n",
         "from,to,dh,length,excluir\nA,B,1.234,1050,\nA,B,1.3,1050,x\nB,C,-0.5,600,\n",
         "id,from,to,dh,length\n1,A,B,1.234,1050\n2,B,C,-0.5,600\nLínea I,A,C,0.734,1650\n",
