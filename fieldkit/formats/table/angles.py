@@ -139,4 +139,5 @@ def _apply_hemispheres(sheet: Sheet, field: str, last: int) -> None:
 
 def _with_letter(cell: str, letter: str) -> str:
     """A cell that has its own letter keeps it."""
-    return f"{cell} {letter}" if cell and letter and not re.search("[A-Za-z]", cell) else cell
+    has_own = re.search("^[A-Za-z]|[A-Za-z]$", cell)
+    return f"{cell} {letter}" if cell and letter and not has_own else cell

@@ -1,7 +1,7 @@
 """Dates as people write them, in one form, so that a copy of a table has the same ones."""
 
 import re
-from datetime import date
+from datetime import date, timedelta
 
 from fieldkit.core.text import folded
 
@@ -36,5 +36,11 @@ def iso_dates(cells: list[str], *, day_first: bool) -> list[str]:
             return ""
         return f"{when} {clock}" if clock.strip("0:") else str(when)
 
-    known = {cell: iso(match) if match else "" for cell, match in matches.items()}
+    known = {cell: iso(match) if match else _from_serial(cell) for cell, match in matches.items()}
     return [known[cell] for cell in cells]
+
+
+def _from_serial(cell: str) -> str:
+    """A spreadsheet's count of days, where the cell has lost its format."""
+    is_serial = re.fullmatch("[3-5][0-9]{4}", cell)
+    return str(date(1899, 12, 30) + timedelta(int(cell))) if is_serial else ""

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from itertools import islice
 
+from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.formats.table.columns import FIELDS, METRES, UNITS, words
+from fieldkit.formats.table.columns import FEET, FIELDS, METRES, UNITS, words
 from fieldkit.formats.table.numbers import decimal_places, rough_numbers
 from fieldkit.formats.table.sheet import Other, Sheet
 from fieldkit.formats.table.unit_text import Said, subjects_of, units_said
-from fieldkit.formats.table.wording import has_word, header_words
+from fieldkit.formats.table.wording import has_word, header_words, without_unit
 
 _UNIT_HEADS = r"units?|unidad(?:es?)?|unid|und|ud|uom|um"
 _GRID = ("easting", "northing")
@@ -30,6 +31,19 @@ def apply_units(sheet: Sheet, elsewhere: Sequence[str]) -> None:
     for field in _linear(sheet):
         if sheet.columns[field].unit is None and not _from_text(sheet, field, own, near=True):
             _from_text(sheet, field, far, near=False)
+    _check_feet_beside(sheet)
+
+
+def _check_feet_beside(sheet: Sheet) -> None:
+    """Where one column is in feet, heights with no unit cannot be taken for metres."""
+    telling = [c.header for c in sheet.columns.values() if c.unit in FEET]
+    for other in sheet.others():
+        units = (without_unit(header_words(other.heading))[1], _unit(other.cells[0]))
+        telling += [sheet.label(other)] * any(unit in FEET for unit in units)
+    first = next((f for f in ("ellipsoidal_height", "dh", "forward", "height") if f in sheet), None)
+    bare = first and not sheet.columns[first].unit and not sheet.raw(first)[0][-1:].isalpha()
+    if first and bare and telling:
+        raise _in_doubt(sheet, first, telling[0])
 
 
 def _linear(sheet: Sheet) -> list[str]:
@@ -152,19 +166,23 @@ def _from_text(sheet: Sheet, field: str, statements: Sequence[Said], *, near: bo
     whole = said.unit in _SMALL and max(map(decimal_places, cells)) == 0
     sure = direct or (near and said.unit not in _SMALL) or (whole and (near or best == 3))
     if len({rival.unit for rival in rivals}) > 1 or not sure or (fine and _all_small(cells)):
-        raise sheet.error(
-            None,
-            _("This text leaves the unit of {column} in doubt").format(
-                column=sheet.columns[field].header
-            ),
-            _('Put the unit in its header, or state it as in --column "{key}={field}_m".').format(
-                key=sheet.header.keys[sheet.places[field]], field=field
-            ),
-            said.text,
-        )
+        raise _in_doubt(sheet, field, said.text)
     sheet.columns[field] = sheet.columns[field]._replace(unit=said.unit)
     return True
 
 
 def _all_small(cells: list[str]) -> bool:
     return all(abs(value or 0) < 100 for value in rough_numbers(cells))
+
+
+def _in_doubt(sheet: Sheet, field: str, text: str) -> FieldkitError:
+    return sheet.error(
+        None,
+        _("This text leaves the unit of {column} in doubt").format(
+            column=sheet.columns[field].header
+        ),
+        _('Put the unit in its header, or state it as in --column "{key}={field}_m".').format(
+            key=sheet.header.keys[sheet.places[field]], field=field
+        ),
+        text,
+    )

@@ -92,8 +92,8 @@ def understood(header: str) -> Column | None:
     hemisphere = ""
     if {_class_of(part) for part in parts} & {"latitude", "longitude"}:
         sides = [part for part in parts if part in HEMISPHERES]
-        if len(sides) == 1:
-            parts.remove(sides[0])
+        if len({HEMISPHERES[side] for side in sides}) == 1:
+            parts = [part for part in parts if part not in sides]
             hemisphere = HEMISPHERES[sides[0]]
     field = _field(parts)
     units = FIELDS[field].units or () if field else ()

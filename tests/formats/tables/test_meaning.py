@@ -48,7 +48,7 @@ def test_sound_sections_are_right_and_raise_nothing(read, text):
     "text",
     [
         "from,to,dh,length,x\nA,B,1.234,1050,\nA,B,1.3,1050,ANULADO\nB,C,-0.5,600,\n",
-        "from,to,dh,length,a,b\nA,B,1.234,1050,ok,sol\nA,B,1.3,1050,void,viento\nB,C,-0.5,600,ok,sol\n",
+        "from,to,dh,length,q,r\nA,B,1.234,1050,ok,sol\nA,B,1.3,1050,void,viento\nB,C,-0.5,600,ok,sol\n",
         "from,to,dh,length,usar\nA,B,1.234,1050,sí\nA,B,1.3,1050,no\nB,C,-0.5,600,sí\n",
         "from,to,dh,length,excluir\nA,B,1.234,1050,\nA,B,1.3,1050,x\nB,C,-0.5,600,\n",
         "id,from,to,dh,length\n1,A,B,1.234,1050\n2,B,C,-0.5,600\nLínea I,A,C,0.734,1650\n",
@@ -99,6 +99,8 @@ def test_the_doubtful_is_read_with_a_finding(read, text, kind):
         ("Desniveles en mm\n" + RUNS, "unit of dh in doubt"),
         (RUNS + "\nAlturas en pies\nPunto,Cota\nA,39.41\n", "unit of dh in doubt"),
         ("name,height,units\nA,12.5,varas\n", "unit under units is unknown"),
+        (f"{PLACED},ellh,Pole units\nA,-33.5,-58.2,65.0,ft\n", "unit of ellh in doubt"),
+        ("from,to,dh,length (ft)\nA,B,1.25,400\n", "unit of dh in doubt"),
         ("name,height_m,units\nA,12.5,ft\n", "different units"),
         ("from,to,signo,dh,length\nA,B,+,-1.2,100\n", "contradicts"),
         ("from,to,signo,dh,length\nA,B,?,1.2,100\n", "under signo is unknown"),
@@ -170,7 +172,7 @@ def test_miles_and_feet(read):
     assert (section.value, section.length_m) == (3.048, 402.336)
 
 
-@pytest.mark.parametrize(("second", "dof"), [("2026-03-04", 0), ("5-mar-26", 2)])
+@pytest.mark.parametrize(("second", "dof"), [("2026-03-04", 0), ("46085", 0), ("5-mar-26", 2)])
 def test_a_date_tells_two_runs_from_a_copy(cli, write, second, dof):
     table = "desde,hasta,desnivel,distancia,fecha\nA,B,1.234,1050,{0}\nB,C,-0.500,600,{0}\n"
     files = [write("a.csv", table.format("04/03/2026")), write("b.csv", table.format(second))]
@@ -182,6 +184,7 @@ def test_a_date_tells_two_runs_from_a_copy(cli, write, second, dof):
     [
         "Punto;Latitud (S);Longitud (O);ellh\nM;33 31 41,16;58 12 49,32;30\n",
         "Latitud sur, longitud oeste\nPunto;Latitud;Longitud;ellh\nM;33,5281;58,2137;30\n",
+        "name,lat (S),lon (W),ellh\nM,3.35281E+01,58.2137,30\n",
         "name,lat,N/S,lon,E/W,ellh\nM,33.5281,S,58.2137,W,30\n",
         "name,lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec,ellh\nM,-33,31,41.16,-58,12,49.32,30\n",
         "name,ellh,lat,,,,lon,,\nM,30,33,31,41.16,S,-58,12,49.32\n",
