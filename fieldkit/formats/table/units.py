@@ -124,6 +124,7 @@ def _from_column(sheet: Sheet, other: Other) -> None:
         fields = [field for field in fields if field not in _GRID]  # Their system has a unit.
     if not subjects and (not alone or found & {"km", "mi"} or not fields):
         fields = left or fields
+    fields = [field for field in fields if not sheet.raw(field)[0][-1:].isalpha()]
     unstated = [field for field in fields if sheet.columns[field].unit is None]
     for field in unstated or [field for field in fields if field in left or len(fields) == 1]:
         _set(sheet, field, units, sheet.label(other))
