@@ -6,7 +6,7 @@ import re
 from fieldkit.core.i18n import _
 from fieldkit.core.phrases import Phrase
 from fieldkit.core.text import folded
-from fieldkit.formats.table.numbers import rough_numbers
+from fieldkit.formats.table.numbers import decimal_places, rough_numbers
 from fieldkit.formats.table.sheet import Sheet
 
 _TOTALS = r"(?:sub\W?)?tota(?:l|les|ls|is)|sum|suma|sumas|soma|somas|sumatoria|somatorio|σ|∑"
@@ -71,10 +71,11 @@ def _sums(sheet: Sheet, known: set[int]) -> set[int]:
         if starts[row] and starts[row] not in starts[first:row]:
             continue
         before = [at for at in range(first, row) if at not in known and at not in found]
-        if not _is_sum(sheet, field, row, before):
-            continue
         numbered = any(map(str.isdigit, ids[row - 1])) and not any(map(str.isdigit, ids[row]))
-        if numbered or not (starts[row] or ends[row]):
+        set_apart = numbered or not (starts[row] or ends[row])
+        if not _is_sum(sheet, field, row, before, rounded=set_apart):
+            continue
+        if set_apart:
             found.add(row)
         elif (rough_numbers([sheet.raw("length")[row]])[0] or 0) % 50:
             doubtful.add(row)
@@ -86,7 +87,8 @@ def _sums(sheet: Sheet, known: set[int]) -> set[int]:
     return found
 
 
-def _is_sum(sheet: Sheet, field: str, row: int, before: list[int]) -> bool:
+def _is_sum(sheet: Sheet, field: str, row: int, before: list[int], *, rounded: bool) -> bool:
+    """With ``rounded``, each term may be off by half of its last decimal, from the third on."""
     starts, ends = sheet.raw("from"), sheet.raw("to")
     columns = (sheet.raw(field), sheet.raw("length"))
     wanted, sums, reached = rough_numbers(c[row] for c in columns), [0.0, 0.0], ends[row]
@@ -97,7 +99,9 @@ def _is_sum(sheet: Sheet, field: str, row: int, before: list[int]) -> bool:
         values = rough_numbers(cells[at] for cells in columns)
         sums = [total + (value or 0) for total, value in zip(sums, values, strict=True)]
         pairs = [(one, total) for one, total in zip(wanted, sums, strict=True) if one is not None]
-        equal = pairs and all(math.isclose(*pair, abs_tol=1e-6) for pair in pairs)
+        places = max(3, decimal_places(columns[0][row]))
+        slack = 1e-6 + rounded * (count + 1) * 0.5 * 10**-places
+        equal = pairs and all(math.isclose(*pair, abs_tol=slack) for pair in pairs)
         if count > 1 and equal and starts[row] in ("", reached):
             return True
     return False

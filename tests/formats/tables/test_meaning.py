@@ -53,6 +53,7 @@ def test_sound_sections_are_right_and_raise_nothing(read, text):
         "from,to,dh,length,excluir\nA,B,1.234,1050,\nA,B,1.3,1050,x\nB,C,-0.5,600,\n",
         "id,from,to,dh,length\n1,A,B,1.234,1050\n2,B,C,-0.5,600\nLínea I,A,C,0.734,1650\n",
         RUNS + ",,0.734,1650\n",
+        RUNS + ",,0.735,1650\n",
         RUNS + "TOTAL LÍNEA,,0.73,1650\n",
         "from,to,dh,length\nA,B,1.234,1050\nLínea 2,,,\nB,C,-0.5,600\n",
     ],
