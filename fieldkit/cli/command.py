@@ -113,9 +113,16 @@ max_sigma_option = click.option(
 )
 
 _READ_FLAGS: tuple[Decorator, ...] = (
-    click.option("--crs", help=N_("The system of the file's coordinates, such as EPSG:32721.")),
+    click.option("--crs", help=N_("The file's system, such as UTM 21S or EPSG:32721.")),
     click.option(
         "--columns", type=NAMES, help=N_("A table's column names in order; - skips a column.")
+    ),
+    click.option(
+        "--column",
+        "meanings",
+        multiple=True,
+        metavar="HEADER=MEANING",
+        help=N_("What one column is, such as Elev=h_ft; - leaves it out."),
     ),
     click.option("--decimal", type=click.Choice(["point", "comma"]), help=N_("The decimal mark.")),
     click.option("--encoding", help=N_("A text file's encoding, such as cp850.")),
@@ -125,7 +132,7 @@ _READ_FLAGS: tuple[Decorator, ...] = (
         "marks",
         multiple=True,
         metavar="NAME",
-        help=N_("In a digital level's file, this number is a mark."),
+        help=N_("In a digital level's file, this number is a mark; 12=BM5 also names it."),
     ),
     click.option(
         "--turning-point",

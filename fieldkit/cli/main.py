@@ -20,7 +20,7 @@ from fieldkit.core.version import VERSION
 
 _ON_CAMPAIGNS = ("withdraw", "reread", "rename", "split", "accept", "rescue")
 COMMANDS = (
-    *("demo", "open", "import", "sync", "sections", "loops", "adjust", "fit", "height"),
+    *("demo", "open", "inspect", "import", "sync", "sections", "loops", "adjust", "fit", "height"),
     *("geoid", "rinex", "ports", "compare", "report", "export", "traverse", "gravity"),
     *_ON_CAMPAIGNS,
 )

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from fieldkit.core import places
+from fieldkit.core.accounts import Account
 from fieldkit.core.copies import Counted, Document, Overlap, count_once
 from fieldkit.core.copy_rules import RULES
 from fieldkit.core.earth import distance_m
@@ -72,6 +73,8 @@ class Contents(Source):
     findings: Sequence[Finding] = ()
     notes: Sequence[str] = ()
     """How the file was read, shown before an import is confirmed."""
+    accounts: Sequence[Account] = ()
+    """For each table in the file, its first rows and what each column was taken for."""
 
     def of(self, kind: type[T]) -> Sequence[T]:
         return cast("Sequence[T]", self._by_kind.get(kind, ()))

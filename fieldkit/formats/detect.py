@@ -11,6 +11,7 @@ from fieldkit.core.files import SQLITE_MAGIC, read_head
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
 from fieldkit.core.survey import Contents
+from fieldkit.formats.numbered import read_numbered
 from fieldkit.formats.options import ReadOptions
 
 _HEAD_BYTES = 65536
@@ -52,8 +53,8 @@ def detect(path: Path) -> str:
 
 def read_as(format_name: str, path: Path, options: ReadOptions) -> Contents:
     """Call ``read(path, options)`` of a format's module, which is loaded only now."""
-    contents: Contents = import_module(f"fieldkit.formats.{format_name}").read(path, options)
-    return shifted_as_stated(contents, options)
+    read = import_module(f"fieldkit.formats.{format_name}").read
+    return shifted_as_stated(read_numbered(lambda stated: read(path, stated), options), options)
 
 
 def shifted_as_stated(contents: Contents, options: ReadOptions) -> Contents:

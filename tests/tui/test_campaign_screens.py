@@ -53,7 +53,7 @@ def test_an_import_is_previewed_confirmed_and_withdrawn(leveled_town):
         crew.go("imports")
         crew.type(f"1{DOLORES / 'gnss-ntrip-utm21s.csv'}\n")
         assert "--crs" in crew.text
-        crew.type("2\nEPSG:32721" + "\n" * 9)
+        crew.type("2EPSG:32721\n")
         assert "GNSS positions 11" in crew.text
         assert leveled_town.survey().of(Position) == []
         crew.type("\n")
