@@ -15,6 +15,7 @@ from fieldkit.core.files import SQLITE_MAGIC, read_head
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
 from fieldkit.core.survey import Contents
+from fieldkit.formats.numbered import read_numbered
 from fieldkit.formats.options import ReadOptions
 from fieldkit.formats.packed import GZIP_MAGIC, HEAD_BYTES, gunzipped_head, workbook_words
 from fieldkit.formats.unread import unread_format
@@ -32,7 +33,7 @@ _SIGNATURES = (
     ("model", rb'(?s)\A\s*\{.*"fieldkit[-_ ]height[-_ ]model"'),
     ("geojson", rb'\A\s*\{\s*"'),
     ("m5", rb"(?m)^For[ _]M5\|"),
-    ("gsi", rb"(?m)^\*?(11|41)[\d.]{4}[+-]\S{8}"),
+    ("gsi", rb"(?m)(^|\r)\*?(11|41)[\d.]{4}[+-]\S{8}"),
     ("rec500", rb"(?m)(^|\r) *\d{1,7} .{27,33} (R[bfz]|L[rvz]) +-?\d+[.,]\d+( |\r|$)"),
     (
         "starnet",
@@ -98,8 +99,8 @@ def _plain(head: bytes) -> bytes:
 
 def read_as(format_name: str, path: Path, options: ReadOptions) -> Contents:
     """Call ``read(path, options)`` of a format's module, which is loaded only now."""
-    contents: Contents = import_module(f"fieldkit.formats.{format_name}").read(path, options)
-    return shifted_as_stated(contents, options)
+    read = import_module(f"fieldkit.formats.{format_name}").read
+    return shifted_as_stated(read_numbered(lambda stated: read(path, stated), options), options)
 
 
 def shifted_as_stated(contents: Contents, options: ReadOptions) -> Contents:

@@ -34,11 +34,6 @@ KINDS: dict[str, Kind] = {
         N_("a length is so short that it may be in kilometres"),
         N_("Check it, and write all lengths in one unit."),
     ),
-    "doubtful_unit": Kind(
-        "warning",
-        N_("the file states no unit, and the one assumed may be wrong"),
-        N_("State the unit in the file."),
-    ),
     "doubtful_reading": Kind(
         "warning",
         N_("a staff reading in a book may be miscopied or misplaced"),

@@ -134,7 +134,7 @@ def read_app_table(
     """A file that turns out not to be the app's, or whose columns the user names, is a table."""
     grids = [(grid, _header_row(grid, profile)) for grid in _grids(path, options, profile)]
     own = [(grid, at) for grid, at in grids if at is not None]
-    if not own or len(options.columns) == len(own[0][0].rows[own[0][1]]):
+    if not own or options.meanings or len(options.columns) == len(own[0][0].rows[own[0][1]]):
         return table.read(path, options)
     points: list[Shot | Mark] = []
     notes, findings = [profile.note], []

@@ -23,6 +23,7 @@ from fieldkit.tui.widgets.lists import Pager, Picker
 from fieldkit.tui.widgets.painted import Painted, styled
 from fieldkit.workflows import edits
 from fieldkit.workflows.network.holding import hold_only
+from fieldkit.workflows.sources import leveling_of
 
 if TYPE_CHECKING:
     from fieldkit.workflows.network.overview import NetworkOverview

@@ -138,3 +138,14 @@ def test_photos_find_their_marks_are_reduced_and_reach_the_other_laptop(cli, wri
 def test_adjust_names_a_datum_that_is_stated(cli):
     assert cli("adjust", *TOWN[:2], *NAMED).out.startswith("Vertical datum: Cabildo.")
     assert cli("adjust", *TOWN[:2], *NAMED, "--json").json["frame"] == "SIRGAS-ROU98"
+
+
+def test_a_table_s_columns_reach_the_mark_s_sheet(cli, write, tmp_path):
+    table = write(
+        "fichas.csv",
+        "Punto;Monumento;Ubicación general;Fecha de inspección;Inspector;Estado de conservación\n"
+        "M5;Disco <b>;Plaza;2026-03-02;Norte;bueno\nM5;Disco <b>;Plaza;2026-09-01;Sur;destruido\n",
+    )
+    assert cli("inspect", table, "--json").json["findings"] == []
+    sheet = page(cli, tmp_path, *TOWN[:2], table).split("<h3>M5</h3>")[1].split("</article>")[0]
+    assert all(text in sheet for text in ("Disco &lt;b&gt;", "Plaza", "Norte", "destruido"))

@@ -21,6 +21,7 @@ from fieldkit.formats.table.point_book.header import (
     side_by_side,
     understood,
 )
+from fieldkit.formats.table.point_book.looks import account_of, unseen_findings, with_format_units
 from fieldkit.formats.table.point_book.table import Column, Row, Table
 from fieldkit.formats.table.point_book.units import FEET
 from fieldkit.formats.table.point_book.unknown import with_leftovers_found, with_readings_found
@@ -47,16 +48,16 @@ def read_book(path: Path, grid: Grid, options: ReadOptions) -> Contents | None:
     if whole.has_setup_rows and _is_plain(with_wire_columns(whole)):
         return None
     _check_widths(whole, grid.separator, width=len(found[0].columns))
-    parts = [
-        contents_of(path, with_leftovers_found(book_of(with_wire_columns(table))), options)
-        for table in side_by_side(whole)
-    ]
+    tables = side_by_side(with_format_units(whole, grid))
+    books = [with_leftovers_found(book_of(with_wire_columns(table))) for table in tables]
+    parts = [contents_of(path, book, options) for book in books]
     return Contents(
         path,
         [item for part in parts for item in part.items],
-        [finding for part in parts for finding in part.findings],
+        [*unseen_findings(whole, grid), *(finding for part in parts for finding in part.findings)],
         [_("Sheet {name}.").format(name=grid.sheet)] * bool(grid.sheet)
         + [note for part in parts for note in part.notes],
+        [account_of(book.table, grid.sheet) for book in books],
     )
 
 
