@@ -1,5 +1,6 @@
 """``fieldkit rinex``."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -16,13 +17,21 @@ from fieldkit.gnss.geometry import Geodetic, parse_earth_centred, parse_geodetic
 @result_command(
     "rinex",
     N_(
-        "Process RINEX into a position and its height. With a base, a static solution; "
-        "without, a single-point mean; with no navigation file, a summary."
+        "Process RINEX or raw UBX into positions and their heights. With a base, a point for "
+        "each stop; without, a single-point mean; with no orbits, a summary."
     ),
 )
-@click.argument("rover", type=PATH)
-@click.option("--nav", "navigation", type=PATH, multiple=True, help=N_("A navigation file."))
-@click.option("--base", type=PATH, help=N_("The base's observation file."))
+@click.argument("rover", type=PATH, nargs=-1, required=True)
+@click.option(
+    "--nav",
+    "navigation",
+    type=PATH,
+    multiple=True,
+    help=N_("A navigation or SP3 file. Repeat it for several."),
+)
+@click.option(
+    "--base", type=PATH, multiple=True, help=N_("A file or zip of the base. Repeat it for several.")
+)
 @click.option(
     "--base-position",
     type=Parsed("LAT,LON,H", parse_geodetic),
@@ -52,9 +61,13 @@ from fieldkit.gnss.geometry import Geodetic, parse_earth_centred, parse_geodetic
 @click.option(
     "--base-antenna-type", metavar="NAME", help=N_("The base's antenna, as ANTEX names it.")
 )
+@click.option(
+    "--campaign", type=PATH, help=N_("A campaign whose occupations name the stops, by time.")
+)
 @model_option
 @max_sigma_option
 def command(
+    campaign: Path | None,
     model: str | None,
     max_sigma_m: float | None,
     base_position: Geodetic | None,
@@ -65,12 +78,14 @@ def command(
     from fieldkit.network.analysis import Leveling
     from fieldkit.workflows.analysis import Analysis
     from fieldkit.workflows.gnss.rinex import RinexJob, rinex
+    from fieldkit.workflows.sources import load
 
     if base_position and base_xyz:
         raise FieldkitError(
             _("The base's coordinates are given twice"),
             remedy=_("Keep either --base-position or --base-xyz."),
         )
-    chosen = Analysis(Leveling(Survey([]).with_flags(max_sigma_m=max_sigma_m)), model)
+    survey = load([campaign]) if campaign else Survey([])
+    chosen = Analysis(Leveling(survey.with_flags(max_sigma_m=max_sigma_m)), model)
     with progress_bar() as progress:
         return rinex(RinexJob(base_position=base_position or base_xyz, **job), chosen, progress)

@@ -21,7 +21,7 @@ from fieldkit.gnss.fix import Fix
 from fieldkit.gnss.geometry import Geodetic, base_text, checked_antenna, geodetic, is_on_the_ground
 from fieldkit.gnss.gps_time import utc_s, week_time_s
 from fieldkit.gnss.points import Points, doubt_findings, epoch_points, static_note, stop_points
-from fieldkit.gnss.solution import static_position
+from fieldkit.gnss.solution import base_note, static_position
 from fieldkit.gnss.track import track_of
 
 _GRADES: dict[int, Grade] = {
@@ -63,7 +63,13 @@ def read(path: Path, options: ReadOptions, *, epochs: bool = False) -> Contents:
     base = base_text(solution.base) if solution.base else ""
     applied_m = antenna_m if solution.antenna_m is None else solution.antenna_m
     positions = [replace(position, antenna_m=applied_m, base=base) for position in points.positions]
-    return Contents(path, positions, points.findings, points.notes)
+    return Contents(path, positions, points.findings, [*points.notes, *_base_notes(solution)])
+
+
+def _base_notes(solution: Solution) -> list[str]:
+    if solution.base is None or all(row.grade == "single" for row in solution.rows):
+        return []
+    return [base_note(solution.base, distance_m(solution.base, solution.rows[-1]))]
 
 
 def parse(lines: Iterable[str]) -> Solution:

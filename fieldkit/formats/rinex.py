@@ -1,16 +1,15 @@
-"""RINEX 2, 3 and 4 observation files: their headers and epochs. RTKLIB reads the rest."""
+"""RINEX 2, 3 and 4 observation files: their headers, epochs and events. RTKLIB reads the rest."""
 
 import io
 import logging
 import math
 import re
-import sys
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache
-from importlib import import_module
+from datetime import UTC, datetime
+from functools import lru_cache
 from pathlib import Path
-from types import ModuleType
-from typing import Any, NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,17 +18,34 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.formats.options import ReadOptions
 from fieldkit.formats.rinex_archive import unpack
-from fieldkit.gnss.engine import UpEastNorth
 from fieldkit.gnss.geometry import Geodetic, geodetic, is_on_the_ground
+from fieldkit.gnss.gps_time import gps_s
+from fieldkit.gnss.methods import UpEastNorth
 
+_EPOCH_2 = re.compile(rb"\n" + rb" ([ \d]\d)" * 5 + rb"([ \d.]{11})  [01 ][ \d]{2}\d")
+_EPOCH_3 = re.compile(rb"\n> *(\d{4})" + rb" +(\d+)" * 4 + rb" +(\d+\.\d*) +[01]")
 _EVENT = re.compile(
-    rb"\n(?:>[ \d.]{30}|(?: [ \d]\d){5}[ \d]{2}\d\.\d{7}  | {28})([2-5])[ \d]{2}\d\b.*"
+    rb"\n(?:>[ \d.]{30}|(?: [ \d]\d){5}[ \d]{2}\d\.\d{7}  | {28})([2-5])([ \d]{2}\d)\b"
 )
-_START_MOVING = b"2"
-_ANTENNA = "ANTENNA: DELTA H/E/N"
+START_MOVING, NEW_SITE = 2, 3
+_MARKER, _ANTENNA, _ANTENNA_TYPE = "MARKER NAME", "ANTENNA: DELTA H/E/N", "ANT # / TYPE"
+_BEIDOU_BEHIND_S = 14
+_UNREADABLE = (ValueError, LookupError, AssertionError, TypeError, OverflowError)
 
 
-@dataclass(frozen=True)
+class Event(NamedTuple):
+    flag: int
+    start: int
+    end: int
+    """Where its lines are in the file."""
+    marker: str | None
+    antenna_m: UpEastNorth | None
+    antenna_type: str | None
+    """Each is None unless the event states it."""
+    changes_columns: bool
+
+
+@dataclass(frozen=True, eq=False)
 class Observations:
     path: Path
     data: bytes = field(repr=False)
@@ -42,15 +58,47 @@ class Observations:
     approximate: Geodetic | None
     """The header's position, which is never a measurement."""
     times_s: NDArray[np.float64] = field(repr=False)
-    """The epochs in order, as POSIX seconds on the file's clock, normally GPS time."""
-    moved: bool
-    """An event record says that the antenna started moving."""
-    several_setups: bool
-    """Event records change the marker or the antenna height."""
+    """The epochs as the file orders them, as POSIX seconds on the GPS clock."""
+    starts: NDArray[np.int64] = field(repr=False)
+    """Where each epoch begins in ``data``."""
+    events: tuple[Event, ...]
 
-    @property
-    def interval_s(self) -> float | None:
-        return float(np.median(np.diff(self.times_s))) if len(self.times_s) > 1 else None
+    def signals(self) -> dict[str, list[str]]:
+        """The carrier phases that the header lists, by system; version 2 has one list for all."""
+        import georinex  # With xarray and pandas, it takes longer to load than a baseline to solve.
+
+        # georinex refuses version 4, whose observation files have the layout of version 3.
+        text = f"{min(self.version, 3.05):9.2f}"
+        text += self.data[9 : _body_start(self.data)].decode("latin-1")
+        logging.disable(logging.ERROR)  # It logs to the root logger, and so to the terminal.
+        try:
+            fields = georinex.rinexheader(io.StringIO(text, newline=None))["fields"]
+        except _UNREADABLE as error:
+            raise damaged(self.path) from error
+        finally:
+            logging.disable(logging.NOTSET)
+        by_system = fields if isinstance(fields, dict) else {"": fields}
+        return {key: [one for one in its if one.startswith("L")] for key, its in by_system.items()}
+
+    def tracks(self, system: bytes) -> bool:
+        """Whether any epoch has a satellite of the system with that letter."""
+        return bool(re.compile(system + rb"[ \d]\d").search(self.data, _body_start(self.data)))
+
+    def between(self, start_s: float, end_s: float) -> bytes:
+        """A file of just these epochs and no events; empty if there are none."""
+        chosen = np.flatnonzero((self.times_s >= start_s) & (self.times_s <= end_s))
+        if not len(chosen):
+            return b""
+        at, after = int(self.starts[chosen[0]]), chosen[-1] + 1
+        end = int(self.starts[after]) if after < len(self.starts) else len(self.data)
+        pieces = [self.data[: _body_start(self.data)]]
+        for event in self.events:
+            if event.changes_columns and event.start < at:
+                pieces.append(self.data[event.start : event.end])
+            elif not event.changes_columns and at <= event.start < end:
+                pieces.append(self.data[at : event.start])
+                at = event.end
+        return b"".join([*pieces, self.data[at:end]])
 
 
 def read(path: Path, options: ReadOptions) -> NoReturn:
@@ -63,31 +111,11 @@ def read(path: Path, options: ReadOptions) -> NoReturn:
     )
 
 
-def read_observations(path: Path) -> Observations:
-    files = [data for data in unpack(path) if data[20:21] == b"O"]
-    if not files:
-        raise FieldkitError(
-            _("This RINEX file holds no observations"),
-            file=path,
-            remedy=_("Name the observation file here, and navigation files with --nav."),
-        )
-    if len(files) > 1:
-        raise FieldkitError(
-            _("The archive holds several observation files"),
-            file=path,
-            remedy=_("Unpack it and name one of them."),
-        )
+def parse_observations(path: Path, data: bytes) -> Observations:
     try:
-        observations = _observations(path, files[0][: files[0].rfind(b"\n") + 1])
-    except (ValueError, LookupError, AssertionError, TypeError, OverflowError) as error:
+        return _observations(path, data[: data.rfind(b"\n") + 1])
+    except _UNREADABLE as error:
         raise damaged(path) from error
-    if not len(observations.times_s):
-        raise FieldkitError(
-            _("The file has a header but no epochs"),
-            file=path,
-            remedy=_("Convert the receiver's data to RINEX again."),
-        )
-    return observations
 
 
 def damaged(path: Path) -> FieldkitError:
@@ -98,67 +126,76 @@ def damaged(path: Path) -> FieldkitError:
     )
 
 
+@lru_cache(maxsize=64)
+def midnight_s(year: bytes, month: bytes, day: bytes) -> float:
+    """Version 2 writes two digits for the years from 1980 to 2079."""
+    whole = int(year) if int(year) >= 100 else 1980 + (int(year) - 80) % 100
+    return datetime(whole, int(month), int(day), tzinfo=UTC).timestamp()
+
+
 def _observations(path: Path, data: bytes) -> Observations:
     version = float(data[:9])
-    if not 2 <= version < 5 or b"END OF HEADER" not in data:
+    if not 2 <= version < 5:
         raise ValueError(version)
-    events = _EVENT.findall(data)
-    header, times_s = _header_and_times(_EVENT.sub(b"", data) if events else data, version)
+    body = _body_start(data)
+    header = _labelled(data[:body])
+    epochs = (_EPOCH_2 if version < 3 else _EPOCH_3).finditer(data, body - 1)
+    found = np.array([(one.start() + 1, _time_s(*one.groups())) for one in epochs]).reshape(-1, 2)
     approximate = _triple(header.get("APPROX POSITION XYZ", ""))
     place = geodetic(*approximate) if approximate else None
     return Observations(
         path,
         data,
         version,
-        marker=_words(header.get("MARKER NAME", "")[:60]),
+        marker=_words(header.get(_MARKER, "")),
         receiver=_words(header.get("REC # / TYPE / VERS", "")[20:40]),
-        antenna_type=_words(header.get("ANT # / TYPE", "")[20:40]),
+        antenna_type=_words(header.get(_ANTENNA_TYPE, "")[20:40]),
         antenna_m=_triple(header.get(_ANTENNA, "")),
         approximate=place if place and is_on_the_ground(place) else None,
-        times_s=times_s,
-        moved=_START_MOVING in events,
-        several_setups=bool(events) and any(_changes(data, at) for at in ("MARKER NAME", _ANTENNA)),
+        times_s=_on_gps_clock(found[:, 1], header.get("TIME OF FIRST OBS", "")[48:51]),
+        starts=found[:, 0].astype(np.int64),
+        events=tuple(_events(data, body)),
     )
 
 
-def _header_and_times(data: bytes, version: float) -> tuple[dict[str, Any], NDArray[np.float64]]:
-    georinex = _georinex()
-    # georinex refuses version 4, whose observation files have the layout of version 3.
-    text = f"{min(version, 3.05):9.2f}" + data[9:].decode("latin-1")
-    stream = io.StringIO(text, newline=None)
-    logging.disable(logging.ERROR)  # It logs to the root logger, and so to the terminal.
-    try:
-        header, times = georinex.rinexheader(stream), georinex.gettime(stream)
-    finally:
-        logging.disable(logging.NOTSET)
-    return header, np.unique(times.astype("datetime64[ms]").astype(np.int64)) / 1000
+def _body_start(data: bytes) -> int:
+    return data.index(b"\n", data.index(b"END OF HEADER")) + 1
 
 
-@cache
-def _georinex() -> ModuleType:
-    """georinex, with its import of xarray and pandas put off until it uses them.
-
-    That import takes longer than solving a baseline, and headers and times do not need it.
-    """
-    if "xarray" in sys.modules:
-        return import_module("georinex")
-    sys.modules["xarray"] = _Deferred("xarray")
-    try:
-        return import_module("georinex")
-    finally:
-        del sys.modules["xarray"]
+def _labelled(lines: bytes) -> dict[str, str]:
+    """The first value under each label, which begins in column 61."""
+    rows = lines.decode("latin-1").split("\n")
+    return {row[60:].strip(): row[:60] for row in reversed(rows)}
 
 
-class _Deferred(ModuleType):
-    def __getattr__(self, name: str) -> object:
-        if sys.modules.get(self.__name__) is self:
-            raise AttributeError(name)
-        return getattr(import_module(self.__name__), name)
+def _time_s(*fields: bytes) -> float:
+    hour, minute, second = map(float, fields[3:])
+    return midnight_s(*fields[:3]) + 3600 * hour + 60 * minute + round(second, 3)
 
 
-def _changes(data: bytes, label: str) -> bool:
-    stated = re.findall(rb"(?m)^(.{60})" + re.escape(label.encode()), data)
-    return len({tuple(value.split()) for value in stated}) > 1
+def _on_gps_clock(times_s: NDArray[np.float64], clock: str) -> NDArray[np.float64]:
+    if clock == "GLO":
+        return np.array([gps_s(time_s) for time_s in times_s.tolist()])
+    return times_s + _BEIDOU_BEHIND_S * (clock == "BDT")
+
+
+def _events(data: bytes, body: int) -> Iterator[Event]:
+    for match in _EVENT.finditer(data, body - 1):
+        first = end = data.index(b"\n", match.end()) + 1
+        for _line in range(int(match[2])):
+            if any(record.match(data, end - 1) for record in (_EPOCH_2, _EPOCH_3, _EVENT)):
+                break  # A wrong count must not swallow it.
+            end = data.find(b"\n", end) + 1 or end
+        stated = _labelled(data[first:end])
+        yield Event(
+            flag=int(match[1]),
+            start=match.start() + 1,
+            end=end,
+            marker=_words(stated[_MARKER]) if _MARKER in stated else None,
+            antenna_m=_triple(stated.get(_ANTENNA, "")),
+            antenna_type=_words(stated.get(_ANTENNA_TYPE, "")[20:40]) or None,
+            changes_columns=any("TYPES" in label for label in stated),
+        )
 
 
 def _words(latin: str) -> str:

@@ -1,4 +1,4 @@
-"""Plain RINEX out of gzip, bzip2, Unix compress, zip and Hatanaka's compact form."""
+"""Plain RINEX, SP3 and UBX out of gzip, bzip2, Unix compress, zip and Hatanaka's compact form."""
 
 import bz2
 import codecs
@@ -9,7 +9,7 @@ import warnings
 import zipfile
 import zlib
 from pathlib import Path
-from typing import IO
+from typing import IO, Literal
 
 import hatanaka
 import ncompress
@@ -19,6 +19,11 @@ from fieldkit.core.files import MAX_FILE_BYTES, read_bytes, too_large
 from fieldkit.core.i18n import _
 
 _FIRST_LINE = re.compile(rb".{60}(RINEX VERSION / TYPE|CRINEX VERS)")
+_SP3 = re.compile(rb"#[a-d][PV]\d{4} .*\n##")
+_UBX = re.compile(rb"\xb5\x62(\x02[\x10\x13\x15]|\x01[\x02\x06\x07\x14])")
+"""The start of a u-blox message of raw data or of a position."""
+_UBX_MESSAGES = 2
+_UBX_HEAD_BYTES = 2**18
 _DEEPEST = 3
 _BROKEN = (
     *(OSError, EOFError, ValueError, RuntimeError),
@@ -28,24 +33,40 @@ _BROKEN = (
 
 def unpack(path: Path) -> list[bytes]:
     """Each RINEX file that the path holds: one, unless it is a zip."""
+    if files := [data for data in contents(path) if kind_of(data) == "rinex"]:
+        return files
+    raise not_rinex(path)
+
+
+def contents(path: Path) -> list[bytes]:
+    """Each file of a kind that :func:`kind_of` knows."""
     data = read_bytes(path)
     if not data:
         raise FieldkitError(_("The file is empty"), file=path, remedy=_("Copy or export it again."))
     try:
-        files = _Unpacker(path).files(data, _DEEPEST)
+        return _Unpacker(path).files(data, _DEEPEST)
     except _BROKEN as error:
         raise FieldkitError(
             _("The compressed file is damaged, cut short or locked with a password"),
             file=path,
             remedy=_("Copy or download it again."),
         ) from error
-    if not files:
-        raise FieldkitError(
-            _("This is not a RINEX file"),
-            file=path,
-            remedy=_("Convert the receiver's raw data to RINEX; unpack any other archive first."),
-        )
-    return files
+
+
+def kind_of(data: bytes) -> Literal["rinex", "sp3", "ubx"] | None:
+    if _FIRST_LINE.match(data):
+        return "rinex"
+    if _SP3.match(data):
+        return "sp3"
+    return "ubx" if len(_UBX.findall(data, 0, _UBX_HEAD_BYTES)) >= _UBX_MESSAGES else None
+
+
+def not_rinex(path: Path) -> FieldkitError:
+    return FieldkitError(
+        _("This is not a RINEX file"),
+        file=path,
+        remedy=_("Convert the receiver's raw data to RINEX; unpack any other archive first."),
+    )
 
 
 class _Unpacker:
@@ -60,7 +81,7 @@ class _Unpacker:
         inner = self._expanded(data) if depth else None
         if inner is not None:
             return [file for member in inner for file in self.files(member, depth - 1)]
-        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) and not kind_of(data):
             data = data.decode("utf-16", "replace").encode("latin-1", "replace")
         data = data.removeprefix(codecs.BOM_UTF8)
         first = _FIRST_LINE.match(data)
@@ -68,7 +89,7 @@ class _Unpacker:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 data = self._counted(hatanaka.decompress(data))
-        return [data] if first else []
+        return [data] if kind_of(data) else []
 
     def write(self, piece: bytes) -> int:
         """Where ncompress puts its output."""

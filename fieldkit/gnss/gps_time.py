@@ -29,3 +29,12 @@ def utc_s(gps_s: float) -> float:
     18
     """
     return gps_s - bisect_right(_LEAPS_S, gps_s)
+
+
+def gps_s(time_s: float) -> float:
+    """The GPS clock's reading at a time of UTC.
+
+    >>> gps_s(utc_s(1_616_155_259))
+    1616155259
+    """
+    return time_s + sum(time_s >= leap_s - count for count, leap_s in enumerate(_LEAPS_S, 1))

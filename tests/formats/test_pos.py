@@ -174,3 +174,8 @@ def test_real_solutions_name_their_base_alike(public):
     assert {(p.base, p.doubts, p.duration_s, p.automatic) for p in positions} == {
         ("35.3266819,139.4660717,46.501", (), 59, True)
     }
+
+
+def test_the_base_is_shown(public):
+    notes = pos.read(public / "gnss/pos/fujisawa-static-xyz.pos", ReadOptions()).notes
+    assert all(fact in notes[-1] for fact in ("5.3 km", "35.32668191", "46.5007 m"))

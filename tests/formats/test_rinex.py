@@ -13,13 +13,29 @@ import pytest
 from fieldkit.core.errors import FieldkitError
 from fieldkit.formats import rinex_archive
 from fieldkit.formats.detect import detect
-from fieldkit.formats.rinex import read_observations
 from fieldkit.formats.rinex_archive import unpack
-from fieldkit.formats.rinex_navigation import read_navigation
-from tests.gnss.synthetic_rinex import header, navigation, observations
+from fieldkit.formats.rinex_files import read_orbits, read_session
+from tests.gnss.synthetic_rinex import (
+    ROVER,
+    body,
+    event,
+    header,
+    journey,
+    navigation,
+    observations,
+    precise_orbits,
+)
 from tests.support import ROOT
 
 PLAIN = observations(epochs=3).encode()
+
+
+def read_observations(path):
+    return read_session([path]).first
+
+
+def read_navigation(path):
+    return read_orbits([path]).broadcast
 
 
 def zipped(*members):
@@ -74,7 +90,7 @@ def test_a_real_version_4_navigation_file(public):
 @pytest.mark.parametrize("packing", PACKERS)
 def test_every_packing_reads_alike_under_any_name(write, packing):
     found = read_observations(write("a.txt", PACKERS[packing](PLAIN)))
-    assert (found.marker, len(found.times_s), found.interval_s) == ("P1", 3, 15)
+    assert (found.marker, list(found.times_s - found.times_s[0])) == ("P1", [0, 15, 30])
     assert found.antenna_m == (2, 0, 0)
 
 
@@ -104,21 +120,58 @@ def test_version_2_with_event_records(write):
     )
     moving = f"{'':28}2  0\n"
     new_site = f" 18  6 22  6 17 35.0000000  3  1\n{'B':<60}MARKER NAME\n"
-    found = read_observations(write("a", start + epoch(30) + moving + new_site + epoch(45)))
-    assert (len(found.times_s), found.moved, found.several_setups) == (2, True, True)
+    session = read_session([write("a", start + epoch(30) + moving + new_site + epoch(45))])
+    found = session.first
+    assert [(one.name, one.flagged) for one in session.setups] == [("A", False), ("B", True)]
+    assert session.moved and session.between(0, 2e9) == [(start + epoch(30) + epoch(45)).encode()]
     assert (found.antenna_m, found.approximate) == (None, None)
 
 
-def test_xarray_is_not_loaded_but_georinex_can_still_use_it(write):
+def test_georinex_is_loaded_only_for_the_signals(write):
     script = """
 import pathlib, sys
-from fieldkit.formats.rinex import read_observations
-read_observations(pathlib.Path(sys.argv[1]))
-assert "xarray" not in sys.modules and "pandas" not in sys.modules
-import georinex, xarray
-assert georinex.base.xarray.Dataset is xarray.Dataset
+from fieldkit.formats.rinex_files import read_session
+file = read_session([pathlib.Path(sys.argv[1])]).first
+assert not {"georinex", "xarray", "pandas"} & set(sys.modules)
+assert file.signals() == {"G": ["L1C", "L2W"]}
 """
     subprocess.run([sys.executable, "-c", script, write("a", PLAIN)], cwd=ROOT, check=True)
+
+
+def test_any_stretch_of_epochs_is_a_file_without_events(write):
+    noise = random.Random(1)
+    text = journey((ROVER, 3), event(2), (ROVER, 2), event(3, "B", 1.8), event(5), (ROVER, 4))
+    found = read_observations(write("a", text))
+    for _ in range(10):
+        first, last = sorted(noise.choices(range(9), k=2))
+        expected = observations(epochs=last - first + 1, first=first)
+        assert found.between(found.times_s[first], found.times_s[last]).decode() == expected
+
+
+def test_a_new_antenna_height_begins_a_set_up_and_a_repeated_one_does_not(write):
+    legs = [(ROVER, 2), event(4, "P1", 2.0), (ROVER, 2), event(4, antenna=1.5), (ROVER, 1)]
+    setups = read_session([write("a", journey(*legs))]).setups
+    assert [(one.antenna_m[0], one.span.seconds) for one in setups] == [(2, 45), (1.5, 0)]
+
+
+def test_a_flagged_occupation_goes_on_in_the_next_hour_s_file(write):
+    first = write("a", journey((ROVER, 2), event(3, "B", 1.5), (ROVER, 2)))
+    for gap, expected in ((0, [("P1", 15), ("B", 45)]), (9, [("P1", 15), ("B", 15), ("P1", 15)])):
+        later = write("b", observations(epochs=2, first=4 + gap))
+        assert [(s.name, s.span.seconds) for s in read_session([later, first]).setups] == expected
+
+
+def test_an_event_with_too_high_a_count_loses_no_epoch(write):
+    text = journey((ROVER, 1), event(3, "B").replace("3  1", "3  4"), (ROVER, 2))
+    (whole,) = read_session([write("a", text)]).between(0, 2e9)
+    assert body(whole.decode()) == body(PLAIN.decode())
+
+
+def test_an_sp3_file_that_is_cut_short_is_refused(write):
+    (found,) = read_orbits([write("a", gzip.compress(precise_orbits().encode()))]).precise
+    assert len(found.times_s) == 17
+    with pytest.raises(FieldkitError, match="cut short"):
+        read_orbits([write("a", precise_orbits()[:-300])])
 
 
 def test_cnav_records_are_filtered_out(write):
@@ -135,12 +188,11 @@ def test_cnav_records_are_filtered_out(write):
         (b"", "empty"),
         (gzip.compress(PLAIN)[:-30], "cut short"),
         (gzip.compress(b"name,height_m\n"), "not a RINEX file"),
-        (zipped(PLAIN, PLAIN), "several observation files"),
         (navigation().encode(), "holds no observations"),
         (observations(epochs=0).encode(), "no epochs"),
         (PLAIN[:200], "damaged"),
     ],
-    ids=range(7),
+    ids=range(6),
 )
 def test_causes(write, content, cause):
     with pytest.raises(FieldkitError, match=cause):

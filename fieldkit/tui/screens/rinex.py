@@ -1,5 +1,6 @@
-"""The RINEX screen: process a rover's file in the background, and store its position."""
+"""The RINEX screen: process a rover's file in the background, and store its stops."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -27,16 +28,19 @@ from fieldkit.workflows import edits
 from fieldkit.workflows.analysis import analysis_of
 from fieldkit.workflows.gnss.rinex import RinexJob, RinexResult, rinex
 
+_STOPS_A_PAGE = 10
+
 
 class RinexScreen(BaseScreen):
     HEADING = N_("RINEX processing")
     HELP = N_(
-        "With a rover, a base and a navigation file, this gives a static solution good to "
-        "centimetres, and its official height through the campaign's model. Without a base it "
-        "gives a position good to metres; without a navigation file, a summary.\n\n"
+        "With a rover, a base and orbits, this gives each stop's position to centimetres, and its "
+        "official height through the campaign's model. Without a base it gives a position good to "
+        "metres; without orbits, a summary.\n\n"
+        "Files may be RINEX, raw UBX, SP3 or a station's zip. Separate several with semicolons. "
         "Give the base's published coordinates, as latitude; longitude; ellipsoidal height, or "
-        "as X; Y; Z. Antenna heights left empty come from the files' headers. Separate several "
-        "navigation files with semicolons."
+        "as X; Y; Z. Antenna heights left empty come from the files. Stops are named from the "
+        "file's events, or from this campaign's occupations at the same time."
     )
 
     def __init__(self) -> None:
@@ -59,8 +63,12 @@ class RinexScreen(BaseScreen):
             return [Action("0", _("Cancel"), self.cancel)]
         actions = [Action("1", _("Process files"), self._ask_files)]
         if self.result and self.result.heights:
-            position = self.result.heights.points[0].position
-            actions.append(Action("2", _("Store the position"), lambda: self._ask_name(position)))
+            positions = [point.position for point in self.result.heights.points]
+            actions.append(
+                Action("2", _("Store the position"), lambda: self._ask_name(positions[0]))
+                if len(positions) == 1
+                else Action("2", _("Store the stops"), lambda: self._ask_names(positions))
+            )
         return actions
 
     def take_key(self, key: Key) -> bool:
@@ -70,7 +78,7 @@ class RinexScreen(BaseScreen):
         self.app.push_screen(Form(_(self.HEADING), _fields(self._job), self._process))
 
     def _process(self, typed: dict[str, Any]) -> None:
-        typed["navigation"] = typed["navigation"] or ()
+        typed |= {key: typed[key] or () for key in ("navigation", "base")}
         self._job = job = RinexJob(**typed)
         analysis = analysis_of(self.campaign.survey())
         self._show(None)
@@ -90,31 +98,68 @@ class RinexScreen(BaseScreen):
         field = Field("name", _("Mark"), position.name, complete=names)
         self.app.push_screen(Form(_("Store the position"), [field], store))
 
+    def _ask_names(self, positions: Sequence[Position], first: int = 0) -> None:
+        """A page of stops at a time. A stop is stored once, whatever it was then called."""
+        page = positions[first : first + _STOPS_A_PAGE]
+
+        def store(typed: dict[str, Any]) -> None:
+            held = {_stop(one) for one in self.campaign.survey().of(Position)}
+            new = [
+                replace(one, name=name, automatic=one.automatic and name == one.name)
+                for one, name in zip(page, typed.values(), strict=True)
+                if name and _stop(one) not in held
+            ]
+            for position in new:
+                edits.enter_once(self.campaign, position)
+            told = _("Stored: {new}. Already stored: {old}.")
+            self.say(told.format(new=len(new), old=sum(_stop(one) in held for one in page)), GOOD)
+            if first + len(page) < len(positions):
+                self._ask_names(positions, first + len(page))
+
+        names = complete_name(self.campaign.survey().marks())
+        fields = [
+            Field(str(at), f"{at}. {one.time[11:19]} UTC", one.name, optional=True, complete=names)
+            for at, one in enumerate(page, first + 1)
+        ]
+        text = _("Name the mark of each stop. One left empty is not stored.")
+        self.app.push_screen(Form(_("Store the stops"), fields, store, text))
+
+
+def _stop(position: Position) -> tuple[object, ...]:
+    return position.time, position.latitude, position.longitude, position.ellipsoidal_height_m
+
 
 def _fields(last: RinexJob | None) -> list[Field]:
     """Filled in from the last job, since the next rover usually has the same base."""
-    job = last or RinexJob(Path())
+    job = last or RinexJob(())
 
-    def file(key: str, label: str, path: Path | None) -> Field:
-        return Field(key, label, str(path or ""), parse_path, key != "rover", None, complete_path)
+    def files(key: str, label: str, paths: Sequence[Path]) -> Field:
+        text = "; ".join(map(str, paths))
+        return Field(key, label, text, _paths, optional=key != "rover", complete=_complete_last)
 
     def antenna(key: str, label: str, metres: float | None) -> Field:
         return Field(key, label, as_typed(metres), number_between(0, 10), optional=True)
 
-    orbits = "; ".join(map(str, job.navigation))
+    antex = str(job.antex or "")
     base = "; ".join(map(fixed, job.base_position or (), (10, 10, 4)))
     return [
-        file("rover", _("Rover file"), last.rover if last else None),
-        Field("navigation", _("Navigation files"), orbits, _paths, True, None, complete_path),
+        files("rover", _("Rover files"), job.rover),
+        files("navigation", _("Navigation or SP3 files"), job.navigation),
         antenna("antenna_m", _("Antenna height (m)"), job.antenna_m),
-        file("base", _("Base file"), job.base),
+        files("base", _("Base files"), job.base),
         Field("base_position", _("Base lat; lon; h or X; Y; Z"), base, parse_any_position, True),
         antenna("base_antenna_m", _("Base antenna height (m)"), job.base_antenna_m),
-        file("antex", _("ANTEX file"), job.antex),
+        Field("antex", _("ANTEX file"), antex, parse_path, optional=True, complete=complete_path),
         Field("antenna_type", _("Antenna type"), job.antenna_type or "", optional=True),
         Field("base_antenna_type", _("Base antenna type"), job.base_antenna_type or "", str, True),
     ]
 
 
 def _paths(text: str) -> list[Path]:
-    return [parse_path(part.strip()) for part in text.split(";") if part.strip()]
+    paths = [parse_path(part.strip()) for part in text.split(";") if part.strip()]
+    return paths or [parse_path(text)]
+
+
+def _complete_last(text: str) -> list[str]:
+    last = text.rpartition(";")[2].lstrip()
+    return [text.removesuffix(last) + path for path in complete_path(last)]

@@ -1,41 +1,41 @@
-"""From RINEX to a height: a static baseline, a single-point mean, or only a summary."""
+"""From RINEX to heights: a baseline to each stop, a single-point mean, or only a summary."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from fieldkit.core.earth import distance_m
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.core.results import Block, Finding, Progress, Table, silent
+from fieldkit.core.items import Position
+from fieldkit.core.results import Block, Finding, Progress, Table, listed, silent
 from fieldkit.core.survey import Contents, Survey
 from fieldkit.core.text import fixed
-from fieldkit.formats import pos
 from fieldkit.formats import rinex_checks as checks
-from fieldkit.formats.rinex import Observations, read_observations
 from fieldkit.formats.rinex_checks import Antenna
-from fieldkit.formats.rinex_navigation import Navigation, read_navigation
+from fieldkit.formats.rinex_files import Orbits, Session, read_orbits, read_session
+from fieldkit.formats.rinex_solver import Solver
 from fieldkit.gnss import engine
-from fieldkit.gnss.fix import Fix, time_text
+from fieldkit.gnss.baseline import Processed, process, single_points
+from fieldkit.gnss.fix import time_text
 from fieldkit.gnss.geometry import Geodetic, base_text
-from fieldkit.gnss.gps_time import utc_s
-from fieldkit.gnss.points import describe, doubt_findings, static_note
-from fieldkit.gnss.solution import single_point_position, static_position
+from fieldkit.gnss.methods import ON_THE_MARK
+from fieldkit.gnss.points import describe
+from fieldkit.gnss.setups import Setup
+from fieldkit.gnss.solution import base_note
+from fieldkit.gnss.stop_names import NamedStop, named_stops, stop_findings
 from fieldkit.network.analysis import Leveling
 from fieldkit.workflows.analysis import Analysis
 from fieldkit.workflows.gnss.height import HeightResult, heights_of
-
-_ON_THE_MARK = (0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True)
 class RinexJob:
     """Antenna heights and types left as None come from the headers."""
 
-    rover: Path
+    rover: Sequence[Path]
     navigation: Sequence[Path] = ()
-    base: Path | None = None
+    base: Sequence[Path] = ()
     base_position: Geodetic | None = None
     antenna_m: float | None = None
     base_antenna_m: float | None = None
@@ -46,40 +46,48 @@ class RinexJob:
 
 @dataclass(frozen=True)
 class Station:
-    file: Observations
+    session: Session
     antenna: Antenna
 
     @property
     def name(self) -> str:
-        return self.file.marker or self.file.path.name.split(".")[0]
+        return self.session.first.marker or self.session.first.path.name.split(".")[0]
+
+    @property
+    def setups(self) -> list[Setup]:
+        return list(map(self.antenna.applied, self.session.setups))
 
     def as_json(self) -> dict[str, Any]:
+        session, file = self.session, self.session.first
         return {
-            "marker": self.file.marker,
-            "version": self.file.version,
-            "receiver": self.file.receiver,
+            "marker": file.marker,
+            "version": file.version,
+            "receiver": file.receiver,
             "antenna_type": self.antenna.type,
             "antenna_m": self.antenna.height_m,
-            "epochs": len(self.file.times_s),
-            "interval_s": self.file.interval_s,
-            "start": time_text(utc_s(self.file.times_s[0])),
-            "end": time_text(utc_s(self.file.times_s[-1])),
+            "files": len(session.files),
+            "epochs": len(session.times_s),
+            "interval_s": session.interval_s,
+            "start": time_text(session.span.start_s),
+            "end": time_text(session.span.end_s),
         }
 
     def facts(self) -> dict[str, str]:
-        file, antenna = self.file, self.antenna
+        session, file, antenna = self.session, self.session.first, self.antenna
         origin = _("{height} m (header)") if antenna.from_header else _("{height} m (stated)")
-        start, end = checks.period(file.times_s).split(" – ")
+        height = origin.format(height=fixed(antenna.height_m, 4)) if antenna.offsets_m else "–"
+        start, end = checks.period(session.times_s).split(" – ")
         return {
             _("Marker"): self.name,
             "RINEX": f"{file.version:.2f}",
             _("Receiver"): file.receiver or "–",
             _("Antenna"): antenna.type or "–",
-            _("Antenna height"): origin.format(height=fixed(antenna.height_m, 4)),
+            _("Antenna height"): height,
             _("Start (GPS time)"): start,
             _("End (GPS time)"): end,
-            _("Epochs"): str(len(file.times_s)),
-            _("Interval (s)"): fixed(file.interval_s, 1),
+            _("Files"): str(len(session.files)),
+            _("Epochs"): str(len(session.times_s)),
+            _("Interval (s)"): fixed(session.interval_s, 1),
         }
 
 
@@ -87,9 +95,13 @@ class Station:
 class RinexResult:
     rover: Station
     base: Station | None = None
-    rows: Sequence[Fix] = ()
+    stops: Sequence[NamedStop] = ()
     heights: HeightResult | None = None
     """None for a summary."""
+    length_m: float | None = None
+    precise_orbits: bool = False
+    signals: Mapping[str, Sequence[str]] | None = None
+    """In a summary, the rover's carrier phases by system."""
 
     @property
     def findings(self) -> Sequence[Finding]:
@@ -100,8 +112,12 @@ class RinexResult:
             "mode": "static" if self.base else "single" if self.heights else "summary",
             "rover": self.rover.as_json(),
             "base": self.base and self.base.as_json(),
-            "solved_epochs": len(self.rows),
-            "fixed_epochs": sum(row.grade == "fixed" for row in self.rows),
+            "signals": self.signals,
+            "baseline_m": self.length_m,
+            "precise_orbits": self.precise_orbits,
+            "stops": list(map(_stop_json, self.stops)),
+            "solved_epochs": sum(stop.solved.epochs for stop in self.stops),
+            "fixed_epochs": sum(stop.solved.fixed_epochs for stop in self.stops),
         }
 
     def view(self) -> list[Block]:
@@ -109,129 +125,177 @@ class RinexResult:
         if self.base:
             columns[_("Base")] = self.base.facts()
         rows = [(fact, *(facts[fact] for facts in columns.values())) for fact in self.rover.facts()]
+        rows += [
+            (f"{_('Carrier phases')} {system}".strip(), " ".join(phases) or "–")
+            for system, phases in (self.signals or {}).items()
+        ]
         files = Table("", ("", *columns), rows, "lll")
         if self.heights is None:
             return [files, _("With no navigation file there is no position. Add one with --nav.")]
-        position = self.heights.points[0].position
-        place = _("Latitude {latitude}, longitude {longitude}.").format(
-            latitude=fixed(position.latitude, 9), longitude=fixed(position.longitude, 9)
-        )
-        return [*self.heights.view(), place, files]
+        headers = (_("Mark"), "UTC", "s", _("Fixed"), _("Latitude"), _("Longitude"))
+        stops = Table("", headers, list(map(_stop_row, self.stops)), "llrrrr")
+        return [*self.heights.view(), stops, files]
+
+
+def _stop_json(stop: NamedStop) -> dict[str, Any]:
+    solved = stop.solved
+    return {
+        "name": stop.name,
+        "start": time_text(solved.mean.start_s),
+        "end": time_text(solved.mean.end_s),
+        "method": "kinematic" if solved.kinematic else solved.method.key,
+        "added_systems": list(solved.method.added),
+        "solved_epochs": solved.epochs,
+        "fixed_epochs": solved.fixed_epochs,
+    }
+
+
+def _stop_row(stop: NamedStop) -> tuple[str, ...]:
+    mean = stop.solved.mean
+    return (
+        stop.name,
+        time_text(round(mean.start_s))[11:19],
+        fixed(mean.end_s - mean.start_s, 0),
+        f"{stop.solved.fixed_epochs}/{stop.solved.epochs}",
+        fixed(mean.latitude, 9),
+        fixed(mean.longitude, 9),
+    )
 
 
 def rinex(job: RinexJob, analysis: Analysis, progress: Progress = silent) -> RinexResult:
-    """Static with a base, single-point without, and a summary with no navigation file.
+    """Baselines with a base, single points without, and a summary with no orbits.
 
-    The position is judged by the model and the required accuracy of ``analysis``.
+    ``analysis`` gives the model, the required accuracy, and the occupations that name the stops.
     """
-    _require_whole(job)
+    base_position = _checked_base(job)
     standard = analysis.standard
-
-    def judged(solved: Contents) -> HeightResult:
-        survey = Survey([solved]).with_flags(max_sigma_m=standard.max_sigma_m)
-        return heights_of(Analysis(Leveling(survey), standard, progress=progress))
-
-    if job.navigation:
-        engine.require_engine()
     progress(_("Reading RINEX"), 0)
-    rover = _station(job.rover, job.antenna_m, job.antenna_type)
-    if not job.navigation:
-        return RinexResult(rover)
-    navigation = [file for path in job.navigation for file in read_navigation(path)]
-    checks.require_orbits(rover.file, navigation)
-    checks.require_one_setup(rover.file)
-    if job.base is None:
-        rows = _solve(rover, navigation, None, progress)
-        try:
-            mean = single_point_position(rows)
-        except FieldkitError as error:
-            raise error.at(job.rover) from None
-        mean = mean.doubted(*checks.movement_doubts(rover.file))
-        findings = [*doubt_findings(rover.name, mean)]
-        findings += checks.antenna_findings(rover.name, rover.file, rover.antenna)
-        position = mean.position(
-            rover.name, rover.antenna.height_m, automatic=not rover.file.marker
-        )
-        solved = Contents(job.rover, [position], findings, [describe(rover.name, mean)])
-        return RinexResult(rover, None, rows, judged(solved))
-    base_position = checks.required_base_position(job.base, job.base_position)
-    base = _station(job.base, job.base_antenna_m, job.base_antenna_type)
-    rows, solved = _static(rover, base, base_position, navigation, job.antex, progress)
-    return RinexResult(rover, base, rows, judged(solved))
+    rover = _station(job.rover, job.antenna_m, job.antenna_type, progress)
+    checks.require_one_receiver(rover.session)
+    orbits = read_orbits(job.navigation, progress) | rover.session.orbits
+    if not (job.base or orbits.broadcast or orbits.precise):
+        return RinexResult(rover, signals=rover.session.first.signals())
+    engine.require_engine()
+    base = None
+    if base_position:
+        base = _station(job.base, job.base_antenna_m, job.base_antenna_type, progress)
+        orbits |= base.session.orbits
+    checks.require_orbits(rover.session, orbits)
+    if base and base_position:
+        done, findings, notes = _from_base(rover, base, base_position, orbits, job.antex, progress)
+    else:
+        done, findings, notes = _alone(rover, orbits, progress), [], []
+    stops = named_stops(
+        _required_stops(done, rover).stops,
+        rover.name,
+        analysis.survey.of(Position),
+        antenna_stated=job.antenna_m is not None,
+    )
+    findings = [*stop_findings(stops, done.unsolved), *_antennas(stops, rover, base), *findings]
+    if base and base.antenna.height_m is None:
+        stops = [replace(stop, antenna_m=None) for stop in stops]
+    positions = [stop.position(base_text(base_position) if base_position else "") for stop in stops]
+    if base and (left := rover.session.outside([stop.solved.span for stop in stops])):
+        told = _("Epochs left out as moving or unsolved: {count} of {total}.")
+        notes.append(told.format(count=left, total=len(rover.session.times_s)))
+    solved = Contents(job.rover[0], positions, findings, [*_notes(stops, orbits), *notes])
+    survey = Survey([solved]).with_flags(max_sigma_m=standard.max_sigma_m)
+    heights = heights_of(Analysis(Leveling(survey), standard, progress=progress))
+    length_m = done.length_m if base else None
+    return RinexResult(rover, base, stops, heights, length_m, bool(orbits.precise))
 
 
-def _require_whole(job: RinexJob) -> None:
+def _checked_base(job: RinexJob) -> Geodetic | None:
+    if job.base:
+        return checks.required_base_position(job.base[0], job.base_position)
     of_a_base = (job.base_position, job.base_antenna_m, job.base_antenna_type, job.antex)
-    if job.base is None and any(value is not None for value in of_a_base):
+    if any(value is not None for value in of_a_base):
         raise FieldkitError(
             _("The base's coordinates, its antenna and ANTEX apply only with a base file"),
             remedy=_("Name the base's observations with --base."),
         )
-    if job.base is not None:
-        checks.required_base_position(job.base, job.base_position)
-        if not job.navigation:
-            raise FieldkitError(
-                _("A solution from a base needs a navigation file"),
-                remedy=_("Add that day's GPS or mixed navigation file with --nav."),
-            )
+    return None
 
 
-def _station(path: Path, antenna_m: float | None, antenna_type: str | None) -> Station:
-    file = read_observations(path)
-    return Station(file, Antenna.of(file, antenna_m, antenna_type))
+def _station(
+    paths: Sequence[Path], antenna_m: float | None, antenna_type: str | None, progress: Progress
+) -> Station:
+    session = read_session(paths, progress)
+    return Station(session, Antenna.of(session, antenna_m, antenna_type))
 
 
-def _static(
+def _alone(rover: Station, orbits: Orbits, progress: Progress) -> Processed:
+    try:
+        done = single_points(Solver(rover.session, orbits, progress=progress), rover.setups)
+    except FieldkitError as error:
+        raise error.at(rover.session.first.path) from None
+    return done if len(done.stops) > 1 else done.doubted(*checks.movement_doubts(rover.session))
+
+
+def _from_base(
     rover: Station,
     base: Station,
-    base_position: Geodetic,
-    navigation: Sequence[Navigation],
+    mark: Geodetic,
+    orbits: Orbits,
     antex: Path | None,
     progress: Progress,
-) -> tuple[list[Fix], Contents]:
-    checks.require_pair(rover.file, base.file)
-    checks.require_one_setup(base.file)
+) -> tuple[Processed, list[Finding], list[str]]:
+    checks.require_pair(rover.session, base.session)
+    checks.require_one_setup(base.session)
     calibrations, findings = checks.calibrations(antex, rover.antenna, base.antenna)
-    doubts = list(checks.base_doubts(base.file, base_position, progress))
-    for station in (rover, base):
-        doubts += checks.movement_doubts(station.file)
-        findings += checks.antenna_findings(rover.name, station.file, station.antenna)
-    offsets_m = [station.antenna.offsets_m or _ON_THE_MARK for station in (base, rover)]
-    baseline = engine.Baseline(
-        base.file.data, base_position, offsets_m[0], offsets_m[1], calibrations
+    doubts = [*checks.base_doubts(base.session.first, mark, progress)]
+    doubts += checks.movement_doubts(base.session)
+    held = engine.Base(mark, base.antenna.offsets_m or ON_THE_MARK, calibrations)
+    solver = Solver(rover.session, orbits, base.session, held, progress)
+    done = process(
+        solver,
+        rover.setups,
+        mark,
+        interval_s=rover.session.interval_s or 0,
+        other_systems=solver.other_systems(),
     )
-    rows = _solve(rover, navigation, baseline, progress)
-    length_m = distance_m(base_position, rows[-1])
-    final = static_position(rows, length_m).doubted(*doubts)
-    # RTKLIB has applied both antenna heights; the position only records the rover's.
-    stated_m = None if base.antenna.height_m is None else rover.antenna.height_m
-    position = final.position(rover.name, None, automatic=not rover.file.marker)
-    position = replace(position, antenna_m=stated_m, base=base_text(base_position))
-    findings[:0] = doubt_findings(rover.name, final)
-    notes = [static_note(rows), _base_note(base_position, length_m)]
+    if len(done.stops) > 1:
+        findings += checks.gap_findings(rover.session, base.session)
+    notes = [base_note(mark, done.length_m)]
     if calibrations:
         notes.append(_("Both antennas' calibrations were applied."))
-    return rows, Contents(rover.file.path, [position], findings, notes)
+    return done.doubted(*doubts), findings, notes
 
 
-def _base_note(position: Geodetic, length_m: float) -> str:
-    return _("The base is {length} km away, held at ellipsoidal height {height} m.").format(
-        length=fixed(length_m / 1000, 1), height=fixed(position.ellipsoidal_height_m, 4)
-    )
-
-
-def _solve(
-    rover: Station,
-    navigation: Sequence[Navigation],
-    baseline: engine.Baseline | None,
-    progress: Progress,
-) -> list[Fix]:
-    orbits = [file.data for file in navigation]
-    lines = engine.solve(rover.file.data, orbits, baseline, len(rover.file.times_s), progress)
-    if rows := pos.parse(lines).rows:
-        return rows
+def _required_stops(done: Processed, rover: Station) -> Processed:
+    if done.stops:
+        return done
+    if done.has_track:
+        raise FieldkitError(
+            _("The antenna never stood still in this log"),
+            file=rover.session.first.path,
+            remedy=_("Stand on each mark for at least 10 s and three epochs."),
+        )
     raise FieldkitError(
         _("No epoch could be solved: too few GPS, Galileo or QZSS satellites have data and orbits"),
-        file=rover.file.path,
+        file=rover.session.first.path,
         remedy=_("Check that the files are whole, and the coordinates of any base."),
     )
+
+
+def _antennas(
+    stops: Sequence[NamedStop], rover: Station, base: Station | None
+) -> Iterator[Finding]:
+    if rover.antenna.from_header and (names := [s.name for s in stops if not s.antenna_m]):
+        yield checks.antenna_finding(names, rover.session.first.path)
+    if base and base.antenna.from_header and not base.antenna.height_m:
+        yield checks.antenna_finding([stop.name for stop in stops], base.session.first.path)
+
+
+def _notes(stops: Sequence[NamedStop], orbits: Orbits) -> Iterator[str]:
+    ways: dict[str, list[str]] = {}
+    for stop in stops:
+        if stop.solved.mean.grade == "single":
+            yield describe(stop.name, stop.solved.mean)
+        else:
+            ways.setdefault(str(stop.solved), []).append(stop.name)
+    yield from (f"{listed(names, 5)}: {way}." for way, names in ways.items())
+    if names := [stop.name for stop in stops if stop.from_campaign]:
+        yield _("Named from the campaign's occupations: {names}.").format(names=listed(names, 5))
+    if orbits.precise:
+        yield _("Precise orbits were used.")

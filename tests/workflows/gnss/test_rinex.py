@@ -6,6 +6,7 @@ import pytest
 
 from fieldkit.gnss import engine
 from fieldkit.gnss.geometry import Geodetic, parse_any_position
+from fieldkit.gnss.methods import Run, Span
 from fieldkit.workflows.gnss.rinex import RinexJob, rinex
 from tests.gnss.synthetic_rinex import BASE, ROVER, START, antex, navigation, observations
 from tests.support import NO_MODEL
@@ -107,7 +108,7 @@ def test_geonet_static(cli, real):
     ],
 )
 def test_real_single_point_means(real, rover, orbits, expected):
-    result = rinex(RinexJob(real / rover, [(real / rover).with_name(orbits)]), NO_MODEL)
+    result = rinex(RinexJob([real / rover], [(real / rover).with_name(orbits)]), NO_MODEL)
     (point,) = result.heights.points
     found = point.position
     assert (found.latitude, found.longitude, found.ellipsoidal_height_m) == near(*expected, 0.3)
@@ -216,10 +217,11 @@ def test_an_interruption_ends_the_child_and_removes_the_copies(monkeypatch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(subprocess, "Popen", Watched)
+    task = engine.Task(Run(Span(0, 1), "single"), [observations().encode()])
     with pytest.raises(KeyboardInterrupt):
-        engine.solve(observations().encode(), [navigation().encode()], None, 20, interrupt)
-    ((child, folder),) = children
-    assert child.wait(5) != 0 and not folder.exists()
+        engine.solve([task, task], broadcast=[navigation().encode()], progress=interrupt)
+    assert len(children) == 2
+    assert all(child.wait(5) != 0 and not folder.exists() for child, folder in children)
 
 
 @pytest.mark.parametrize(
@@ -238,9 +240,9 @@ def test_coordinates_as_people_type_them(text):
     ],
 )
 def test_the_position_carries_its_base_and_doubts(write, base, doubts):
-    files = write("r", observations()), [write("n", navigation())]
+    files = [write("r", observations())], [write("n", navigation())]
     result = rinex(
-        RinexJob(*files, write("b", observations(BASE, "B", 1.5)), Geodetic(*base)), NO_MODEL
+        RinexJob(*files, [write("b", observations(BASE, "B", 1.5))], Geodetic(*base)), NO_MODEL
     )
     position = result.heights.points[0].position
     assert set(position.doubts) - {"unsteady_fix"} == set(doubts)
