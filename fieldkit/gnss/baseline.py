@@ -229,6 +229,10 @@ def _solve_span(
     for one in carried:
         if differ(alone.mean, one.mean, one.mean.sigma_m):
             return alone.doubted(disagreement(apart_m(alone.mean, one.mean)))
+    # Integers that were already fixed on arrival come from other data, so they confirm these.
+    brought = any(one.trusted and one.fixed_epochs == one.epochs for one in carried)
+    if brought and alone.mean.doubts == (UNCONFIRMED,):
+        return replace(alone, mean=replace(alone.mean, doubts=()))
     return alone
 
 

@@ -57,14 +57,14 @@ def process(cli, write):
 
 
 def test_flags_name_the_stops_and_give_their_antenna_heights(process):
-    pause = (at(20), 4)
+    pause = (at(20), 6)
     rover = journey(
         *(event(3, "A"), (at(0), 30), event(2), pause),
         *(event(3, "Ñ 2", 1.6), (at(40, 1), 6), event(2), (at(60), 1)),
         *(event(3, "C"), (at(80, 2), 45)),
-        every=5,
+        every=2,
     )
-    outcome = process([rover], "--strict", bases=[base(86, every=5)])
+    outcome = process([rover], "--strict", bases=[base(88, every=2)])
     assert heights(outcome) == close({"A": 29.834, "Ñ 2": 31.234, "C": 32.234})
     assert outcome.code == 0 and official(outcome) == [True] * 3
     assert "several antenna heights" in process([rover], "--antenna", "2").err
