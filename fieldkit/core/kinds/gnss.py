@@ -54,6 +54,16 @@ KINDS: dict[str, Kind] = {
         N_("the header gives no antenna height"),
         N_("State it, even if it is 0."),
     ),
+    "antenna_differs": Kind(
+        "warning",
+        N_("the file and the campaign give different antenna heights"),
+        N_("State the right one with --antenna."),
+    ),
+    "not_solved": Kind(
+        "warning",
+        N_("part of the rover's file gave no position"),
+        N_("Add the base's files and the orbits for those hours."),
+    ),
     "antenna_types": Kind(
         "note",
         N_("the antennas differ and are not calibrated"),

@@ -212,6 +212,7 @@ def _point_json(point: PointHeight) -> dict[str, Any]:
         "reason": "; ".join(point.reasons) or None,
         "grade": position.grade,
         "time": position.time or None,
+        "base": position.base or None,
     }
 
 
