@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from fieldkit.cli.book_options import class_option
 from fieldkit.cli.command import (
     loaded,
     reads,
@@ -14,15 +15,8 @@ from fieldkit.core.i18n import N_
 from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
 
-class_option = click.option(
-    "--class",
-    "tolerance_class",
-    metavar="NAME",
-    help=N_(
-        "The tolerance class: ign-high-precision, ign-precision, ign-topographic, igac-1, igac-2,"
-        " igac-3, or your own factor in mm·√km."
-    ),
-)
+__all__ = ["class_option", "command", "exclude_option"]
+
 exclude_option = click.option(
     "--exclude", multiple=True, metavar="ID", help=N_("Leave this section out. May be repeated.")
 )

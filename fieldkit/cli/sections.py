@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from fieldkit.cli.book_options import class_option
 from fieldkit.cli.command import (
     loaded,
     reads,
@@ -15,9 +16,10 @@ from fieldkit.formats.options import ReadOptions
 
 @result_command("sections", N_("Reduce level books to sections, checking every setup."))
 @sources_argument
+@class_option
 @reads
-def command(sources: tuple[Path, ...], options: ReadOptions) -> Result:
+def command(sources: tuple[Path, ...], tolerance_class: str | None, options: ReadOptions) -> Result:
     from fieldkit.network.analysis import Leveling
     from fieldkit.workflows.leveling.sections import sections
 
-    return sections(Leveling(loaded(sources, options)))
+    return sections(Leveling(loaded(sources, options, tolerance_class=tolerance_class)))

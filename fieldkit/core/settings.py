@@ -14,11 +14,23 @@ class Settings:
     limit_mm: float = 3.0
     """The most that the two series of a setup may differ."""
     tolerance_class: str = "ign-topographic"
-    """A class name, or the user's own factor in mm·√km as text."""
+    """A class's name, or the user's own as ``leveling.tolerance.tolerance_class`` reads it."""
     staff_length_m: float = 4.0
     max_sight_m: float = 50.0
     max_imbalance_m: float = 5.0
     max_total_imbalance_m: float = 10.0
+    peg_limit_arcsec: float = 20.0
+    """About 1 mm in 10 m of imbalance between back and fore sights."""
+    flagged_limits: tuple[tuple[str, float], ...] = ()
+    """Limits that flags state for this once. They outrank the class's and the campaign's."""
+    staff_scale_ppm: float = 0.0
+    staff_material: str = ""
+    """Naming one turns the temperature correction on."""
+    staff_standard_c: float = 20.0
+    """The temperature at which the staff has its scale."""
+    staff_temperature_c: float | None = None
+    """For the setups of a line before one is noted in it."""
+    collimation: str = "off"
     pace_m: float = 0.75
     height_kind: str = "leveled"
     """The kind of the control heights: ``leveled``, or a kind that ``--heights`` takes."""
@@ -33,7 +45,7 @@ class Settings:
     def of(cls, stated: Iterable[Setting]) -> "Settings":
         names = {field.name for field in fields(cls)}
         values: dict[str, Any] = {item.name: item.value for item in stated if item.name in names}
-        return cls(**values)
+        return cls(**{name: value for name, value in values.items() if value != ""})
 
 
 def checked_max_sigma(max_sigma_m: float) -> float:

@@ -1,38 +1,61 @@
 """What is wrong or doubtful in a level book, whether it was typed or imported."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from fieldkit.core.items import Section
+from fieldkit.core.earth import distance_m
+from fieldkit.core.items import Position, Section
 from fieldkit.core.phrases import Figure, Phrase, joined
+from fieldkit.core.places import Spot
 from fieldkit.core.results import Finding, listed
 from fieldkit.core.settings import Settings
+from fieldkit.core.survey import Survey
 from fieldkit.leveling.book import USUAL_SETUP_M, BookLine, Run
 from fieldkit.leveling.setups import (
     SIDES,
     Setup,
+    Verdict,
     likely_slip,
     millimetre_text,
     not_moved,
+    setup_label,
     walked_on,
 )
-from fieldkit.leveling.tolerance import ROUNDING_M, ToleranceClass
+from fieldkit.leveling.tolerance import ROUNDING_M, Limits, ToleranceClass, limits_of
+
+_PACING = 1.5
+"""Paced or guessed lengths may fall this far short of the truth."""
+_LONG_SETUP_M = 120.0
+_OCCUPIED_SLACK_M, _DESCRIBED_SLACK_M = 10.0, 100.0
+"""How far a mark may be from its position: a fixed one, and one from a map or a phone."""
 
 
-def is_long(setup: Setup, settings: Settings) -> bool:
+def is_long(setup: Setup, limits: Limits) -> bool:
     sights = [setup.lengths_mm.get(side, 0) for side in SIDES]
-    return max(*sights, (setup.length_mm or 0) / 2) > settings.max_sight_m * 1000
+    return max(*sights, (setup.length_mm or 0) / 2) > limits.max_sight_m * 1000
 
 
-def is_unbalanced(setup: Setup, settings: Settings) -> bool:
-    return abs(setup.imbalance_mm or 0) > settings.max_imbalance_m * 1000
+def is_unbalanced(setup: Setup, limits: Limits) -> bool:
+    return abs(setup.imbalance_mm or 0) > limits.max_imbalance_m * 1000
+
+
+def is_rough(setup: Setup, verdict: Verdict, limits: Limits) -> bool:
+    """Whether a setup passes, but by more than its class expects. Rounding is allowed for."""
+    if verdict.status != "passed" or abs(verdict.difference_um or 0) <= limits.expected_mm * 1000:
+        return False
+    by_eye = not any(value % 1000 for value in setup.readings.values())
+    return not by_eye or abs(verdict.difference_um or 0) > math.ceil(limits.expected_mm) * 1000
 
 
 def book_findings(book: Sequence[BookLine], settings: Settings) -> list[Finding]:
     """Failed setups first, then warnings; one warning of a kind for each section."""
     runs = [(run, line.limit_um) for line in book for run in line.runs()]
     findings = [finding for run, limit in runs for finding in _setup_findings(run, limit)]
-    findings += [finding for run, _limit in runs for finding in _run_findings(run, settings)]
+    findings += [
+        finding for run, _limit in runs for finding in _run_findings(run, limits_of(settings))
+    ]
+    findings += _uncorrected(book, settings)
     if guessed := [run.id for run, _limit in runs if run.unmeasured and run.section()]:
         message = Phrase(
             "Some setups of {sections} have no length. Each counts as its section's mean, or as "
@@ -46,7 +69,14 @@ def _setup_findings(run: Run, limit_um: int) -> Iterator[Finding]:
     for setup, verdict in zip(run.setups, run.verdicts, strict=True):
         if verdict.status in ("passed", "single"):
             continue
-        if verdict.status == "incomplete":
+        if verdict.status == "contested":
+            kind = "setup_contested"
+            text = Phrase(
+                "Setup {setup} of {section} was struck out, but elsewhere it was changed or the "
+                "line went on from it. The section is left out until it is struck out again or "
+                "restored."
+            )
+        elif verdict.status == "incomplete":
             if run.arrival is None and setup is run.setups[-1]:
                 continue  # It is being typed.
             kind = "setup_incomplete"
@@ -65,7 +95,7 @@ def _setup_findings(run: Run, limit_um: int) -> Iterator[Finding]:
             )
         size = None if verdict.difference_um is None else abs(verdict.difference_um)
         message = text.format(
-            setup=setup.number,
+            setup=setup_label(setup.number),
             section=run.id,
             size=millimetre_text(size),
             limit=millimetre_text(limit_um),
@@ -75,7 +105,7 @@ def _setup_findings(run: Run, limit_um: int) -> Iterator[Finding]:
         yield Finding(kind, joined([message, hint]), (run.id,), size and size / 1e6)
 
 
-def _run_findings(run: Run, settings: Settings) -> Iterator[Finding]:
+def _run_findings(run: Run, limits: Limits) -> Iterator[Finding]:
     if run.arrival is None:
         message = Phrase(
             "The line from {mark} stops after {count} setup without reaching a mark.",
@@ -102,29 +132,84 @@ def _run_findings(run: Run, settings: Settings) -> Iterator[Finding]:
             [setup for setup, verdict in checked if walked_on(setup, verdict)],
         ),
         (
+            "series_rough",
+            Phrase("In {section} the series differ by more than the class expects: {setups}."),
+            0.0,
+            [setup for setup, verdict in checked if is_rough(setup, verdict, limits)],
+        ),
+        (
             "long_sight",
             Phrase("{section} has sights longer than {limit} m: {setups}."),
-            settings.max_sight_m,
-            [setup for setup in run.setups if is_long(setup, settings)],
+            limits.max_sight_m,
+            [setup for setup in run.setups if is_long(setup, limits)],
         ),
         (
             "sights_unbalanced",
             Phrase("In {section} back and fore sights differ by over {limit} m: {setups}."),
-            settings.max_imbalance_m,
-            [setup for setup in run.setups if is_unbalanced(setup, settings)],
+            limits.max_imbalance_m,
+            [setup for setup in run.setups if is_unbalanced(setup, limits)],
         ),
     ):
         if setups:
             named = Phrase("setup {numbers}", "setups {numbers}", len(setups)).format(
-                numbers=listed(str(setup.number) for setup in setups)
+                numbers=listed(str(setup_label(setup.number)) for setup in setups)
             )
-            message = text.format(section=run.id, limit=Figure(limit_m, 0), setups=named)
+            message = text.format(
+                section=run.id, limit=Figure(limit_m, 1 if limit_m % 1 else 0), setups=named
+            )
             yield Finding(kind, message, (run.id,))
-    if abs(run.imbalance_m) > settings.max_total_imbalance_m:
+    if abs(run.imbalance_m) > limits.max_total_imbalance_m:
         message = Phrase("Over {section}, back minus fore sights add up to {size} m.").format(
             section=run.id, size=Figure(run.imbalance_m, 1, sign=True)
         )
         yield Finding("section_unbalanced", message, (run.id,), run.imbalance_m)
+
+
+def _uncorrected(book: Sequence[BookLine], settings: Settings) -> Iterator[Finding]:
+    """A correction that is on must not be missing in silence."""
+    if not (settings.staff_material or settings.collimation == "on"):
+        return
+    no_temperature = Phrase("The staff's temperature is not known in all of {sections}.")
+    no_test = Phrase("No peg test of their level corrects the collimation of {sections}.")
+    no_lengths = Phrase("Collimation is not corrected in the setups without lengths of {sections}.")
+    lacking: dict[Phrase, list[str]] = {}
+    closed = [(line, run) for line in book for run in line.runs() if run.section()]
+    for line, run in closed:
+        if line.corrections.expansion_ppm and line.temperature_c(run.setups[0].number) is None:
+            lacking.setdefault(no_temperature, []).append(run.id)
+        if settings.collimation == "on" and line.corrections.slope is None:
+            lacking.setdefault(no_test, []).append(run.id)
+        elif settings.collimation == "on" and any(s.imbalance_mm is None for s in run.setups):
+            lacking.setdefault(no_lengths, []).append(run.id)
+    for message, ids in lacking.items():
+        yield Finding("correction_missing", message.format(sections=listed(ids)), tuple(ids))
+
+
+def short_runs(book: Sequence[BookLine], survey: Survey) -> Iterator[Finding]:
+    """A run that cannot have spanned its two marks began or ended on another, or lacks setups."""
+    spots = {
+        name: Spot(mark.latitude, mark.longitude)
+        for name, mark in (survey.marks().items() if book else ())
+        if mark.latitude is not None and mark.longitude is not None
+    }
+    if not spots:
+        return
+    occupied = {one.name for one in survey.of(Position) if one.grade in ("table", "fixed")}
+    for run in (run for line in book for run in line.runs()):
+        ends = (run.start, run.arrival.name if run.arrival else "")
+        if not all(name in spots for name in ends):
+            continue
+        apart_m = distance_m(spots[ends[0]], spots[ends[1]])
+        most_m = sum((setup.length_mm or _LONG_SETUP_M * 1000) / 1000 for setup in run.setups)
+        slack_m = sum(_OCCUPIED_SLACK_M if n in occupied else _DESCRIBED_SLACK_M for n in ends)
+        if apart_m > _PACING * max(most_m, run.length_m) + slack_m:
+            message = Phrase(
+                "{start} and {end} are {apart} m apart, but only {length} m were leveled between "
+                "them. Are both names right, and is every setup there?"
+            ).format(
+                start=ends[0], end=ends[1], apart=Figure(apart_m, 0), length=Figure(run.length_m, 0)
+            )
+            yield Finding("length_short", message, (run.id,), apart_m - run.length_m)
 
 
 def run_tolerance_m(forward: Section, tolerance: ToleranceClass) -> float:

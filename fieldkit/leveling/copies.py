@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable
+from itertools import product
 from typing import NamedTuple
 
 from fieldkit.core.copies import CERTAIN, Match
@@ -42,7 +43,8 @@ class SectionRule:
         if not one_leg:
             return Match(False, 1, renamed=True) if old.length_m == new.length_m else None
         turned = old.start != new.start
-        values = (old.value, -new.value if turned else new.value)
+        both = product(_values(earlier), (-v if turned else v for v in _values(later)))
+        values = min(both, key=lambda pair: abs(pair[1] - pair[0]))
         rounded = [abs(1000 * value - round(1000 * value)) < 1e-6 for value in values]
         apart_m = abs(values[1] - values[0])
         same = apart_m <= (_ROUNDED_M if rounded[0] != rounded[1] else 1e-6)
@@ -74,6 +76,12 @@ class SectionRule:
         length: list[Fact] = ["/", Figure(section.length_m, 0), "m"] if section.length_m else []
         value = Figure(section.value, 4, sign=True)
         return joined([section.start, "→", section.end, value, *length])
+
+
+def _values(row: Leveled) -> tuple[float, ...]:
+    """A table may repeat a run with its corrections or without them."""
+    value = row.section.value
+    return (value, value - row.run.correction_m) if row.run else (value,)
 
 
 def _chance_to_repeat(length_m: float | None, step_m: float) -> float:

@@ -1,7 +1,8 @@
 """The entries of a level book, typed or imported.
 
 A book is a set of small items so that each is durable on its own and can be corrected on
-its own. Setups and series count from 1. Staff readings are whole micrometres.
+its own. Setups and series count from 1. A setup keeps its number for good, so one inserted
+later takes a fraction, such as 3.1. Staff readings are whole micrometres.
 """
 
 from collections.abc import Hashable
@@ -38,7 +39,7 @@ class Line(Item):
 class Reading(Item):
     KIND = "reading"
     line: str
-    setup: int
+    setup: float
     series: int
     side: Side
     value_um: int
@@ -52,7 +53,7 @@ class Reading(Item):
 class SightLength(Item):
     KIND = "sight_length"
     line: str
-    setup: int
+    setup: float
     side: Literal["back", "fore", "both"]
     """``both`` is the setup's whole span, where the two sights were not told apart."""
     length_mm: int
@@ -69,13 +70,15 @@ class Arrival(Item):
     NAMES = ("name",)
     DETAILS = ("time",)
     line: str
-    setup: int
+    setup: float
     name: str
     section: str = ""
     """The id of the section this closes, where the source states one."""
     automatic: bool = False
     """The name is an instrument's running number, which joins nothing."""
     time: str = ""
+    restart: bool = False
+    """The staff was carried there without leveling, so this is no setup but a new start."""
 
     def key(self) -> Hashable:
         return (self.line, self.setup)
@@ -88,7 +91,7 @@ class Intermediate(Item):
     KIND = "intermediate"
     NAMES = ("name",)
     line: str
-    setup: int
+    setup: float
     name: str
     value_um: int
     series: int = 1
@@ -100,7 +103,7 @@ class Override(Item):
 
     KIND = "override"
     line: str
-    setup: int
+    setup: float
     reason: str
 
 
@@ -110,7 +113,7 @@ class Wires(Item):
 
     KIND = "wires"
     line: str
-    setup: int
+    setup: float
     side: Side
     upper_um: int
     lower_um: int
@@ -133,6 +136,54 @@ class PegTest(Item):
     """From the second instrument position to each peg."""
     instrument: str = ""
     time: str = ""
+    crew: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Strike(Item):
+    """A setup struck out. It stays on the page, and counts for nothing."""
+
+    KIND = "strike"
+    line: str
+    setup: float
+    readings_um: tuple[int, ...]
+    """Those that it had then."""
+    place: Literal["inside", "end", "redone"]
+    """``end`` where no setup stood after it. Leveling on from there adds ``redone``."""
+
+
+@dataclass(frozen=True, slots=True)
+class Insertion(Item):
+    """Holds an inserted setup's place, so that its section is left out until it is whole."""
+
+    KIND = "insertion"
+    line: str
+    setup: float
+
+    def key(self) -> Hashable:
+        return (self.line, self.setup)
+
+
+@dataclass(frozen=True, slots=True)
+class Remark(Item):
+    KIND = "remark"
+    line: str
+    setup: float
+    """0 for the line as a whole."""
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Temperature(Item):
+    """Of the staffs, from this setup until the next one noted in the line."""
+
+    KIND = "temperature"
+    line: str
+    setup: float
+    celsius: float
+
+    def key(self) -> Hashable:
+        return (self.line, self.setup)
 
 
 @dataclass(frozen=True, slots=True)
@@ -146,4 +197,5 @@ class LineEnd(Item):
 BOOK_KINDS: tuple[type[Item], ...] = (
     *(Line, Reading, SightLength, Wires),
     *(Arrival, Intermediate, Override),
+    *(Strike, Insertion, Remark, Temperature),
 )

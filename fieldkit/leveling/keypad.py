@@ -1,6 +1,7 @@
 """What a note-keeper's keys mean: staff readings, three wires and sight lengths."""
 
 import re
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -100,6 +101,20 @@ def sure_reading(text: str, staff_length_m: float) -> int:
             remedy=_("Type it like 1523 or 1,523."),
         )
     return typed.values_um[0]
+
+
+def looks_like_reading(name: str) -> bool:
+    digits = name.removeprefix("-").replace(",", ".").replace(".", "", 1)
+    return digits.isdigit() and len(digits) == 4
+
+
+def looks_like_name(text: str, names: Callable[[], Container[str]]) -> bool:
+    """Whether an entry is no reading, and begins with a letter or is a mark's name.
+
+    >>> [looks_like_name(text, lambda: {"1.22.028"}) for text in ("M7", "1.22.028", "15o3")]
+    [True, True, False]
+    """
+    return not _READING.fullmatch(text) and (text[:1].isalpha() or text in names())
 
 
 def _three_wires(text: str, staff_length_m: float) -> Typed:

@@ -5,9 +5,6 @@ from dataclasses import dataclass
 
 from fieldkit.leveling.items import PegTest
 
-LIMIT_ARCSEC = 20.0
-"""About 1 mm in 10 m of imbalance between back and fore sights."""
-
 
 @dataclass(frozen=True, slots=True)
 class Collimation:
@@ -20,9 +17,8 @@ class Collimation:
     def arcsec(self) -> float:
         return math.degrees(math.atan(self.slope)) * 3600
 
-    @property
-    def ok(self) -> bool:
-        return abs(self.arcsec) <= LIMIT_ARCSEC
+    def is_within(self, limit_arcsec: float) -> bool:
+        return abs(self.arcsec) <= limit_arcsec
 
 
 def collimation(test: PegTest) -> Collimation:

@@ -15,7 +15,7 @@ from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding, listed
 from fieldkit.core.survey import FLAG_REASON, Survey
 from fieldkit.leveling.book import BookLine, assemble
-from fieldkit.leveling.checks import book_findings, run_findings
+from fieldkit.leveling.checks import book_findings, run_findings, short_runs
 from fieldkit.leveling.copies import Leveled, SectionRule
 from fieldkit.leveling.items import Line
 from fieldkit.leveling.running_numbers import passed_benchmarks, separate
@@ -50,14 +50,15 @@ def gather_sections(survey: Survey) -> Gathered:
         lines, problems = trigonometric_sections(sights, survey.marks(), survey.of(Control), given)
         given = [*given, *lines]
     named, clashes = _with_own_ids(given)
-    exclusions, stale = _exclusions(survey, named, counted)
+    exclusions, stale = _exclusions(survey, named, counted, book)
     idle = {*exclusions, *(row.section.id for row, _slot in counted.copies)}
     idle -= {section.id for section in named if section.id not in exclusions} if idle else set()
     leveled = [s for s in named if s.method == "spirit" and not s.geopotential and s.id not in idle]
+    of_book = (*book_findings(book, settings), *short_runs(book, survey))
     findings = (
         *survey.findings,
         *separate(survey)[1],
-        *(f for f in book_findings(book, settings) if not (f.items and idle.issuperset(f.items))),
+        *(f for f in of_book if not (f.items and idle.issuperset(f.items))),
         *(overlap.finding for overlap in counted.overlaps),
         *problems,
         *clashes,
@@ -140,7 +141,7 @@ def _numbered(id_: str, copies: Counter[str]) -> str:
 
 
 def _exclusions(
-    survey: Survey, named: Sequence[Section], counted: Counted[Leveled]
+    survey: Survey, named: Sequence[Section], counted: Counted[Leveled], book: Sequence[BookLine]
 ) -> tuple[dict[str, list[Exclusion]], list[Finding]]:
     """An exclusion follows its section when a mark is renamed or split, or a copy stands for it."""
     if not (stated := survey.of(Exclusion)):
@@ -160,7 +161,9 @@ def _exclusions(
                 value=exclusion.section,
                 remedy=_("Give its id exactly as `fieldkit sections` lists it."),
             )
-    stale = sorted({exclusion.section for exclusion in stated} - now.keys())
+    unmatched = {exclusion.section for exclusion in stated} - now.keys()
+    # That of a run which is struck out or being mended waits for it.
+    stale = sorted(unmatched.difference(id_ for line in book for id_ in line.named_ids()))
     message = Phrase(
         "These exclusions match no section: {sections}. If a section was renamed, it is in use"
         " again: exclude it anew."

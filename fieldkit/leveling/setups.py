@@ -8,12 +8,12 @@ from typing import Literal
 
 from fieldkit.core.i18n import _
 from fieldkit.core.phrases import Fact, Figure, Phrase, joined
-from fieldkit.leveling.items import Arrival, Intermediate, Side
+from fieldkit.leveling.items import Arrival, Intermediate, Side, Strike
 
 SIDES: tuple[Side, Side] = ("back", "fore")
 Slot = tuple[int, Side]
 """A series and a side."""
-Status = Literal["incomplete", "passed", "failed", "overridden", "single"]
+Status = Literal["incomplete", "passed", "failed", "overridden", "single", "struck", "contested"]
 
 _ELSEWHERE_UM = 20_000
 
@@ -26,6 +26,11 @@ class Verdict:
     difference_um: int | None = None
     """Between the two series that were compared."""
     series: tuple[int, ...] = ()
+    correction_um: float = field(default=0.0, repr=False)
+
+    @property
+    def corrected_m(self) -> float | None:
+        return None if self.rise_um is None else (self.rise_um + self.correction_um) / 1e6
 
     @property
     def accepted(self) -> bool:
@@ -34,13 +39,27 @@ class Verdict:
 
 @dataclass(frozen=True, slots=True)
 class Setup:
-    number: int
+    number: float
     readings: dict[Slot, int] = field(default_factory=dict)
     lengths_mm: dict[str, int] = field(default_factory=dict)
     """By ``back``, ``fore`` or ``both``."""
     override: str = ""
     arrival: Arrival | None = None
     intermediates: tuple[Intermediate, ...] = ()
+    strikes: tuple[Strike, ...] = ()
+
+    @property
+    def is_restart(self) -> bool:
+        return self.arrival is not None and self.arrival.restart and not self.readings
+
+    @property
+    def values_um(self) -> tuple[int, ...]:
+        return tuple(self.readings[slot] for slot in sorted(self.readings))
+
+    @property
+    def struck_as(self) -> set[str]:
+        """The places of the strikes that were made on these very readings."""
+        return {strike.place for strike in self.strikes if strike.readings_um == self.values_um}
 
     @property
     def next_slot(self) -> Slot:
@@ -163,6 +182,11 @@ def millimetre_text(value_um: float | None, *, sign: bool = False) -> Figure:
         return Figure(None, 0)
     places = next((n for n in (0, 1, 2) if value_um % 10 ** (3 - n) == 0), 3)
     return Figure(value_um / 1000, places, sign=sign)
+
+
+def setup_label(number: float) -> int | str:
+    """3, or 3.1 in any language: it is a name, not a quantity."""
+    return int(number) if number == int(number) else f"{number:.12f}".rstrip("0")
 
 
 def slot_text(slot: Slot) -> str:

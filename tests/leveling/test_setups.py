@@ -116,7 +116,7 @@ def test_the_peg_test_recovers_a_planted_tilt():
     assert result.slope == pytest.approx(tilt)
     assert result.level_far_um == pytest.approx(1100000)
     assert result.arcsec == pytest.approx(41.25, abs=0.01)
-    assert not result.ok
+    assert not result.is_within(20)
 
 
 def test_tolerance_classes():

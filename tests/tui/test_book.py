@@ -136,7 +136,9 @@ def test_undo_and_correction_keep_the_history(crew):
     crew.type("/6")
     assert "1.700 withdrawn undo" in crew.flowing
     assert "1.600 1.500 misheard" in crew.flowing
-    crew.type("\n-\n-\n-\n-\n-\n")
+    crew.type("\n-\n")
+    assert sorted(millimetres(crew)) == [1180, 1200, 1523, 1600]
+    crew.type("-\n-\n-\n-\n-\n")
     assert ("nothing to undo" in crew.text, millimetres(crew)) == (True, [])
 
 

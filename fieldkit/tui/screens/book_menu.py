@@ -6,29 +6,21 @@ from functools import partial
 from typing import Any, Literal
 
 from fieldkit.campaign.describe import worded
-from fieldkit.campaign.history import book_corrections
 from fieldkit.campaign.ledger import Entry
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Item
 from fieldkit.core.text import fixed
-from fieldkit.leveling.book import assemble, intermediate_rises
-from fieldkit.leveling.items import (
-    Arrival,
-    Intermediate,
-    Line,
-    Override,
-    Reading,
-    SightLength,
-    Wires,
-)
-from fieldkit.leveling.keypad import sure_reading
+from fieldkit.leveling.book import assemble
+from fieldkit.leveling.items import Arrival, Intermediate, Line, Reading, SightLength
 from fieldkit.tui.screen import BaseScreen
+from fieldkit.tui.screens import book_forms
+from fieldkit.tui.screens.book_forms import reading_field
+from fieldkit.tui.screens.book_row import RowEditor
 from fieldkit.tui.screens.mark_forms import describe_form, eccentric_form, name_field
-from fieldkit.tui.widgets.dialogs import Choice, Dialog, Notice
+from fieldkit.tui.widgets.dialogs import Choice, Dialog
 from fieldkit.tui.widgets.form import Field, Form, number_between
-from fieldkit.workflows.leveling.book import line_tables, line_title
 from fieldkit.workflows.leveling.notebook import Notebook
-from fieldkit.workflows.leveling.surroundings import Heights
+from fieldkit.workflows.leveling.page import DOUBT, line_title
 
 Method = Literal["double", "single"]
 
@@ -38,11 +30,12 @@ class BookMenu:
         self,
         screen: BaseScreen,
         notebook: Notebook | None,
-        heights: Heights,
+        row: RowEditor,
         choose_method: Callable[[Method], None],
     ) -> None:
         self._screen, self._campaign = screen, screen.campaign
-        self._notebook, self._heights, self._choose_method = notebook, heights, choose_method
+        self._notebook, self._choose_method = notebook, choose_method
+        self._page, self._mending = row.page, row.mending
 
     def open(self) -> None:
         options: list[tuple[str, Callable[[], object]]] = []
@@ -65,6 +58,11 @@ class BookMenu:
             (_("New line, single series, forward and back"), partial(self._new_line, "single")),
             (_("Open another line"), self._pick_line),
         ]
+        if notebook:
+            options += [
+                (_("Remark"), partial(self._remark, notebook)),
+                (_("Staff temperature"), partial(self._temperature, notebook)),
+            ]
         self._show(Choice(_("Level book"), options))
 
     def _show(self, dialog: Dialog) -> None:
@@ -86,37 +84,37 @@ class BookMenu:
         self._show(Choice(_("Open another line"), options, "" if book else _("There is none yet.")))
 
     def _history(self, notebook: Notebook) -> None:
-        corrections = book_corrections(notebook.part())
-        blocks = [*line_tables(notebook.book), corrections if corrections.rows else ""]
-        self._show(Notice(_("Whole line and its history"), blocks))
+        self._show(book_forms.history(notebook, self._page.heights))
 
     def _override(self, notebook: Notebook) -> None:
-        heading = _("Accept setup {number} although it fails").format(
-            number=notebook.failed_setup()
-        )
-        text = _("The mean of its closest two series is used, and every report says so.")
-        self._show(
-            Form(heading, [Field("why", _("Reason"))], lambda v: notebook.override(v["why"]), text)
-        )
+        self._show(book_forms.override(notebook.failed_setup(), notebook.override))
+
+    def _remark(self, notebook: Notebook) -> None:
+        number = notebook.book.setups[-1].number if notebook.book.setups else 0
+        store = partial(self._mending.remark, notebook, number)
+        self._show(book_forms.remark(notebook, number, store))
+
+    def _temperature(self, notebook: Notebook) -> None:
+        number = notebook.setup.number if notebook.book.page else 0
+        store = partial(self._mending.temperature, notebook, number)
+        self._show(book_forms.temperature(notebook, number, store))
 
     def _side_shot(self, notebook: Notebook) -> None:
         def store(values: dict[str, Any]) -> None:
             notebook.side_shot(values["name"], values["reading"])
-            run = notebook.book.last_run()
-            *_others, (shot, rise_m) = intermediate_rises(run)
-            start_m = self._heights.known_m.get(run.start)
-            height_m = None if start_m is None or rise_m is None else start_m + rise_m
+            *_others, shot = self._page.heights.side_shots([notebook.book])
             text = _("{name}: {rise} m from {mark}, provisional H {height} m, unchecked.")
             self._screen.say(
                 text.format(
-                    name=shot.name,
-                    rise=fixed(rise_m, 3, sign=True),
-                    mark=run.start,
-                    height=fixed(height_m, 3),
+                    name=shot.sight.name,
+                    rise=fixed(shot.rise_m, 3, sign=True),
+                    mark=shot.run.start,
+                    height=fixed(shot.height.metres, 3),
                 )
+                + f" {DOUBT}" * shot.height.doubtful
             )
 
-        fields = [Field("name", _("Point")), _reading_field("reading", _("Reading"), notebook)]
+        fields = [Field("name", _("Point")), reading_field("reading", _("Reading"), notebook)]
         text = _("Read it without moving the instrument after the latest back reading.")
         self._show(Form(_("Intermediate sight"), fields, store, text))
 
@@ -124,14 +122,14 @@ class BookMenu:
         options = [
             (": ".join(worded(item)), partial(self._correct, notebook, entry, item))
             for entry, item in notebook.entries()
-            if not isinstance(item, Wires | Override)
+            if isinstance(item, Reading | Intermediate | SightLength | Arrival | Line)
         ]
         self._show(Choice(_("Correct an entry"), options))
 
     def _correct(self, notebook: Notebook, entry: Entry[Item], item: Item) -> None:
         label, metres = _("Right value"), number_between(0.1, 600)
         if isinstance(item, Reading | Intermediate):
-            field = _reading_field("value_um", label, notebook)
+            field = reading_field("value_um", label, notebook)
         elif isinstance(item, SightLength):
             field = Field("length_mm", label, parse=lambda text: round(metres(text) * 1000))
         else:
@@ -140,14 +138,8 @@ class BookMenu:
 
         def store(values: dict[str, Any]) -> None:
             reason = values.pop("reason") or _("correction")
-            notebook.correct(entry, replace(item, **values), reason)
+            self._mending.correct(notebook, entry, replace(item, **values), reason)
 
         fields = [field, Field("reason", _("Reason"), optional=True)]
         text = _("The original stays in the history.")
         self._show(Form(": ".join(worded(item)), fields, store, text))
-
-
-def _reading_field(key: str, label: str, notebook: Notebook) -> Field:
-    return Field(
-        key, label, parse=lambda text: sure_reading(text, notebook.settings.staff_length_m)
-    )

@@ -1,4 +1,4 @@
-"""The campaign's marks, with their control heights and descriptions."""
+"""The campaign's marks, with their heights and descriptions."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,6 +9,7 @@ from fieldkit.core.i18n import N_, _
 from fieldkit.core.items import Control
 from fieldkit.core.results import Table
 from fieldkit.core.text import fixed, natural_order
+from fieldkit.leveling.provisional import Height
 from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
 from fieldkit.tui.screens.mark_forms import control_form, describe_form, eccentric_form
@@ -16,6 +17,8 @@ from fieldkit.tui.screens.name_dialogs import rename_form, uses_dialog
 from fieldkit.tui.widgets.form import Field, Form
 from fieldkit.tui.widgets.lists import Picker
 from fieldkit.workflows import edits
+from fieldkit.workflows.leveling.mark_heights import Listed, MarkHeights, mark_heights
+from fieldkit.workflows.leveling.page import doubt_legend, height_text
 from fieldkit.workflows.leveling.surroundings import mark_names
 
 
@@ -33,6 +36,7 @@ class MarksScreen(BaseScreen):
         super().__init__()
         self._picker = Picker()
         self._names: list[str] = []
+        self._heights = MarkHeights({}, [])
         self._control: dict[str, Control] = {}
 
     def body(self) -> ComposeResult:
@@ -40,26 +44,40 @@ class MarksScreen(BaseScreen):
 
     def reload(self) -> None:
         survey = self.campaign.survey()
+        self._show(MarkHeights({}, self._heights.sights))
+        self.work(lambda _progress: mark_heights(survey), self._show)
+
+    def _show(self, heights: MarkHeights) -> None:
+        """Benchmarks, the other marks, and last the intermediate sights."""
+        survey, self._heights = self.campaign.survey(), heights
         marks = survey.marks()
         self._control = {c.name: c for c in survey.of(Control) if not c.geopotential}
-        self._names = sorted(
+        names = sorted(
             mark_names(survey), key=lambda name: (name not in self._control, natural_order(name))
         )
-        rows = []
-        for name in self._names:
-            control, mark = self._control.get(name), marks.get(name)
-            rows.append(
-                (
-                    name,
-                    fixed(control.value, 4) if control else "",
-                    fixed(control.sigma * 1000, 1) if control and control.sigma else "",
-                    "✓" if mark and mark.latitude is not None else "",
-                    mark.description if mark else "",
-                )
+        points = [
+            Listed(name, Height(stated.value), stated.sigma, _("benchmark"))
+            if (stated := self._control.get(name)) and not stated.datum_only
+            else heights.marks.get(name, Listed(name, Height(), None, ""))
+            for name in names
+        ]
+        points += sorted(heights.sights, key=lambda sight: natural_order(sight.name))
+        self._names = [point.name for point in points]
+        rows = [
+            (
+                point.name,
+                height_text(point.height, 4),
+                fixed(point.sigma_m * 1000, 1) if point.sigma_m else "",
+                point.source,
+                "✓" if (mark := marks.get(point.name)) and mark.latitude is not None else "",
+                mark.description if mark else "",
             )
-        headers = (_("Mark"), _("Official height (m)"), "± mm", _("Located"), _("Description"))
+            for point in points
+        ]
+        title = doubt_legend() if any(point.height.doubtful for point in points) else ""
+        headers = (_("Mark"), "H (m) ", "± mm", _("Source"), _("Located"), _("Description"))
         self._picker.show(
-            Table("" if rows else _("There are no marks yet."), headers, rows, "lrrll")
+            Table(title if rows else _("There are no marks yet."), headers, rows, "lrrlll")
         )
 
     def actions(self) -> Sequence[Action]:

@@ -12,11 +12,12 @@ from fieldkit.core.i18n import N_, _
 from fieldkit.core.text import fixed
 from fieldkit.leveling.items import PegTest
 from fieldkit.leveling.keypad import sure_reading
-from fieldkit.leveling.peg_test import LIMIT_ARCSEC, collimation
+from fieldkit.leveling.peg_test import collimation
+from fieldkit.leveling.tolerance import limits_of
 from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
 from fieldkit.tui.themes import BAD, GOOD
-from fieldkit.tui.widgets.form import Field, Form, number_between
+from fieldkit.tui.widgets.form import Field, Form, as_typed, number_between
 from fieldkit.tui.widgets.lists import Pager
 from fieldkit.workflows import edits
 from fieldkit.workflows.leveling.book import peg_table
@@ -41,8 +42,8 @@ class PegTestScreen(BaseScreen):
         yield self._pager
 
     def reload(self) -> None:
-        tests = self.campaign.survey().of(PegTest)
-        self._pager.show([_(self.HELP), *([peg_table(tests[::-1])] if tests else [])])
+        tests, settings = self.campaign.survey().of(PegTest), self.campaign.survey().settings
+        self._pager.show([_(self.HELP), *([peg_table(tests[::-1], settings)] if tests else [])])
 
     def actions(self) -> Sequence[Action]:
         return [Action("1", _("New test"), self._new_test)]
@@ -68,15 +69,16 @@ class PegTestScreen(BaseScreen):
         self.app.push_screen(Form(_(self.HEADING), fields, self._store))
 
     def _store(self, values: dict[str, Any]) -> None:
-        test = PegTest(**values, instrument=this_laptop().instrument, time=now())
+        laptop, limit = this_laptop(), limits_of(self.campaign.survey().settings).peg_limit_arcsec
+        test = PegTest(**values, instrument=laptop.instrument, time=now(), crew=laptop.author)
         if test.far_mm - test.near_mm < _LEAST_DIFFERENCE_MM:
             raise FieldkitError(_("B must be at least 10 m farther than A"))
         edits.enter(self.campaign, test)
         result = collimation(test)
-        if result.ok:
+        if ok := result.is_within(limit):
             text = _('✓ OK: the line of sight tilts {tilt}" (limit {limit}").')
         else:
             text = _('✗ Adjust the level: the line of sight tilts {tilt}" (limit {limit}").')
             self.app.bell()
-        words = text.format(tilt=fixed(result.arcsec, 0, sign=True), limit=fixed(LIMIT_ARCSEC, 0))
-        self.say(words, GOOD if result.ok else BAD)
+        words = text.format(tilt=fixed(result.arcsec, 0, sign=True), limit=as_typed(limit))
+        self.say(words, GOOD if ok else BAD)

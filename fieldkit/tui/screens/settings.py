@@ -1,6 +1,7 @@
 """The campaign's settings, and this laptop's crew and instrument."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from textual.app import ComposeResult
@@ -12,7 +13,13 @@ from fieldkit.core.results import Table
 from fieldkit.core.settings import Settings
 from fieldkit.core.text import fixed
 from fieldkit.gravity.kinds import HEIGHT_KINDS, LEVELED
-from fieldkit.leveling.tolerance import CLASSES, tolerance_class
+from fieldkit.leveling.corrections import (
+    EXPANSION_PPM,
+    SCALE_RANGE_PPM,
+    TEMPERATURE_RANGE_C,
+    material_names,
+)
+from fieldkit.leveling.tolerance import CLASSES, LIMITS, ToleranceClass, limits_of, tolerance_class
 from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
 from fieldkit.tui.widgets.form import Field, Form, as_typed, number_between
@@ -29,7 +36,9 @@ class SettingsScreen(BaseScreen):
         "the campaign and reach every crew at the next sync.\n"
         "A new limit applies to every setup, past ones included.\n"
         "The tolerance class is one of IGN's or IGAC's (Tab lists them) or your own factor in "
-        "mm·√km."
+        "mm·√km. 1 defines a class with limits of its own.\n"
+        "The corrections of staff scale, temperature and collimation apply to every level book, "
+        "typed or imported. The readings stay as they were read."
     )
 
     def __init__(self) -> None:
@@ -42,61 +51,125 @@ class SettingsScreen(BaseScreen):
 
     def reload(self) -> None:
         settings = self.campaign.survey().settings
-        self._fields = _fields(settings)
+        self._fields = _fields(settings, self._known_classes())
         shown = {
             f.key: f.choices.get(f.value, f.value) if f.choices else f.value for f in self._fields
         }
-        factor = tolerance_class(settings.tolerance_class).factor_mm
-        shown["tolerance_class"] += f" ({fixed(factor, 1)} mm·√km)"
+        tolerance = tolerance_class(settings.tolerance_class)
+        shown["tolerance_class"] = f"{tolerance.name} ({fixed(tolerance.factor_mm, 1)} mm·√km)"
+        for key, _value in tolerance.limits:
+            shown[key] += "  " + _("(from the class)")
         rows = [(field.label, shown[field.key]) for field in self._fields]
         self._picker.show(Table("", (_("Setting"), _("Value")), rows, "ll"))
 
     def actions(self) -> Sequence[Action]:
-        return [Action("enter", _("Change"), self._change)]
+        return [
+            Action("enter", _("Change"), self._change),
+            Action("1", _("Define a class"), self._define_class),
+        ]
 
     def take_key(self, key: Key) -> bool:
         return self._picker.take_key(key)
 
     def _change(self) -> None:
         field = self._fields[self._picker.row]
+        tolerance = tolerance_class(self.campaign.survey().settings.tolerance_class)
 
         def store(values: dict[str, Any]) -> None:
-            value = values[field.key] or ""
+            value = "" if values[field.key] is None else values[field.key]
             if field.key in _LAPTOP:
                 remember(**{field.key: value})
+            elif field.key in dict(tolerance.limits):
+                limits = dict(tolerance.limits) | {field.key: float(value)}
+                self._use(replace(tolerance, limits=tuple(limits.items())))
             else:
                 edits.enter(self.campaign, Setting(field.key, value))
             self.reload()
 
         self.app.push_screen(Form(_("Settings"), [field], store))
 
+    def _define_class(self) -> None:
+        def store(values: dict[str, Any]) -> None:
+            name, factor_mm = values.pop("name"), values.pop("factor_mm")
+            self._use(ToleranceClass(name, factor_mm, tuple(values.items()), f"{factor_mm:g}"))
+            self.reload()
 
-def _fields(settings: Settings) -> list[Field]:
+        settings = self.campaign.survey().settings
+        factor = as_typed(tolerance_class(settings.tolerance_class).factor_mm)
+        fields = [
+            Field("name", _("Name")),
+            Field("factor_mm", _("Loops (mm·√km)"), factor, number_between(0.01, 1000)),
+            *(field for field in self._fields if field.key in LIMITS),
+        ]
+        text = _("It becomes the campaign's class, and applies to past setups too.")
+        self.app.push_screen(Form(_("Define a class"), fields, store, text))
+
+    def _use(self, tolerance: ToleranceClass) -> None:
+        checked = tolerance_class(tolerance.definition)
+        edits.enter(self.campaign, Setting("tolerance_class", checked.definition))
+
+    def _known_classes(self) -> dict[str, ToleranceClass]:
+        """By name: the shipped ones, and the last definition of each that the campaign has had."""
+        stated = (
+            s.value for s in self.campaign.survey().ever(Setting) if s.name == "tolerance_class"
+        )
+        return {one.name: one for one in (*CLASSES, *(tolerance_class(str(s)) for s in stated))}
+
+
+def _fields(settings: Settings, classes: dict[str, ToleranceClass]) -> list[Field]:
     def number(key: str, label: str, low: float, high: float) -> Field:
         return Field(key, label, as_typed(getattr(settings, key)), number_between(low, high))
 
-    laptop, classes = this_laptop(), [known.name for known in CLASSES]
+    def limit(key: str, label: str) -> Field:
+        value = as_typed(getattr(limits_of(settings), key))
+        return Field(key, label, value, number_between(LIMITS[key].low, LIMITS[key].high))
+
+    laptop, temperature = this_laptop(), number_between(*TEMPERATURE_RANGE_C)
+    materials = {"": _("not applied")} | {
+        key: f"{name} ({as_typed(EXPANSION_PPM[key])} ppm/°C)"
+        for key, name in material_names().items()
+    }
+    collimation = {"off": _("not applied"), "on": _("from the peg test")}
     kinds = {LEVELED: _("Leveled")} | {name: _(k.label) for name, k in HEIGHT_KINDS.items()}
     scales = {"aposteriori": _("a posteriori"), "apriori": _("a priori")}
     return [
         Field("crew", _("Crew (this laptop)"), laptop.author),
         Field("instrument", _("Instrument (this laptop)"), laptop.instrument, optional=True),
-        number("limit_mm", _("Limit between series (mm)"), 0.01, 50),
+        limit("limit_mm", _("Limit between series (mm)")),
         Field(
             "tolerance_class",
             _("Tolerance class"),
-            settings.tolerance_class,
-            lambda text: tolerance_class(text).name,
-            complete=lambda text: classes,
+            tolerance_class(settings.tolerance_class).name,
+            lambda text: (classes.get(text) or tolerance_class(text)).definition,
+            complete=lambda text: list(classes),
         ),
         number("staff_length_m", _("Staff length (m)"), 1, 10),
-        number("max_sight_m", _("Longest sight (m)"), 5, 300),
-        number("max_imbalance_m", _("Imbalance in a setup (m)"), 0.1, 300),
-        number("max_total_imbalance_m", _("Imbalance in a section (m)"), 0.1, 1000),
+        limit("max_sight_m", _("Longest sight (m)")),
+        limit("max_imbalance_m", _("Imbalance in a setup (m)")),
+        limit("max_total_imbalance_m", _("Imbalance in a section (m)")),
         number("pace_m", _("Length of a pace (m)"), 0.3, 2),
         number("max_sigma_m", _("Largest sigma of an official height (m)"), 0.001, 1),
         Field("height_kind", _("Kind of height"), settings.height_kind, choices=kinds),
         Field("datum", _("Vertical datum"), settings.datum, optional=True),
         Field("frame", _("GNSS frame"), settings.frame, optional=True),
         Field("sigma_scale", _("Sigmas scaled"), settings.sigma_scale, choices=scales),
+        limit("peg_limit_arcsec", _('Peg test limit (")')),
+        number("staff_scale_ppm", _("Staff scale error (ppm)"), *SCALE_RANGE_PPM),
+        Field(
+            "staff_material",
+            _("Temperature correction"),
+            settings.staff_material,
+            choices=materials,
+        ),
+        number("staff_standard_c", _("Staff calibrated at (°C)"), *TEMPERATURE_RANGE_C),
+        Field(
+            "staff_temperature_c",
+            _("Temperature if none is noted (°C)"),
+            as_typed(settings.staff_temperature_c),
+            temperature,
+            optional=True,
+        ),
+        Field(
+            "collimation", _("Collimation correction"), settings.collimation, choices=collimation
+        ),
     ]

@@ -5,110 +5,97 @@ from collections.abc import Iterator, Sequence
 from fieldkit.campaign.describe import local_time
 from fieldkit.campaign.history import book_corrections
 from fieldkit.campaign.snapshot import Snapshot
-from fieldkit.core.i18n import N_, _
+from fieldkit.core.i18n import _
 from fieldkit.core.results import Block, Table
-from fieldkit.core.survey import Survey
+from fieldkit.core.settings import Settings
 from fieldkit.core.text import fixed
-from fieldkit.leveling.book import BookLine, intermediate_rises
-from fieldkit.leveling.items import (
-    PegTest,
-)
+from fieldkit.leveling.book import BookLine
+from fieldkit.leveling.corrections import corrections_text
+from fieldkit.leveling.items import PegTest
 from fieldkit.leveling.peg_test import collimation
-from fieldkit.leveling.setups import (
-    SIDES,
-    Setup,
-    Verdict,
-    millimetre_text,
-    staff_places,
-    staff_text,
-)
+from fieldkit.leveling.provisional import Heights, SideShot
+from fieldkit.leveling.setups import setup_label, staff_text
+from fieldkit.leveling.tolerance import limits_of
+from fieldkit.network.analysis import Leveling
+from fieldkit.network.book_heights import heights_if_any
+from fieldkit.workflows.leveling import page
 
-_STATUS = {
-    "passed": N_("✓ ok"),
-    "failed": N_("✗ fails"),
-    "overridden": N_("! forced"),
-    "incomplete": "",
-    "single": "",
-}
+_LEFT = ("mark", "status", "note")
 
 
-def book_view(survey: Survey, book: Sequence[BookLine]) -> list[Block]:
-    """A table for each line, then the peg tests and the corrections."""
-    blocks: list[Block] = [table for line in book for table in line_tables(line)]
+def book_view(leveling: Leveling) -> list[Block]:
+    """A table for each line, then the intermediate sights, the peg tests and the corrections."""
+    survey, book = leveling.survey, leveling.gathered.book
+    blocks = book_blocks(book, heights_if_any(leveling), survey.settings) if book else []
     if tests := survey.of(PegTest):
-        blocks.append(peg_table(tests))
+        blocks.append(peg_table(tests, survey.settings))
     for source in survey.sources:
         if isinstance(source, Snapshot) and (table := book_corrections(source)).rows:
             blocks.append(table)
     return blocks
 
 
-def line_title(line: BookLine) -> str:
-    last = line.setups[-1].arrival if line.setups else None
-    head = line.line
-    about = (head.label, head.crew, head.instrument, local_time(head.time))
-    return " · ".join(filter(None, (f"{head.start} → {last.name if last else '…'}", *about)))
+def book_blocks(book: Sequence[BookLine], heights: Heights, settings: Settings) -> list[Block]:
+    corrections = corrections_text(settings)
+    blocks: list[Block] = [corrections] if corrections else []
+    doubtful = False
+    for line in (line for line in book if line.page):
+        rows = [row for one in heights.along(line) for row in page.setup_rows(line, one, heights)]
+        doubtful |= any(row.doubtful for row in rows)
+        blocks.append(_line_table(line, rows, corrected=bool(corrections)))
+    if doubtful:
+        blocks.append(page.doubt_legend())
+    return [*blocks, *sight_blocks(list(heights.side_shots(book)))]
 
 
-def line_tables(line: BookLine) -> Iterator[Table]:
-    if not line.setups:
-        return
-    rows = [row for row, _verdict in setup_rows(line.setups, line.verdicts)]
-    yield Table(line_title(line), setup_headers(), rows, SETUP_ALIGN)
-    shots = [
-        (shot.name, str(shot.setup), staff_text(shot.value_um), run.start, fixed(dh, 4, sign=True))
-        for run in line.runs()
-        for shot, dh in intermediate_rises(run)
-    ]
-    if shots:
-        headers = (_("Point"), _("Setup"), _("Reading"), _("From"), _("Δh (m)"))
-        yield Table(_("Intermediate sights, unchecked"), headers, shots, "lrrlr")
-
-
-SETUP_ALIGN = "rrrrrrrrll"
-
-
-def setup_headers() -> tuple[str, ...]:
-    back, fore = _("Back"), _("Fore")
-    return ("#", back, fore, back, fore, "mm", _("Δh (m)"), "m", "", _("Mark"))
-
-
-def setup_rows(
-    setups: Sequence[Setup], verdicts: Sequence[Verdict]
-) -> list[tuple[list[str], Verdict]]:
-    places = staff_places(value for setup in setups for value in setup.readings.values())
-    pairs = zip(setups, verdicts, strict=True)
-    return [(row, verdict) for setup, verdict in pairs for row in _rows(setup, verdict, places)]
-
-
-def _rows(setup: Setup, verdict: Verdict, places: int) -> list[list[str]]:
-    """Two series a row; the result stands on the last."""
-    last_series = max((series for series, _side in setup.readings), default=1)
-    rows = []
-    for first in range(1, last_series + 1, 2):
-        values = [setup.readings.get((n, side)) for n in (first, first + 1) for side in SIDES]
-        cells = ["" if value is None else staff_text(value, places) for value in values]
-        rows.append([str(setup.number) if first == 1 else "", *cells, *[""] * 5])
-    difference, length = verdict.difference_um, setup.length_mm
-    rows[-1][5:] = (
-        "" if difference is None else str(millimetre_text(difference, sign=True)),
-        "" if verdict.rise_um is None else fixed(verdict.rise_um / 1e6, 4, sign=True),
-        fixed(length / 1000, 0) if length else "",
-        _(_STATUS[verdict.status]),
-        setup.arrival.name if setup.arrival else "",
+def _line_table(line: BookLine, rows: Sequence[page.Row], *, corrected: bool) -> Table:
+    held: list[dict[str, str]] = []
+    for row in rows:
+        if row.kind == "note" and "note" not in held[-1]:
+            held[-1] = held[-1] | row.texts
+        else:
+            held.append(row.texts)
+    headers = page.headers() | {"note": _("Remark")}
+    shown = {"correction": corrected, "sights": False, "note": any("note" in t for t in held)}
+    columns = [column for column in headers if shown.get(column, True)]
+    notes = (row.texts["note"] for row in page.note_rows(line, 0))
+    return Table(
+        " · ".join((page.line_title(line), *notes)),
+        [headers[column] for column in columns],
+        [[texts.get(column, "") for column in columns] for texts in held],
+        "".join("l" if column in _LEFT else "r" for column in columns),
     )
-    return rows
 
 
-def peg_table(tests: Sequence[PegTest]) -> Table:
+def sight_blocks(shots: Sequence[SideShot]) -> Iterator[Block]:
+    rows = [
+        (
+            shot.sight.name,
+            str(setup_label(shot.sight.setup)),
+            staff_text(shot.sight.value_um),
+            shot.run.start,
+            fixed(shot.rise_m, 4, sign=True),
+            page.height_text(shot.height),
+        )
+        for shot in shots
+    ]
+    if rows:
+        headers = (_("Point"), _("Setup"), _("Reading"), _("From"), _("Δh (m)"), "H (m) ")
+        yield Table(_("Intermediate sights, unchecked"), headers, rows, "lrrlrr")
+    if any(shot.height.doubtful for shot in shots):
+        yield page.doubt_legend()
+
+
+def peg_table(tests: Sequence[PegTest], settings: Settings) -> Table:
+    limit_arcsec = limits_of(settings).peg_limit_arcsec
     rows = [
         (
             local_time(test.time),
-            test.instrument,
+            " · ".join(filter(None, (test.instrument, test.crew))),
             fixed(result.arcsec, 0, sign=True),
             fixed(result.slope * 10_000, 1, sign=True),
             fixed(result.level_far_um / 1e6, 4),
-            _("✓ ok") if result.ok else _("✗ adjust"),
+            _("✓ ok") if result.is_within(limit_arcsec) else _("✗ adjust"),
         )
         for test, result in zip(tests, map(collimation, tests), strict=True)
     ]

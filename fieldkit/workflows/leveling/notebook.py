@@ -1,6 +1,7 @@
 """The line being walked. Each entry is on the disk before it shows in the book."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Literal
 
@@ -13,7 +14,8 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Item
 from fieldkit.core.survey import Survey
-from fieldkit.leveling.book import SetupItem, assemble
+from fieldkit.core.times import moment_of
+from fieldkit.leveling.book import Observed, assemble
 from fieldkit.leveling.items import (
     BOOK_KINDS,
     Arrival,
@@ -21,11 +23,19 @@ from fieldkit.leveling.items import (
     Line,
     LineEnd,
     Override,
+    PegTest,
     Reading,
+    Remark,
     SightLength,
+    Strike,
+    Temperature,
     Wires,
 )
 from fieldkit.leveling.setups import SIDES, Setup
+
+LONG_PAUSE_S = 3600
+"""After this long without a reading, the crew may well be somewhere else."""
+_NOTES = (Intermediate, Override, Remark, Temperature)
 
 
 def now() -> str:
@@ -37,6 +47,7 @@ class Notebook:
         self.campaign = campaign
         self._line_id = line_id
         self.reread()
+        self._active = self._last_written()
 
     @classmethod
     def begin(
@@ -54,6 +65,7 @@ class Notebook:
         ended = {end.line for end in snapshot.of(LineEnd)}
         lines = {line.id for line in snapshot.of(Line)} - ended
         own = [r for r in snapshot.records.get(Line.KIND, ()) if r.laptop == laptop]
+        own = [record for record in own if not record.replaces]  # Mending is not walking.
         for record in reversed(own):
             if line := snapshot.item(Line, record):
                 return cls(campaign, line.id) if line.id in lines else None
@@ -75,8 +87,40 @@ class Notebook:
         return cls(campaign, line.id)
 
     def reread(self) -> None:
-        self.settings = self.campaign.survey().settings
-        (self.book,) = assemble(Survey([self.part()]), self.settings)
+        survey = self._read_from = self.campaign.survey()
+        self.settings = survey.settings
+        (self.book,) = assemble(Survey([self.part()]), self.settings, survey.of(PegTest))
+
+    def catch_up(self) -> None:
+        if self._read_from is not self.campaign.survey():
+            self.reread()
+
+    def begin_next(self, start: str) -> "Notebook":
+        """A line by the same method. One that has no setup yet just moves to the new start."""
+        if self.book.page:
+            return self.begin(self.campaign, start, self.book.line.method)
+        line = replace(self.book.line, start=start)
+        self.campaign.put(line, reason=_("correction"), within=self.part())
+        self.reread()
+        self.go_on()
+        return self
+
+    def pause_s(self) -> float:
+        """Since the line was last walked, if that is long; else 0. The clock may have gone back."""
+        then, present = moment_of(self._active), moment_of(now())
+        pause_s = abs(present.seconds - then.seconds) if then and present else 0
+        return pause_s if pause_s >= LONG_PAUSE_S else 0
+
+    def go_on(self) -> None:
+        """The staff still stands where the line stopped."""
+        self._active = now()
+
+    def _last_written(self) -> str:
+        walked = (Reading.KIND, Line.KIND, Arrival.KIND)
+        for record in reversed(self.campaign.snapshot().log):
+            if record.kind in walked and self._line_id in record.body and not record.reason:
+                return record.time
+        return ""
 
     def part(self) -> Snapshot:
         """This line's records, with their history."""
@@ -86,20 +130,32 @@ class Notebook:
     def setup(self) -> Setup:
         """The setup that the next reading belongs to."""
         book = self.book
-        if book.setups and not book.verdicts[-1].accepted and not book.setups[-1].arrival:
+        is_open = book.setups and not book.verdicts[-1].accepted and not book.setups[-1].arrival
+        if is_open and (book.page[-1] is book.setups[-1] or book.last_run().setups):
             return book.setups[-1]
-        return Setup(len(book.setups) + 1)
+        return Setup(book.next_number)
 
     def read(
         self, value_um: int, length_mm: int | None = None, wires_um: tuple[int, int] | None = None
     ) -> None:
+        if self.setup.strikes:
+            raise FieldkitError(
+                _("The last setup was struck out on another laptop"),
+                remedy=_("Select it in the level book, and strike it out again or restore it."),
+            )
         number, (series, side) = self.setup.number, self.setup.next_slot
-        items: list[SetupItem | Wires] = [Reading(self._line_id, number, series, side, value_um)]
+        items: list[Observed | Wires | Strike] = [
+            Strike(self._line_id, setup.number, setup.values_um, "redone")
+            for setup in self.book.struck_end
+            if setup.number < number
+        ]
+        items.append(Reading(self._line_id, number, series, side, value_um))
         if length_mm:
             items.append(SightLength(self._line_id, number, side, length_mm))
         if wires_um:
             items.append(Wires(self._line_id, number, side, *wires_um))
         self._store(items, restated=side in self.setup.lengths_mm and len(items) > 1)
+        self.go_on()
 
     def measure(self, lengths_mm: list[int]) -> None:
         """Two lengths are the last setup's back and fore sights; one is the sight just read."""
@@ -126,7 +182,8 @@ class Notebook:
 
     def arrive(self, name: str) -> None:
         self.check_can_arrive()
-        self._store([Arrival(self._line_id, len(self.book.setups), name, time=now())])
+        self._store([Arrival(self._line_id, self.book.setups[-1].number, name, time=now())])
+        self.go_on()
 
     def side_shot(self, name: str, value_um: int) -> None:
         """At the line of sight of the latest back reading."""
@@ -134,78 +191,79 @@ class Notebook:
         series = max(setup.readings)[0]
         self._store([Intermediate(self._line_id, setup.number, name, value_um, series)])
 
-    def failed_setup(self) -> int:
+    def failed_setup(self) -> float:
         """The number of the latest setup that fails."""
-        for number in range(len(self.book.setups), 0, -1):
-            if self.book.verdicts[number - 1].status == "failed":
-                return number
+        for setup, verdict in zip(self.book.setups[::-1], self.book.verdicts[::-1], strict=True):
+            if verdict.status == "failed":
+                return setup.number
         raise FieldkitError(_("No setup of this line fails"))
 
     def override(self, reason: str) -> None:
         self._store([Override(self._line_id, self.failed_setup(), reason)])
 
     def entries(self) -> list[tuple[Entry[Item], Item]]:
-        """What stands in this line, the latest first."""
-        part = self.part()
+        """What stands in this line, the latest first. A setup that is struck out does not."""
+        part, struck = self.part(), {setup.number for setup in self.book.page if setup.strikes}
         standing = [
-            (entry, entry.item) for kind in BOOK_KINDS for entry in part.entries(kind) if entry.item
+            (entry, entry.item)
+            for kind in BOOK_KINDS
+            for entry in part.entries(kind)
+            if entry.item and getattr(entry.item, "setup", 0) not in struck
         ]
         return sorted(standing, key=lambda pair: _place(pair[1]))[::-1]
 
     def undo(self) -> Item:
         """Withdraw the latest entry, which stays in the history, and return it."""
         entries = self.entries()
-        asides = (SightLength, Wires, Intermediate, Override)
+        asides = (SightLength, Wires, *_NOTES)
         last = next(pair for pair in entries if not isinstance(pair[1], asides))
-        # Side shots and overrides may be made out of the line's order, so the file's decides.
-        later = [pair for pair in entries if isinstance(pair[1], Intermediate | Override)]
+        # Notes may be made out of the line's order, so the file's decides.
+        later = [pair for pair in entries if isinstance(pair[1], _NOTES)]
         firsts = {entry.history[0].id: item for entry, item in (last, *later)}
         log = reversed(self.campaign.snapshot().log)
         latest = next(firsts[record.id] for record in log if record.id in firsts)
         if isinstance(latest, Line):
             raise FieldkitError(_("There is nothing to undo"))
-        self.campaign.append(
-            [
-                self.campaign.record(type(item), None, entry.heads, _("undo"))
-                for entry, item in entries
-                if item is latest or _goes_with(item, latest)
-            ]
-        )
+        records = [
+            self.campaign.record(type(item), None, entry.heads, _("undo"))
+            for entry, item in entries
+            if item is latest or _goes_with(item, latest)
+        ]
+        if isinstance(latest, Reading) and self._would_be_a_gap(self.book.setup(latest.setup)):
+            gap = Strike(self._line_id, latest.setup, (), "end")
+            records.append(self.campaign.record(Strike, gap))
+        self.campaign.append(records)
         self.reread()
         return latest
 
-    def correct(self, entry: Entry[Item], item: Item, reason: str) -> None:
-        """A changed reading also ends its setup's override, which was given for other values."""
-        records = [self.campaign.record(type(item), item, entry.heads, reason)]
-        if isinstance(item, Reading):
-            records += [
-                self.campaign.record(Override, None, other.heads, reason)
-                for other in self.part().entries(Override)
-                if other.item and other.item.setup == item.setup
-            ]
-        self.campaign.append(records)
-        self.reread()
+    def _would_be_a_gap(self, setup: Setup) -> bool:
+        """Without its last reading, because the setups below it are struck out."""
+        is_numbered = setup.number % 1 == 0
+        return is_numbered and len(setup.readings) == 1 and setup is not self.book.page[-1]
 
     def end(self) -> None:
         self.campaign.add(LineEnd(self._line_id))
 
     def _last_setup(self) -> Setup:
-        if not self.book.setups or not self.book.setups[-1].readings:
+        if not self.book.last_run().setups or not self.book.setups[-1].readings:
             raise FieldkitError(_("No staff has been read yet"), remedy=_("Read the back staff."))
         return self.book.setups[-1]
 
-    def _store(self, items: Iterable[SetupItem | Wires], *, restated: bool = False) -> None:
+    def _store(self, items: Iterable[Observed | Wires | Strike], *, restated: bool = False) -> None:
         items = list(items)
         if restated:
             self.campaign.put(*items, reason=_("measured again"), within=self.part())
         else:
             self.campaign.add(*items)
+        if isinstance(items[0], Strike):
+            self.reread()
+            return
         for item in items:
-            if not isinstance(item, Wires):
+            if isinstance(item, Observed):
                 self.book.enter(item)
 
 
-def _place(item: Item) -> tuple[int, float, float]:
+def _place(item: Item) -> tuple[float, float, float]:
     """Where an entry comes in the course of a line."""
     match item:
         case Reading():
@@ -218,7 +276,7 @@ def _place(item: Item) -> tuple[int, float, float]:
             return (item.setup, 1e6, 0)
         case Arrival():
             return (item.setup, 1e6, 1)
-    return (0, 0, 0)
+    return (getattr(item, "setup", 0), 0, -1)
 
 
 def _goes_with(item: Item, undone: Item) -> bool:
