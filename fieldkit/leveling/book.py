@@ -134,6 +134,8 @@ class BookLine:
         self.setups = [setup for setup in self.page if setup.number not in self._struck]
         """Those that stand."""
         self.verdicts = [self._reduced(setup) for setup in self.setups]
+        checked = zip(self.setups, self.verdicts, strict=True)
+        self.unaccepted = {setup.number for setup, verdict in checked if not verdict.accepted}
 
     def enter(self, item: Observed) -> None:
         """Add to a setup that stands, or begin the next one."""
@@ -143,6 +145,9 @@ class BookLine:
             at = _index(held, item.setup)
             held[at : at + 1] = [setup]
         self.verdicts[at : at + 1] = [self._reduced(setup)]
+        self.unaccepted.discard(item.setup)
+        if not self.verdicts[at].accepted:
+            self.unaccepted.add(item.setup)
 
     def setup(self, number: float) -> Setup:
         return self._numbered[number]

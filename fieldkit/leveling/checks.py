@@ -26,6 +26,7 @@ from fieldkit.leveling.tolerance import ROUNDING_M, Limits, ToleranceClass, limi
 
 _PACING = 1.5
 """Paced or guessed lengths may fall this far short of the truth."""
+_READ_TWICE_UM = 20_000
 _LONG_SETUP_M = 120.0
 _OCCUPIED_SLACK_M, _DESCRIBED_SLACK_M = 10.0, 100.0
 """How far a mark may be from its position: a fixed one, and one from a map or a phone."""
@@ -55,6 +56,7 @@ def book_findings(book: Sequence[BookLine], settings: Settings) -> list[Finding]
     findings += [
         finding for run, _limit in runs for finding in _run_findings(run, limits_of(settings))
     ]
+    findings += (finding for line in book for finding in _struck_findings(line))
     findings += _uncorrected(book, settings)
     if guessed := [run.id for run, _limit in runs if run.unmeasured and run.section()]:
         message = Phrase(
@@ -163,6 +165,37 @@ def _run_findings(run: Run, limits: Limits) -> Iterator[Finding]:
             section=run.id, size=Figure(run.imbalance_m, 1, sign=True)
         )
         yield Finding("section_unbalanced", message, (run.id,), run.imbalance_m)
+
+
+def is_unreplaced(line: BookLine, setup: Setup) -> bool:
+    """Whether a setup was struck out of the middle of a line, and nothing seems to stand for it.
+
+    One that was leveled again does, as does a neighbour that was inserted or has the same rise.
+    """
+    if setup.struck_as - {"end"} != {"inside"} or not setup.rises_um or setup in line.struck_end:
+        return False
+    before = [other for other in line.setups if other.number < setup.number][-1:]
+    after = [other for other in line.setups if other.number > setup.number][:1]
+    return not any(
+        other.number % 1
+        or any(abs(a - b) <= _READ_TWICE_UM for a, b in product(setup.rises_um, other.rises_um))
+        for other in (*before, *after)
+    )
+
+
+def _struck_findings(line: BookLine) -> Iterator[Finding]:
+    for setup in (setup for setup in line.page if setup.strikes and is_unreplaced(line, setup)):
+        run = line.run_of(setup.number)
+        if run.after < setup.number and run.section():
+            message = Phrase(
+                "Setup {setup} of {section} is struck out, and no other stands for its {rise} m. "
+                "If the staffs did move on there, the section is wrong by that much."
+            ).format(
+                setup=setup_label(setup.number),
+                section=run.id,
+                rise=Figure(setup.rises_um[0] / 1e6, 3, sign=True),
+            )
+            yield Finding("setup_struck", message, (run.id,), setup.rises_um[0] / 1e6)
 
 
 def _uncorrected(book: Sequence[BookLine], settings: Settings) -> Iterator[Finding]:

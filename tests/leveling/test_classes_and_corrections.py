@@ -165,9 +165,10 @@ def test_sights_are_listed_and_exported_as_unchecked_and_never_read_back_as_cont
     assert (sight["side_shot"], sight["unchecked_height_m"]) == ("kerb", 100.5)
     cli("export", path, "-o", tmp_path / "s.csv", "--what", "sights")
     (row,) = csv.DictReader((tmp_path / "s.csv").read_text(encoding="utf-8-sig").splitlines())
-    assert (float(row["unchecked_height_m"]), row["status"]) == (100.5, "unchecked")
+    assert (float(row["unchecked_height_m"]), row["doubt"]) == (100.5, "")
     with pytest.raises(FieldkitError):
         fieldkit.adjust(path, tmp_path / "s.csv")
     fieldkit.export(path, output=tmp_path / "all.xlsx")
     again = fieldkit.adjust(tmp_path / "all.xlsx")
     assert [point["name"] for point in again["points"]] == ["A", "B"]
+    assert {f.kind for f in again.findings} == {f.kind for f in fieldkit.adjust(path).findings}

@@ -2,13 +2,12 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from textual.app import ComposeResult
 from textual.content import Content
 
 from fieldkit.campaign.describe import worded
-from fieldkit.campaign.names import checked_name
 from fieldkit.core.i18n import N_, _
 from fieldkit.core.text import fixed
 from fieldkit.leveling.checks import is_rough
@@ -16,20 +15,20 @@ from fieldkit.leveling.keypad import Typed, looks_like_name, parse_entry, parse_
 from fieldkit.leveling.provisional import Heights
 from fieldkit.leveling.setups import setup_label, slot_text
 from fieldkit.leveling.tolerance import limits_of
-from fieldkit.network.book_heights import book_heights
-from fieldkit.network.book_reruns import Closing, closing
 from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import BaseScreen
 from fieldkit.tui.screens import book_panels
 from fieldkit.tui.screens.book_page import Page
 from fieldkit.tui.screens.book_prompt import Answers, Prompt
-from fieldkit.tui.screens.book_row import RowEditor
 from fieldkit.tui.themes import GOOD, WARN
 from fieldkit.tui.widgets.painted import Painted
-from fieldkit.workflows.leveling.mending import Mending
 from fieldkit.workflows.leveling.notebook import Notebook
 from fieldkit.workflows.leveling.surroundings import mark_names
 from fieldkit.workflows.sources import leveling_of
+
+if TYPE_CHECKING:  # The first frame does without the network, and without mending.
+    from fieldkit.network.book_reruns import Closing
+    from fieldkit.tui.screens.book_row import RowEditor
 
 
 class BookScreen(BaseScreen):
@@ -65,7 +64,10 @@ class BookScreen(BaseScreen):
         """About the section just closed."""
 
     @property
-    def row(self) -> RowEditor:
+    def row(self) -> "RowEditor":
+        from fieldkit.tui.screens.book_row import RowEditor
+        from fieldkit.workflows.leveling.mending import Mending
+
         if self._row is None:
             self._row = RowEditor(
                 self, self.page, self.prompt, Mending(self.campaign), self._mended
@@ -107,10 +109,13 @@ class BookScreen(BaseScreen):
         self._forget_closing()
         if self.page.is_empty:
             return
+        from fieldkit.network.book_heights import book_heights
+        from fieldkit.network.book_reruns import closing
+
         leveling = leveling_of(self.campaign.survey())
         if self.notebook and (run := self.notebook.book.last_run()).arrival:
 
-            def judge(_progress: object) -> tuple[Closing | None, list[str]]:
+            def judge(_progress: object) -> "tuple[Closing | None, list[str]]":
                 found = leveling.survey.standing(leveling.gathered.findings)
                 short = [f.message for f in found if f.kind == "length_short" and run.id in f.items]
                 return closing(leveling, run.id), short
@@ -268,7 +273,6 @@ class BookScreen(BaseScreen):
             self.app.bell()
 
     def _begin(self, name: str) -> None:
-        name = checked_name(name)
         if self.notebook is None:
             self.notebook = Notebook.begin(self.campaign, name, self.method)
         else:
@@ -295,7 +299,7 @@ class BookScreen(BaseScreen):
         self.page.show(self.campaign, self.notebook)
         self.look_around()
 
-    def _exclude(self, judged: Closing) -> None:
+    def _exclude(self, judged: "Closing") -> None:
         ids = [section.id for section in judged.wrong]
         self.row.mending.exclude(ids, _("another run is supported"))
         self.look_around()
@@ -306,7 +310,7 @@ class BookScreen(BaseScreen):
         self._judged, self._doubts = None, []
         self.cancel("loop")
 
-    def _show_closing(self, found: tuple[Closing | None, list[str]]) -> None:
+    def _show_closing(self, found: "tuple[Closing | None, list[str]]") -> None:
         self._judged, self._doubts = found
         if self._doubts or (self._judged and (self._judged.rivals or not self._judged.loop.ok)):
             self.app.bell()

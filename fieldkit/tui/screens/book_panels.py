@@ -1,6 +1,7 @@
 """What the level book shows above its prompt."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from textual.content import Content
 
@@ -10,7 +11,7 @@ from fieldkit.core.items import Section
 from fieldkit.core.results import listed
 from fieldkit.core.text import fixed
 from fieldkit.leveling.book import Run
-from fieldkit.leveling.checks import is_long, is_rough, is_unbalanced
+from fieldkit.leveling.checks import is_long, is_rough, is_unbalanced, is_unreplaced
 from fieldkit.leveling.corrections import corrections_text
 from fieldkit.leveling.provisional import Heights
 from fieldkit.leveling.setups import (
@@ -24,7 +25,6 @@ from fieldkit.leveling.setups import (
     walked_on,
 )
 from fieldkit.leveling.tolerance import limits_of
-from fieldkit.network.book_reruns import Closing
 from fieldkit.network.loops import Loop
 from fieldkit.tui.themes import BAD, GOOD, STRONG, WARN
 from fieldkit.tui.widgets.big_text import big_text
@@ -32,6 +32,9 @@ from fieldkit.tui.widgets.form import as_typed
 from fieldkit.tui.widgets.painted import styled
 from fieldkit.workflows.leveling.notebook import Notebook
 from fieldkit.workflows.leveling.page import DOUBT
+
+if TYPE_CHECKING:
+    from fieldkit.network.book_reruns import Closing
 
 
 def running(notebook: Notebook | None, heights: Heights, method: str) -> list[Content]:
@@ -71,7 +74,7 @@ def _corrections(notebook: Notebook, run: Run) -> list[Content]:
     return [styled(f"{size} · {text}"), *(styled(line, WARN) for line in lines)]
 
 
-def headline(notebook: Notebook | None, closing: Closing | None) -> list[Content]:
+def headline(notebook: Notebook | None, closing: "Closing | None") -> list[Content]:
     """The verdict in large type or, between verdicts, the staff to read next."""
     if notebook is None:
         return []
@@ -101,7 +104,7 @@ def _next_staff(slot: Slot) -> list[Content]:
 
 
 def remarks(
-    notebook: Notebook | None, closing: Closing | None, doubts: Sequence[str]
+    notebook: Notebook | None, closing: "Closing | None", doubts: Sequence[str]
 ) -> list[Content]:
     """The verdict in words, and every warning that applies now."""
     if notebook is None:
@@ -123,7 +126,10 @@ def selected(notebook: Notebook, number: float) -> list[Content]:
     run = book.run_of(number)
     where = f"{run.start} → {run.arrival.name if run.arrival else '…'}"
     if (status := book.verdict(setup).status) == "struck":
-        return []
+        text = _(
+            "! No other setup stands for this one. If it belongs to the line, insert it again."
+        )
+        return [styled(text, WARN)] if is_unreplaced(book, setup) else []
     lines = [styled(f"{where}  Δh {fixed(run.rise_m, 4, sign=True)} m", STRONG)]
     if status == "contested":
         text = _("It was struck out, but elsewhere it was changed or the line went on from it.")
@@ -138,7 +144,7 @@ def run_text(section: Section) -> str:
     return f"{section.start} → {section.end} ({about})"
 
 
-def _closing_lines(closing: Closing) -> list[Content]:
+def _closing_lines(closing: "Closing") -> list[Content]:
     lines = [_loop_line(closing.loop)]
     if not closing.rivals:
         return lines
@@ -239,9 +245,8 @@ def _line_warnings(notebook: Notebook) -> list[str]:
             else _("Fore sights are {size} m longer in all. Lengthen the next back sights.")
         )
         warnings.append(text.format(size=fixed(abs(run.imbalance_m), 1)))
-    number, checked = notebook.setup.number, zip(book.setups, book.verdicts, strict=True)
-    unaccepted = [setup.number for setup, verdict in checked if verdict.rise_um is None]
-    if blocked := [str(setup_label(at)) for at in unaccepted if at < number]:
+    number = notebook.setup.number
+    if blocked := [str(setup_label(at)) for at in sorted(book.unaccepted) if at < number]:
         text = _("Not accepted, so its section is left out: setup {numbers}. See the / menu.")
         warnings.append(text.format(numbers=listed(blocked)))
     return warnings

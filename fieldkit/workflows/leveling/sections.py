@@ -92,7 +92,7 @@ def sight_json(shot: SideShot) -> dict[str, Any]:
         "above_mark": shot.run.start,
         "rise_m": shot.rise_m,
         "unchecked_height_m": shot.height.metres,
-        "status": "unchecked, doubtful" if shot.height.doubtful else "unchecked",
+        "doubt": "failed loop or excluded section" if shot.height.doubtful else "",
     }
 
 

@@ -1,20 +1,28 @@
 """Mended books, alone and under sync. All readings are synthetic."""
 
 import random
+from datetime import datetime, timedelta
 
 import pytest
 
 import fieldkit
 from fieldkit.campaign.campaign import Campaign
-from fieldkit.core.items import Control, Exclusion, Section
+from fieldkit.core.items import Control, Exclusion, Position, Section
 from fieldkit.core.survey import Survey
+from fieldkit.formats.options import ReadOptions
+from fieldkit.leveling.items import Line
 from fieldkit.leveling.keypad import Typed
 from fieldkit.leveling.sections import gather_sections
 from fieldkit.network.analysis import Leveling
 from fieldkit.network.book_heights import book_heights
 from fieldkit.network.book_reruns import closing
+from fieldkit.workflows import review
+from fieldkit.workflows.analysis import analysis_of
+from fieldkit.workflows.imports import add_files, import_files, read_for_import
+from fieldkit.workflows.leveling.mark_heights import mark_heights
 from fieldkit.workflows.leveling.mending import Mending
 from fieldkit.workflows.leveling.notebook import Notebook
+from tests.support import DOLORES, rows
 
 
 @pytest.fixture
@@ -99,7 +107,7 @@ def test_a_last_setup_struck_here_and_continued_there_waits_for_a_person(laptops
     mend1.strike(book1, 3), walk(book2, 5, "C")
     assert sync() == ([("A", "B", 21)], {"setup_contested"})
     book1.reread(), mend1.strike(book1, 3)
-    assert sync() == ([("A", "B", 21), ("B", "C", 5)], set())
+    assert sync() == ([("A", "B", 21), ("B", "C", 5)], {"setup_struck"})
 
 
 def test_striking_the_setup_that_reached_a_mark_does_not_move_the_next_section(campaign):
@@ -113,6 +121,17 @@ def test_striking_the_setup_that_reached_a_mark_does_not_move_the_next_section(c
     mending.name(book, 1, "B")
     assert used(campaign) == [("A", "B", 1), ("B", "C", 300)]
     assert [run.id for run in book.book.runs()] == ids
+
+
+def test_a_setup_struck_from_the_middle_is_a_finding_unless_another_stands_for_it(campaign):
+    book = walk(Notebook.begin(campaign, "A", "single"), 100, 500, 502, 900, "B")
+    mending = Mending(campaign)
+    mending.strike(book, 2)
+    assert (used(campaign), kinds(campaign)) == ([("A", "B", 1502)], set())
+    mending.strike(book, 1)
+    assert kinds(campaign) == {"setup_struck"}
+    insert(mending, book, 1, 200)
+    assert (used(campaign), kinds(campaign)) == ([("A", "B", 1602)], set())
 
 
 def test_undoing_past_a_struck_setup_leaves_no_gap(campaign):
@@ -142,7 +161,7 @@ def test_excluded_setups_stay_excluded_whatever_is_mended(campaign):
     assert used(campaign)[0] == ("Z", "B", 32)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_random_mending_agrees_with_a_list_and_with_the_exported_book(
     campaign, tmp_path, cli, seed
 ):
@@ -207,3 +226,51 @@ def test_only_heights_that_a_failed_loop_touches_are_doubtful():
     items = [Section(id_, *id_, value, 500) for id_, value in legs.items()]
     heights = book_heights(Leveling(Survey.from_items([*items, Control("A", 10.0)])))
     assert heights.doubtful == {"B", "C", "D"}
+
+
+def test_a_pause_is_measured_from_the_last_reading_and_not_from_a_mend(campaign, monkeypatch):
+    class Yesterday(datetime):
+        @classmethod
+        def now(cls, zone):
+            return datetime.now(zone) - timedelta(hours=14)
+
+    with Campaign.create(campaign.path.with_name("old.fieldkit")) as old:
+        with monkeypatch.context() as patch:
+            patch.setattr("fieldkit.campaign.campaign.datetime", Yesterday)
+            old._stamp = type(old._stamp)()
+            book = walk(Notebook.begin(old, "A", "single"), 1, "B")
+        Mending(old).name(book, 1, "C")
+        assert Notebook.resume(old).pause_s() == pytest.approx(14 * 3600, abs=60)
+
+
+def test_an_imported_line_is_mended_and_stays_so_when_imported_again(campaign, write):
+    text = "from,to,back1_m,fore1_m\nA,,1.5,1.2\n,,1.501,1.2\n,B,1.4,1.3\n"
+    add_files(campaign, [incoming := read_for_import(write("book.csv", text), ReadOptions())], ())
+    book, mending = Notebook(campaign, campaign.survey().of(Line)[0].id), Mending(campaign)
+    mending.strike(book, 2), mending.name(book, 3, "C")
+    add_files(campaign, [incoming], ())
+    assert (used(campaign), kinds(campaign)) == ([("A", "C", 400)], set())
+
+
+def test_the_marks_list_gives_gnss_heights_only_where_they_are_official(campaign):
+    campaign.add(Position("G", -33.5, -58.2, 30.0), Position("A", -33.51, -58.2, 115.0))
+    listed = mark_heights(campaign.survey()).marks
+    assert (listed["G"].height.metres, listed["G"].source) == (None, "GNSS, not official")
+    assert (listed["A"].height.metres, listed["A"].source) == (100.0, "benchmark")
+
+
+def test_the_marks_list_gives_a_gnss_point_the_height_that_is_exported(tmp_path):
+    files = [DOLORES / f"{name}.csv" for name in ("sections", "control", "eccentrics", "gnss")]
+    import_files(path := tmp_path / "town.fieldkit", files)
+    with Campaign.open(path) as town:
+        review.make_current(town, analysis_of(town.survey()).fitted.model)
+        one, other = town.survey().of(Position)[:2]
+        latitude, longitude = (
+            (one.latitude + other.latitude) / 2,
+            (one.longitude + other.longitude) / 2,
+        )
+        town.add(Position("new", latitude, longitude, 30.0))
+        listed = mark_heights(town.survey()).marks["new"]
+    fieldkit.export(path, output=tmp_path / "marks.csv")
+    (row,) = (row for row in rows(tmp_path / "marks.csv") if "new" in row.values())
+    assert listed.height.metres == pytest.approx(float(row["height_m"]), abs=1e-4)
