@@ -25,16 +25,21 @@ from fieldkit.geoid.items import CurrentModel
 from fieldkit.gnss.items import Recording, Shift
 from fieldkit.leveling.items import (
     Arrival,
+    Insertion,
     Intermediate,
     Line,
     Override,
     Reading,
+    Remark,
     SightLength,
+    Strike,
+    Temperature,
     Wires,
 )
-from fieldkit.leveling.setups import staff_places
+from fieldkit.leveling.setups import setup_label, staff_places
 
-_BookEntry = Reading | SightLength | Wires | Arrival | Intermediate | Override
+_BookNote = Strike | Insertion | Remark | Temperature
+_BookEntry = Reading | SightLength | Wires | Arrival | Intermediate | Override | _BookNote
 _MOST_CHARACTERS = 120
 _NAMES = {
     "line": N_("lines"),
@@ -57,7 +62,8 @@ def described(item: Item) -> tuple[Fact, Fact]:
     """What an item is about, and the value it gives."""
     if isinstance(item, _BookEntry):
         what, value = _book_entry(item)
-        return Phrase("Setup {setup}, {entry}").format(setup=item.setup, entry=what), value
+        setup = setup_label(item.setup)
+        return Phrase("Setup {setup}, {entry}").format(setup=setup, entry=what), value
     if isinstance(item, Control | Position | Mark | GravityStation | Recording):
         return _point(item)
     match item:
@@ -138,6 +144,14 @@ def _book_entry(item: _BookEntry) -> tuple[Fact, Fact]:
             return Phrase("intermediate {name}").format(name=item.name), _staff(item.value_um)
         case Override():
             return Phrase("override"), item.reason
+        case Strike():
+            return Phrase("striking out"), Phrase("struck out")
+        case Insertion():
+            return Phrase("insertion"), Phrase("inserted")
+        case Remark():
+            return Phrase("remark"), item.text
+        case Temperature():
+            return Phrase("temperature"), joined([Figure(item.celsius, 1), "°C"])
 
 
 def _staff(value_um: int) -> Figure:

@@ -87,9 +87,13 @@ def imported_files(ledger: Ledger) -> Table:
 
 def _changes(ledger: Ledger, kinds: Iterable[type[Item]]) -> Iterator[_Change]:
     for kind in kinds:
-        if not any(record.replaces for record in ledger.records.get(kind.KIND, ())):
+        # What is added to the book afterwards, such as a name or a strike, has a reason.
+        held, in_book = ledger.records.get(kind.KIND, ()), kind in BOOK_KINDS
+        if not (changed := {r.id for r in held if r.replaces or (in_book and r.reason)}):
             continue
-        for entry in (entry for entry in ledger.entries(kind) if len(entry.history) > 1):
+        for entry in (
+            e for e in ledger.entries(kind) if e.history[-1].id in changed or e.history[1:]
+        ):
             items = {record.id: ledger.item(kind, record) for record in entry.history}
             first = next(filter(None, items.values()), None)
             for record in entry.history:
@@ -97,6 +101,9 @@ def _changes(ledger: Ledger, kinds: Iterable[type[Item]]) -> Iterator[_Change]:
                     before, after = items.get(record.replaces.split()[0]), items[record.id]
                     cells = (*_compared(first, before, after), *_about(ledger, record))
                     yield _Change(first, cells)
+                elif (added := items[record.id]) and record.id in changed:
+                    what, value = map(str, described(added))
+                    yield _Change(added, (what, "–", value, *_about(ledger, record)))
 
 
 def _compared(first: Item, before: Item | None, after: Item | None) -> tuple[str, str, str]:

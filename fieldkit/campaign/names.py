@@ -139,7 +139,7 @@ def _leveled_uses(ledger: Ledger, gathered: Gathered, name: str) -> Iterator[Use
             continue
         entries: list[Entry[Item]]
         if run := runs.get(section.id):
-            setups = [run.setups[0].number - 1, run.setups[-1].number]
+            setups = [run.after, run.setups[-1].number]
             wanted = {
                 (run.line.id, setup) for setup, end in zip(setups, ends, strict=True) if end == name
             }

@@ -19,6 +19,7 @@ from fieldkit.core.text import parse_latitude, parse_longitude, parse_number
 from fieldkit.formats.options import ReadOptions, name_list
 
 LANGUAGE_STATED = "fieldkit.language_stated"
+FLAGGED_SETTINGS = "fieldkit.flagged_settings"
 _SURVEYS = "fieldkit.surveys"
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -152,6 +153,7 @@ def loaded(paths: Sequence[Path], options: ReadOptions, **settings: Any) -> Surv
     """The sources as a survey, with the settings that flags state."""
     from fieldkit.workflows.sources import load
 
+    settings |= click.get_current_context().meta.get(FLAGGED_SETTINGS, {})
     return remembered(load(paths, options).with_flags(**settings))
 
 

@@ -28,8 +28,11 @@ if TYPE_CHECKING:
 @sources_argument
 @click.option(
     "--what",
-    type=click.Choice(["marks", "lines", "book"]),
-    help=N_("Only the marks, the sections or the level book. A CSV holds the marks by default."),
+    type=click.Choice(["marks", "lines", "book", "sights"]),
+    help=N_(
+        "Only the marks, the sections, the level book or its intermediate sights. A CSV "
+        "holds the marks by default."
+    ),
 )
 @dossier_options
 def command(

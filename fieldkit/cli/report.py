@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fieldkit.cli import adjust
+from fieldkit.cli.book_options import SettingOption
 from fieldkit.cli.command import (
     PATH,
     Decorator,
@@ -48,6 +49,7 @@ _ADJUST_FLAGS = ("exclude", "free", "together", "weights", "sigma_scale", "toler
 def adjusts(command: click.Command) -> click.Command:
     """Give a command the very flags with which ``fieldkit adjust`` shapes an adjustment."""
     shared = [flag for flag in adjust.command.params if flag.name in _ADJUST_FLAGS]
+    shared += [flag for flag in adjust.command.params if isinstance(flag, SettingOption)]
     at = next(at for at, flag in enumerate(command.params) if flag.name == "geopotential")
     command.params[at:at] = shared
     return command

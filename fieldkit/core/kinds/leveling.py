@@ -24,6 +24,31 @@ KINDS: dict[str, Kind] = {
         N_("the series that agree may belong to the next setup"),
         N_("Check where they were read. If in doubt, level the section again."),
     ),
+    "setup_contested": Kind(
+        "blocker",
+        N_("a setup was struck out on one laptop and changed or continued on another"),
+        N_("Select it in the level book, and strike it out again or restore it."),
+    ),
+    "setup_struck": Kind(
+        "warning",
+        N_("a setup is struck out inside a section, and no other stands for it"),
+        N_("Restore it or insert it again. If it never belonged there, accept this finding."),
+    ),
+    "series_rough": Kind(
+        "warning",
+        N_("the series of a setup pass their limit, but differ too much for the class"),
+        N_("Read the setup again, or give the class a limit of its own."),
+    ),
+    "length_short": Kind(
+        "warning",
+        N_("a leveled length is much shorter than the distance between its marks"),
+        N_("Check both names, where the line started, and that no setup is missing."),
+    ),
+    "correction_missing": Kind(
+        "warning",
+        N_("a correction is on, but some setups lack what it needs"),
+        N_("Enter the temperature, the peg test or the lengths, or turn the correction off."),
+    ),
     "not_moved": Kind(
         "note",
         N_("the second series repeats the first"),

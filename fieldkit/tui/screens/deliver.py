@@ -24,7 +24,7 @@ class Deliverable(NamedTuple):
     label: str
     endings: tuple[str, ...]
     """The first is offered."""
-    what: Literal["marks", "lines", "book"] | None = None
+    what: Literal["marks", "lines", "book", "sights"] | None = None
     has_marks: bool = True
     """It gives heights and coordinates, so their kind and system can be chosen."""
 
@@ -40,8 +40,10 @@ DELIVERABLES = (
     Deliverable(N_("Model as a grid, for QGIS and receivers"), (".tif", ".gtx"), has_marks=False),
     Deliverable(N_("Network for GNU Gama"), (".gkf", ".xml"), has_marks=False),
     Deliverable(N_("Every record, as text"), (".jsonl",), has_marks=False),
+    Deliverable(N_("Intermediate sights"), (".csv", ".xlsx"), "sights", has_marks=False),
 )
 _FILE_WORDS = {"marks": N_("marks"), "lines": N_("sections"), "book": N_("book")}
+_FILE_WORDS["sights"] = N_("sights")
 
 
 class DeliverScreen(BaseScreen):

@@ -21,6 +21,7 @@ from fieldkit.formats.export.data import DataTable
 from fieldkit.formats.export.xlsx import write_xlsx
 from fieldkit.formats.grids.files import GRID_ENDINGS
 from fieldkit.heights.marks import MarkRecords
+from fieldkit.leveling.corrections import corrections_text
 from fieldkit.network.analysis import Leveling
 from fieldkit.network.preparation import no_sections
 from fieldkit.workflows.analysis import Analysis
@@ -36,7 +37,7 @@ from fieldkit.workflows.deliverables.dossier_marks import marks_of, project
 from fieldkit.workflows.deliverables.export_grid import export_grid
 from fieldkit.workflows.deliverables.export_maps import MAP_ENDINGS, export_map
 
-What = Literal["marks", "lines", "book"]
+What = Literal["marks", "lines", "book", "sights"]
 
 _TABLE_ENDINGS = (".csv", ".xlsx")
 _GAMA_ENDINGS = (".gkf", ".xml")
@@ -62,6 +63,9 @@ def export(
         return _export_gama(network_dossier(analysis, options, progress), path)
     if what == "book":
         return _export_book(analysis.leveling, path)
+    if what == "sights":
+        sights = tables.sights_table(analysis.leveling)
+        return Delivered(path, _write(path, [sights]), analysis.leveling.findings)
     only_network = what == "lines" and ending in _TABLE_ENDINGS
     dossier = (network_dossier if only_network else compile_dossier)(analysis, options, progress)
     marks = marks_of(dossier)
@@ -88,7 +92,7 @@ def _check_request(path: Path, what: What | None, options: DossierOptions) -> No
             file=path,
             remedy=_("Use one of: {names}.").format(names=", ".join(ENDINGS)),
         )
-    if what == "book" and ending not in _TABLE_ENDINGS:
+    if what in ("book", "sights") and ending not in _TABLE_ENDINGS:
         raise FieldkitError(
             _("The level book is a table"), file=path, remedy=_("Export it as .csv or .xlsx.")
         )
@@ -193,6 +197,9 @@ def _excluded_in_book(leveling: Leveling, book: DataTable) -> Iterator[Finding]:
             "exclude them again: {sections}."
         )
         yield Finding("not_exported", message.format(sections=listed(ids)), ids)
+    if walked and corrections_text(leveling.survey.settings):
+        message = Phrase("The level book holds the readings as read, without their corrections.")
+        yield Finding("not_exported", message)
 
 
 def _correlations(survey: Survey) -> Iterator[Finding]:

@@ -9,11 +9,11 @@ from fieldkit.core.items import Control, Section
 from fieldkit.formats.csv_out import Cell, cell_text
 from fieldkit.formats.export.data import DataTable
 from fieldkit.heights.marks import MarkRecord, MarkRecords
-from fieldkit.leveling.book import BookLine, Run, intermediate_rises
+from fieldkit.leveling.book import BookLine, Run
 from fieldkit.leveling.setups import SIDES, Setup, Verdict
 from fieldkit.network.analysis import Leveling
 from fieldkit.workflows.deliverables.dossier import Dossier
-from fieldkit.workflows.leveling.sections import section_json
+from fieldkit.workflows.leveling.sections import section_json, side_shots, sight_json
 
 Record = dict[str, Cell]
 
@@ -148,16 +148,14 @@ def _scaled(value: float | None, per_metre: float) -> float | None:
     return None if value is None else value / per_metre
 
 
+def sights_table(leveling: Leveling) -> DataTable:
+    records = [sight_json(shot) for shot in side_shots(leveling)]
+    return DataTable.of(_("Intermediate sights"), records, always=8)
+
+
 def book_annexes(leveling: Leveling) -> Iterator[DataTable]:
     """Side shots and corrections, under headers that the reader passes over."""
-    shots = [
-        (shot.name, run.id, shot.setup, shot.value_um / 1e6, run.start, rise_m)
-        for line in leveling.gathered.book
-        for run in line.runs()
-        for shot, rise_m in intermediate_rises(run)
-    ]
-    headers = ("side_shot", "in_section", "setup", "staff_m", "above_mark", "rise_m")
-    yield DataTable(_("Intermediate sights"), headers, shots)
+    yield sights_table(leveling)
     snapshots = [source for source in leveling.survey.sources if isinstance(source, Snapshot)]
     changes = [row for snapshot in snapshots for row in book_corrections(snapshot).rows]
     changes += [("", *row) for snapshot in snapshots for row in other_corrections(snapshot).rows]

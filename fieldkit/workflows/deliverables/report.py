@@ -147,9 +147,7 @@ def _chapters(
     yield Chapter(_("Contour maps"), list(_contour_maps(dossier, marks, points)))
     yield Chapter(_("Height model and its validation"), _model_blocks(dossier))
     yield Chapter(_("GNSS heights"), _gnss_blocks(dossier))
-    yield Chapter(
-        _("Level book"), book_view(dossier.survey, dossier.analysis.leveling.gathered.book)
-    )
+    yield Chapter(_("Level book"), book_view(dossier.analysis.leveling))
     kept = (history.other_corrections, history.accepted_findings, history.imported_files)
     tables = (table(campaign) for campaign in dossier.campaigns for table in kept)
     yield Chapter(_("History of the campaign"), [table for table in tables if table.rows])

@@ -1,6 +1,6 @@
 """Every mistake. To add one, write a ``Mistake`` and list it here."""
 
-from tests.simulator.mistakes import files, gnss, laptops, leveling, names
+from tests.simulator.mistakes import book, files, gnss, laptops, leveling, names
 
 BLUNDERS = {
     "misread_staff": leveling.MisreadStaff,
@@ -19,6 +19,7 @@ BLUNDERS = {
     "positions_in_feet": gnss.PositionsInFeet,
     "corrected_file": files.CorrectedFile,
     "withdrawn_and_corrected": files.WithdrawnAndCorrected,
+    "forgotten_new_line": book.ForgottenNewLine,
 }
 """Each puts a wrong value or name into the data."""
 
