@@ -29,10 +29,10 @@ if TYPE_CHECKING:
 @sources_argument
 @click.option(
     "--what",
-    type=click.Choice(["marks", "lines", "book", "pnezd"]),
+    type=click.Choice(["marks", "lines", "book", "sights", "pnezd"]),
     help=N_(
-        "Only the marks, the sections or the level book; or PNEZD points for controllers and CAD. "
-        "A CSV holds the marks by default."
+        "Only the marks, the sections, the level book or its intermediate sights; or PNEZD points "
+        "for controllers and CAD. A CSV holds the marks by default."
     ),
 )
 @click.option(

@@ -24,7 +24,7 @@ class Deliverable(NamedTuple):
     label: str
     endings: tuple[str, ...]
     """The first is offered."""
-    what: Literal["marks", "lines", "book", "pnezd"] | None = None
+    what: Literal["marks", "lines", "book", "sights", "pnezd"] | None = None
     has_marks: bool = True
     """It gives heights and coordinates, so their kind and system can be chosen."""
     semicolons: bool = False
@@ -46,8 +46,15 @@ DELIVERABLES = (
     Deliverable(N_("Network for GNU Gama"), (".gkf", ".xml"), has_marks=False),
     Deliverable(N_("Every record, as text"), (".jsonl",), has_marks=False),
     Deliverable(N_("PNEZD points, for controllers and CAD"), (".csv",), "pnezd"),
+    Deliverable(N_("Intermediate sights"), (".csv", ".xlsx"), "sights", has_marks=False),
 )
-_FILE_WORDS = {"marks": N_("marks"), "lines": N_("sections"), "book": N_("book"), "pnezd": "pnezd"}
+_FILE_WORDS = {
+    "marks": N_("marks"),
+    "lines": N_("sections"),
+    "book": N_("book"),
+    "sights": N_("sights"),
+    "pnezd": "pnezd",
+}
 _SEMICOLONS = ";.csv"
 
 

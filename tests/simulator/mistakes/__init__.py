@@ -1,6 +1,16 @@
 """Every mistake. To add one, write a ``Mistake`` and list it here."""
 
-from tests.simulator.mistakes import bases, books, files, gnss, laptops, leveling, names, network
+from tests.simulator.mistakes import (
+    bases,
+    book,
+    files,
+    gnss,
+    laptops,
+    leveling,
+    names,
+    network,
+    paper_books,
+)
 
 BLUNDERS = {
     "misread_staff": leveling.MisreadStaff,
@@ -21,6 +31,7 @@ BLUNDERS = {
     "withdrawn_and_corrected": files.WithdrawnAndCorrected,
     "wrong_base_coordinates": bases.WrongBaseCoordinates,
     "two_marks_one_name": network.TwoMarksOneName,
+    "forgotten_new_line": book.ForgottenNewLine,
 }
 """Each puts a wrong value or name into the data."""
 
@@ -29,7 +40,7 @@ MISHAPS = {
     "added_column": files.AddedColumn,
     "reversed_summary": files.ReversedSummary,
     "paper_book": files.PaperBook,
-    "point_book": books.PointBook,
+    "point_book": paper_books.PointBook,
     "log_copied": files.LogCopied,
     "log_grown": files.LogGrown,
     "renamed_mark": names.RenamedMark,
