@@ -7,9 +7,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from fieldkit.core.errors import FieldkitError
-from fieldkit.core.i18n import _
+from fieldkit.core.i18n import N_, _
 from fieldkit.core.settings import Settings
-from fieldkit.core.text import parse_number
+from fieldkit.core.text import folded, parse_number
 
 ROUNDING_M = 1e-9
 """A misclosure that equals its tolerance passes, whatever binary fractions make of it."""
@@ -57,6 +57,11 @@ class ToleranceClass:
     """The class or factor that it adds them to."""
 
     @property
+    def label(self) -> str:
+        """A shipped class's name in the user's language."""
+        return _(self.name) if self in CLASSES else self.name
+
+    @property
     def definition(self) -> str:
         """The text that :func:`tolerance_class` reads it from."""
         if not self.base:
@@ -74,13 +79,13 @@ class ToleranceClass:
 
 CLASSES = (
     # Instituto Geográfico Nacional, Argentina.
-    ToleranceClass("ign-high-precision", 3),
-    ToleranceClass("ign-precision", 5),
-    ToleranceClass("ign-topographic", 7),
+    ToleranceClass(N_("ign-high-precision"), 3),
+    ToleranceClass(N_("ign-precision"), 5),
+    ToleranceClass(N_("ign-topographic"), 7),
     # Instituto Geográfico Agustín Codazzi, Colombia.
-    ToleranceClass("igac-1", 4),
-    ToleranceClass("igac-2", 8),
-    ToleranceClass("igac-3", 12),
+    ToleranceClass(N_("igac-1"), 4),
+    ToleranceClass(N_("igac-2"), 8),
+    ToleranceClass(N_("igac-3"), 12),
 )
 
 
@@ -148,8 +153,11 @@ def _definition(base: str, limits: tuple[tuple[str, float], ...]) -> str:
 
 
 def _shipped(name: str) -> ToleranceClass | None:
-    wanted = "-".join(name.lower().replace("_", " ").split())
-    return next((known for known in CLASSES if known.name in (wanted, f"ign-{wanted}")), None)
+    def plain(text: str) -> str:
+        return "-".join(folded(text).replace("_", " ").split())
+
+    wanted = {plain(name), f"ign-{plain(name)}"}
+    return next((known for known in CLASSES if wanted & {known.name, plain(known.label)}), None)
 
 
 def _plain_class(name: str) -> ToleranceClass:

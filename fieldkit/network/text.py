@@ -28,7 +28,7 @@ def amount(size: float, geopotential: bool = False) -> Fact:
 
 def class_line(tolerance: ToleranceClass) -> str:
     return _("Class {name}: a loop may miss by {factor} mm·√km.").format(
-        name=tolerance.name, factor=fixed(tolerance.factor_mm, 1)
+        name=tolerance.label, factor=fixed(tolerance.factor_mm, 1)
     )
 
 

@@ -29,16 +29,15 @@ def take_mouse(front: Screen[Any], event: events.MouseEvent, press: Callable[[Ke
         return
     if not isinstance(widget, Painted):
         return
-    meta, key = front.get_style_at(x, y).meta, None
+    meta = front.get_style_at(x, y).meta
     if step:
         widget.take_wheel(step)
-    elif "key" in meta:
-        key = Key(meta["key"])
+    elif "keys" in meta:
+        for name in meta["keys"]:
+            press(Key(name))
     elif "name" in meta:
         front.dispatch_name(meta["name"])
-    else:
-        key = widget.take_click(x - region.x, y - region.y)
-    if key:
+    elif key := widget.take_click(x - region.x, y - region.y):
         press(key)
     for painted in front.query(Painted):
         painted.repaint()

@@ -190,7 +190,7 @@ def test_a_larger_terminal_shows_more_and_rows_can_be_picked_and_scrolled(crew):
         method(argument)
 
     assert (crew.text.count("✓ ok"), "40.0 / 41.0" in crew.text) == (10, False)
-    crew._call(act(screen.scroll_rows, -100))
+    crew._call(act(screen.page.scroll_rows, -100))
     crew.settle()
     crew._call(act(screen.select_row, 3))
     crew.type("+P1\n\n")

@@ -9,6 +9,7 @@ from textual.content import Content
 
 from fieldkit.campaign.describe import worded
 from fieldkit.core.i18n import N_, _
+from fieldkit.core.results import listed
 from fieldkit.core.text import fixed
 from fieldkit.leveling.checks import is_rough
 from fieldkit.leveling.keypad import Typed, looks_like_name, parse_entry, parse_lengths
@@ -23,7 +24,7 @@ from fieldkit.tui.screens.book_prompt import Answers, Prompt
 from fieldkit.tui.themes import GOOD, WARN
 from fieldkit.tui.widgets.painted import Painted
 from fieldkit.workflows.leveling.notebook import Notebook
-from fieldkit.workflows.leveling.surroundings import mark_names
+from fieldkit.workflows.leveling.surroundings import mark_names, planned_from
 from fieldkit.workflows.sources import leveling_of
 
 if TYPE_CHECKING:  # The first frame does without the network, and without mending.
@@ -56,7 +57,7 @@ class BookScreen(BaseScreen):
         super().__init__()
         self.notebook: Notebook | None = None
         self.method: Literal["double", "single"] = "double"
-        self.page = Page()
+        self.page = Page(self.select_row)
         self.prompt = Prompt(self, self._entry)
         self._row: RowEditor | None = None
         self._judged: Closing | None = None
@@ -98,11 +99,6 @@ class BookScreen(BaseScreen):
             self.page.select_row(index)
             self._moved()
             self.repaint()
-
-    def scroll_rows(self, setups: int) -> None:
-        """Scroll the page down, or up if negative, as a wheel does."""
-        self.page.scroll_rows(setups)
-        self.repaint()
 
     def look_around(self) -> None:
         """Find the loop just closed, and then the heights, which take longer."""
@@ -210,7 +206,7 @@ class BookScreen(BaseScreen):
             if name := text[1:].strip():
                 self.prompt.with_name(name, self._arrive)
             else:
-                self.prompt.ask_name(lambda: _("Mark reached"), self._arrive)
+                self._ask_which_mark(notebook.book.last_run().start)
         elif text.startswith("*"):
             notebook.measure(parse_lengths(text, notebook.settings.pace_m))
             if notebook.book.setups[-1].arrival:
@@ -220,6 +216,15 @@ class BookScreen(BaseScreen):
             self.prompt.ask(question, self._meanings(notebook, text))
         else:
             self._reading(notebook, text)
+
+    def _ask_which_mark(self, start: str) -> None:
+        ahead = planned_from(self.campaign.survey(), start)
+
+        def label() -> str:
+            plan = f" ({_('Plan')}: {listed(ahead, 2)})" if ahead else ""
+            return _("Mark reached") + plan
+
+        self.prompt.ask_name(label, self._arrive, ahead)
 
     def _reading(self, notebook: Notebook, text: str) -> None:
         typed = parse_entry(text, notebook.settings.staff_length_m, notebook.settings.pace_m)

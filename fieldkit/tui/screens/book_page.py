@@ -1,7 +1,7 @@
 """The level book's page: every line of the campaign, of which only what is in view is drawn."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -36,8 +36,9 @@ class Place(NamedTuple):
 class Page(Painted):
     """With nothing selected it follows the foot of the line being walked, which comes last."""
 
-    def __init__(self) -> None:
+    def __init__(self, clicked: Callable[[int], object]) -> None:
         super().__init__(self._window, classes="fill")
+        self._clicked = clicked
         self.heights = Heights()
         self.cursor: Place | None = None
         self.cell: Cell | None = None
@@ -90,6 +91,12 @@ class Page(Painted):
         self.cursor, self.cell, self._follows_cursor = place, cell, True
         if place is None:
             self._bottom = None
+
+    def take_click(self, x: int, y: int) -> None:
+        self._clicked(y)
+
+    def take_wheel(self, step: int) -> None:
+        self.scroll_rows(step)
 
     def select_row(self, index: int) -> None:
         """Select what is drawn on a row of this widget; row 0 holds the columns' names."""

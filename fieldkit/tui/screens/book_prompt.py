@@ -60,8 +60,15 @@ class Prompt:
         self.question = Question(text, answers)
         self._screen.app.bell()
 
-    def ask_name(self, label: Callable[[], str], then: Callable[[str], object]) -> None:
-        complete = complete_name(mark_names(self._screen.campaign.survey()))
+    def ask_name(
+        self, label: Callable[[], str], then: Callable[[str], object], first: Sequence[str] = ()
+    ) -> None:
+        """Tab offers the names of ``first`` before the others, and none is taken unasked."""
+        fitting = complete_name(mark_names(self._screen.campaign.survey()).union(first))
+
+        def complete(text: str) -> list[str]:
+            return sorted(fitting(text), key=lambda name: name not in first)
+
         self.naming = Naming(label, then, Completion(self.editor, complete))
 
     def with_name(self, name: str, then: Callable[[str], object]) -> None:
@@ -110,7 +117,8 @@ class Prompt:
         lines.append(styled(f"{label} ▶ ", STRONG) + editing(self.editor, width - len(label) - 4))
         if self.naming and not self.question and (offer := self.naming.completion.line()):
             return [*lines, offer.truncate(width)]
-        return [*lines, *hints(keys, width)]
+        whole_entries = () if self.editor.text else ("-", *"123456789")
+        return [*lines, *hints(keys, width, whole_entries)]
 
     def _take(self, text: str) -> None:
         question = self.question

@@ -56,7 +56,7 @@ class SettingsScreen(BaseScreen):
             f.key: f.choices.get(f.value, f.value) if f.choices else f.value for f in self._fields
         }
         tolerance = tolerance_class(settings.tolerance_class)
-        shown["tolerance_class"] = f"{tolerance.name} ({fixed(tolerance.factor_mm, 1)} mm·√km)"
+        shown["tolerance_class"] = f"{tolerance.label} ({fixed(tolerance.factor_mm, 1)} mm·√km)"
         for key, _value in tolerance.limits:
             shown[key] += "  " + _("(from the class)")
         rows = [(field.label, shown[field.key]) for field in self._fields]

@@ -1,6 +1,6 @@
 """A widget that shows whatever a function paints. Text is never read as markup."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from functools import lru_cache
 
 from textual.content import Content
@@ -15,6 +15,7 @@ from fieldkit.tui.themes import INVERSE
 
 Paint = Callable[[int, int], Sequence[Content]]
 """From the width and height in cells to the lines to show."""
+_ARROWS = {"↑": "up", "↓": "down", "←": "left", "→": "right"}
 
 
 def styled(text: str, style: str = "") -> Content:
@@ -23,9 +24,9 @@ def styled(text: str, style: str = "") -> Content:
     return Content.styled(text, style) if style else Content(text)
 
 
-def pressing(content: Content, key: str) -> Content:
-    """Clicking it presses a key."""
-    return content.stylize(_meta("key", key))
+def pressing(content: Content, *keys: str) -> Content:
+    """Clicking it presses these keys."""
+    return content.stylize(_meta("keys", keys))
 
 
 def naming(content: Content, name: str) -> Content:
@@ -34,7 +35,7 @@ def naming(content: Content, name: str) -> Content:
 
 
 @lru_cache(maxsize=4096)
-def _meta(kind: str, value: str) -> Style:
+def _meta(kind: str, value: str | tuple[str, ...]) -> Style:
     return Style.from_meta({kind: value})
 
 
@@ -75,8 +76,10 @@ class Painted(Widget):
         return Content("\n").join(lines).get_height(self.styles.get_rules(), width)
 
 
-def hints(keys: Sequence[tuple[str, str]], width: int) -> list[Content]:
-    """Keys and what they do, on as many lines as they need."""
+def hints(
+    keys: Sequence[tuple[str, str]], width: int, entered: Container[str] = ()
+) -> list[Content]:
+    """Keys and what they do, on as many lines as they need. A click adds Enter to ``entered``."""
     names = {
         "enter": _("Enter"),
         "escape": "Esc",
@@ -87,7 +90,7 @@ def hints(keys: Sequence[tuple[str, str]], width: int) -> list[Content]:
     lines: list[Content] = []
     for key, label in keys:
         hint = Content.assemble((names.get(key, key.upper()), INVERSE), " ", printable(label))
-        hint = pressing(hint, key)
+        hint = pressing(hint, _ARROWS.get(key, key), *["enter"] * (key in entered))
         if lines and lines[-1].cell_length + 2 + hint.cell_length <= width:
             lines[-1] = Content.assemble(lines[-1], "  ", hint)
         else:

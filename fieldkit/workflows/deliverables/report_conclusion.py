@@ -35,7 +35,7 @@ def conclusion(dossier: Dossier, marks: MarkRecords, findings: Sequence[Finding]
         headline = _("Accepted for class {name} ({factor} mm·√km), with remarks")
     else:
         headline = _("Accepted for class {name} ({factor} mm·√km)")
-    headline = headline.format(name=tolerance.name, factor=fixed(tolerance.factor_mm, 1))
+    headline = headline.format(name=tolerance.label, factor=fixed(tolerance.factor_mm, 1))
     return Conclusion(headline, judged.accepted, blocks)
 
 
@@ -110,7 +110,7 @@ def _classes_table(closures: Sequence[Loop], stated: ToleranceClass) -> Table:
                 fixed(loop.length_m and loop.length_m / 1000, 2),
                 fixed(loop.misclosure_m * 1000, 1, sign=True),
                 fixed(factor_reached_mm(loop, stated), 1),
-                ("" if loop.ok else "✗ ") + (reached.name if reached else _("none")),
+                ("" if loop.ok else "✗ ") + (reached.label if reached else _("none")),
             )
         )
     headers = _("Closure"), "km", _("Misclosure (mm)"), "mm/√km", _("Class reached")

@@ -4,6 +4,9 @@ from fieldkit.core.items import Control, Section
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import name_key
 from fieldkit.leveling.items import Arrival, Line
+from fieldkit.planning.items import PlannedSection
+from fieldkit.planning.progress import worked
+from fieldkit.workflows.sources import leveling_of
 
 
 def mark_names(survey: Survey) -> set[str]:
@@ -24,3 +27,10 @@ def lookalikes(name: str, names: set[str], survey: Survey) -> list[str]:
     key = name_key(name)
     renamed = {now for now, before in survey.former_names().items() if name in before}
     return sorted(renamed | {other for other in names if name_key(other) == key})
+
+
+def planned_from(survey: Survey, mark: str) -> list[str]:
+    """The marks to which the plan still has sections from here."""
+    if not (planned := list(dict.fromkeys(survey.of(PlannedSection)))):
+        return []
+    return worked(planned, leveling_of(survey).gathered.used).next_from(mark)
