@@ -113,7 +113,7 @@ class SettingsScreen(BaseScreen):
         stated = (
             s.value for s in self.campaign.survey().ever(Setting) if s.name == "tolerance_class"
         )
-        return {one.name: one for one in (*CLASSES, *(tolerance_class(str(s)) for s in stated))}
+        return {one.label: one for one in (*CLASSES, *(tolerance_class(str(s)) for s in stated))}
 
 
 def _fields(settings: Settings, classes: dict[str, ToleranceClass]) -> list[Field]:
@@ -139,7 +139,7 @@ def _fields(settings: Settings, classes: dict[str, ToleranceClass]) -> list[Fiel
         Field(
             "tolerance_class",
             _("Tolerance class"),
-            tolerance_class(settings.tolerance_class).name,
+            tolerance_class(settings.tolerance_class).label,
             lambda text: (classes.get(text) or tolerance_class(text)).definition,
             complete=lambda text: list(classes),
         ),
