@@ -177,10 +177,16 @@ def position_options(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def loaded(paths: Sequence[Path], options: ReadOptions, **settings: Any) -> Survey:
     """The sources as a survey, with the settings that flags state."""
-    from fieldkit.workflows.sources import load
+    return loaded_apart([paths], options, **settings)[0]
+
+
+def loaded_apart(
+    sets: Sequence[Sequence[Path]], options: ReadOptions, **settings: Any
+) -> list[Survey]:
+    from fieldkit.workflows.sources import load_apart
 
     settings |= click.get_current_context().meta.get(FLAGGED_SETTINGS, {})
-    return remembered(load(paths, options).with_flags(**settings))
+    return [remembered(survey.with_flags(**settings)) for survey in load_apart(sets, options)]
 
 
 def remembered(survey: Survey) -> Survey:

@@ -7,7 +7,7 @@ import click
 
 from fieldkit.cli.command import (
     PATH,
-    loaded,
+    loaded_apart,
     reads,
     result_command,
     sources_argument,
@@ -74,7 +74,7 @@ def command(
             )
         sources, others = sources[:1], sources[1:]
     with progress_bar() as progress:
-        sides = (loaded(paths, options) for paths in (sources, others) if paths)
+        sides = loaded_apart([paths for paths in (sources, others) if paths], options)
         analyses = [Analysis(Leveling(side), model, progress=progress) for side in sides]
         comparison = compare(*analyses, by=by, per=per, progress=progress)
     if output:

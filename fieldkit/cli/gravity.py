@@ -11,6 +11,7 @@ from fieldkit.cli.command import (
     Group,
     language_option,
     loaded,
+    loaded_apart,
     reads,
     result_command,
     sources_argument,
@@ -44,7 +45,8 @@ def predict(stations: tuple[Path, ...], points: tuple[Path, ...], options: ReadO
     from fieldkit.workflows.gravity.predict import predict_gravity
 
     with progress_bar() as progress:
-        return predict_gravity(loaded(stations, options), loaded(points, options), progress)
+        known, wanted = loaded_apart([stations, points], options)
+        return predict_gravity(known, wanted, progress)
 
 
 @result_command(
@@ -122,7 +124,8 @@ def offset(sources: tuple[Path, ...], references: tuple[Path, ...], options: Rea
     from fieldkit.workflows.gravity.offset import gravity_offset
 
     with progress_bar() as progress:
-        return gravity_offset(loaded(sources, options), loaded(references, options), progress)
+        own, reference = loaded_apart([sources, references], options)
+        return gravity_offset(own, reference, progress)
 
 
 command = Group(

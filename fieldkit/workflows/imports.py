@@ -30,6 +30,7 @@ from fieldkit.network.analysis import Leveling
 from fieldkit.workflows.inspection import account_notes, account_tables, format_to_import
 from fieldkit.workflows.leveling.sections import sections
 from fieldkit.workflows.outcome import Outcome
+from fieldkit.workflows.sources import check_meanings
 
 _PREVIEW_ROWS = 200
 _MOST_CHANGES = 20
@@ -46,6 +47,7 @@ def import_files(
     if len(paths) == 1 and not replacing and detect(paths[0]) == "records":
         return _import_records(path, paths[0])
     read = [read_for_import(file, options or ReadOptions()) for file in paths]
+    check_meanings(options or ReadOptions(), (file.contents for file in read))
     if path.exists():
         with Campaign.open(path) as opened:
             return add_files(opened, read, replacing)

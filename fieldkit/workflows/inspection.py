@@ -15,6 +15,7 @@ from fieldkit.core.results import Block, Finding, Table
 from fieldkit.core.survey import Contents
 from fieldkit.formats.detect import CAMPAIGNS, detect, read_as
 from fieldkit.formats.options import ReadOptions
+from fieldkit.workflows.sources import check_meanings
 
 _SHOWN_ENTRIES = 5
 _WIDEST_CELL = 16
@@ -77,6 +78,8 @@ def inspect_files(paths: Iterable[Path], options: ReadOptions) -> Inspections:
     files = [inspect_file(path, options) for path in paths]
     if files[0].error and not any(file.contents or file.accounts for file in files):
         raise files[0].error
+    if not any(file.error for file in files):
+        check_meanings(options, (file.contents for file in files if file.contents))
     return Inspections(files)
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from fieldkit.campaign.snapshot import Snapshot, read_snapshot
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.core.survey import Source, Survey, check_same_places
+from fieldkit.core.survey import Contents, Source, Survey, check_same_places
 from fieldkit.formats.detect import CAMPAIGNS, detect, read_as
 from fieldkit.formats.options import ReadOptions
 
@@ -19,7 +19,18 @@ if TYPE_CHECKING:
 
 def load(paths: Iterable[str | PathLike[str]], options: ReadOptions | None = None) -> Survey:
     """Read each source by its content. Nothing is written."""
-    options = options or ReadOptions()
+    return load_apart([paths], options or ReadOptions())[0]
+
+
+def load_apart(sets: Iterable[Iterable[str | PathLike[str]]], options: ReadOptions) -> list[Survey]:
+    """A survey for each of a command's sets of sources, which share its options."""
+    surveys = [_load(paths, options) for paths in sets]
+    sources = (source for survey in surveys for source in survey.sources)
+    check_meanings(options, (source for source in sources if isinstance(source, Contents)))
+    return surveys
+
+
+def _load(paths: Iterable[str | PathLike[str]], options: ReadOptions) -> Survey:
     survey = Survey(_read(Path(path), options) for path in paths)
     campaigns = sum(isinstance(source, Snapshot) for source in survey.sources)
     if campaigns == len(survey.sources) and (options.antenna_m is not None or options.shift_m):
@@ -36,6 +47,14 @@ def load(paths: Iterable[str | PathLike[str]], options: ReadOptions | None = Non
         )
     check_same_places(survey.sources)
     return survey
+
+
+def check_meanings(options: ReadOptions, files: Iterable[Contents]) -> None:
+    """Refuse a ``--column`` that speaks of none of a command's files."""
+    if options.meanings:
+        from fieldkit.formats.table.stated import check_stated_keys
+
+        check_stated_keys(options.meanings, (one for file in files for one in file.accounts))
 
 
 @lru_cache(maxsize=1)

@@ -29,6 +29,11 @@ KINDS: dict[str, Kind] = {
         N_("a row was used that may not be meant to count"),
         N_("If it must not count, remove it or mark it as rejected."),
     ),
+    "pole_unclear": Kind(
+        "warning",
+        N_("a column may hold a pole height that was not subtracted"),
+        N_("Say what the column is with --column, or add --antenna 0."),
+    ),
     "doubtful_name": Kind(
         "warning",
         N_("a spreadsheet may have dropped the last zero of a name"),

@@ -34,6 +34,8 @@ LABELS = {
     "crew": N_("Crew"),
     "date": N_("Date"),
     "time": N_("Time"),
+    "rise": N_("Rise"),
+    "fall": N_("Fall"),
 }
 """The fields that people choose among, in the order offered. Others go by their own name."""
 

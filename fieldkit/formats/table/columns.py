@@ -128,6 +128,10 @@ FIELDS: dict[str, Field] = {
         -9000,
         9000,
     ),
+    "rise": Field("rises|sube|subida|subidas|ascenso|sobe|aclive|up", METRES, -9000, 9000),
+    "fall": Field(
+        "falls|baja|bajada|bajadas|descenso|desce|descida|declive|down", METRES, -9000, 9000
+    ),
     "dc": Field(
         "delta c|geopotential difference|diferencia geopotencial|desnivel geopotencial",
         GEOPOTENTIAL,
@@ -306,7 +310,8 @@ def kind_of(present: Collection[str]) -> Kind | None:
     if has("from", "to"):
         if has("back1", "fore1"):
             return "book"
-        return "sections" if has("dh") or has("dc") or has("forward") else None
+        differences = has("dh") or has("dc") or has("forward") or has("rise", "fall")
+        return "sections" if differences else None
     if has("back1", "fore1"):
         return None  # A book with a row for each point: its heights are not control.
     if has("station", "target"):

@@ -2,6 +2,7 @@
 
 import re
 import statistics
+from functools import partial
 from itertools import pairwise
 
 from fieldkit.core.i18n import _
@@ -11,6 +12,7 @@ from fieldkit.core.text import folded
 from fieldkit.formats.table.flags import keep_held_heights
 from fieldkit.formats.table.numbers import rough_numbers
 from fieldkit.formats.table.receivers import receiver_column
+from fieldkit.formats.table.remarks import doubts_height, rows_that, says_leveled, says_satellite
 from fieldkit.formats.table.settle import which_height
 from fieldkit.formats.table.sheet import Other, Sheet
 from fieldkit.formats.table.wording import ELLIPSOIDAL, HEIGHT, LEVELED, has_word
@@ -24,6 +26,8 @@ _UNSETTLED = (
     r"borrador|unadjusted|estimated|estimadas|arbitrar\w+"
 )
 _APP_WORDS = r"elev\w*|orth?o\w*|msl|z|alt|altitude?"
+_METHOD_HEADS = r"method|metodo|source|fuente|fonte|origin|origen|origem|procedencia|tecnica"
+_PLACE_HEADS = r"coord\w*|horiz\w*|planim\w+|position|posicion|posicao|location|ubicacion|xy"
 _STAFF_M = 5.0
 _LOOKED_AT = 500
 
@@ -43,7 +47,26 @@ def vet_control(sheet: Sheet) -> set[int]:
     if free := keep_held_heights(sheet):
         names = listed(sheet.raw("name")[row] for row in sorted(free))
         sheet.notes.append(_("Not held fixed, as the table says: {names}.").format(names=names))
+    _check_remarks(sheet, free)
     return free
+
+
+def _check_remarks(sheet: Sheet, free: set[int]) -> None:
+    """A remark or a method may say that a height is rough, or was never leveled."""
+    for other in sheet.others("description", "method", "grade"):
+        if has_word(_PLACE_HEADS, other.heading):
+            continue
+        # Beside an ellipsoidal height, the method may be that of the position.
+        of_method = has_word(_METHOD_HEADS, other.heading) and "ellipsoidal_height" not in sheet
+        rows = rows_that(partial(doubts_height, of_method=of_method), other.cells)
+        if of_method and rows_that(says_leveled, other.cells):
+            rows |= rows_that(says_satellite, other.cells)
+        if rows := {row for row in rows - free if sheet.raw("height")[row]}:
+            message = Phrase(
+                "the column {column} says “{text}”, but these heights were held fixed: {lines}. "
+                "Remove those that were not leveled."
+            ).format(column=sheet.label(other), text=str(other.cells[min(rows)][:60]))
+            sheet.report_rows("doubtful_control", rows, message)
 
 
 def _key(sheet: Sheet) -> str:

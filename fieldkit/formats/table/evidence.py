@@ -13,6 +13,7 @@ from fieldkit.formats.table.columns import FIELDS
 from fieldkit.formats.table.numbers import proven_marks, read_cell
 from fieldkit.formats.table.precision import precision_of
 from fieldkit.formats.table.quality import Reading, readings
+from fieldkit.formats.table.remarks import doubts_position, rows_that
 from fieldkit.formats.table.sheet import Sheet
 from fieldkit.gnss.doubts import Doubt
 from fieldkit.gnss.fix import GRADES
@@ -49,7 +50,20 @@ def evidence_of(sheet: Sheet) -> Evidence:
             sheet.uses[other.at] = _("Solution")
         elif sheet.label(other) in sigmas:
             sheet.uses[other.at] = _("Sigma")
+    _read_remarks(others, evidence)
     return evidence
+
+
+def _read_remarks(columns: _Columns, evidence: Evidence) -> None:
+    phrase = Phrase(
+        "The remark “{value}” under {column} puts {name} in doubt. If the position is good, "
+        "remove the remark."
+    )
+    for header, cells in columns:
+        for row in rows_that(doubts_position, cells):
+            if evidence.grades[row] == "table" and row not in evidence.doubts:
+                said = phrase.format(value=str(cells[row][:60]), column=header)
+                evidence.doubts[row] = Doubt("quality_unknown", said)
 
 
 def _is_precision(header: str, cells: list[str]) -> bool:

@@ -15,7 +15,10 @@ _BARE_TOTAL = re.compile(rf"(?:{_TOTALS})[ :]*")
 _MEAN = re.compile(r"(?:mean|average|avg|promedio|medi[ao])\b")
 _STEMS = ("tot", "sum", "som", "acum", "mean", "av", "medi", "médi", "σ", "∑")
 _LABELS = ("id", "line", "name", "description", "run", "grade", "crew", "date", "method")
-_MEASURED = ("dh", "dc", "forward", "backward", "height", "ellipsoidal_height", "c", "g")
+_MEASURED = (
+    *("dh", "dc", "forward", "backward", "rise", "fall"),
+    *("height", "ellipsoidal_height", "c", "g"),
+)
 _LONGEST_SUM = 200
 
 

@@ -15,6 +15,8 @@ from fieldkit.formats.table.columns import METRES, words
 from fieldkit.formats.table.grid import Exact
 from fieldkit.formats.table.numbers import rough_numbers
 from fieldkit.formats.table.quality import readings
+from fieldkit.formats.table.remarks import rows_that, says_mishap, without_surroundings
+from fieldkit.formats.table.runs import back_rows
 from fieldkit.formats.table.sheet import Other, Sheet
 from fieldkit.formats.table.wording import has_word
 
@@ -45,8 +47,18 @@ _COMPUTED = r"adj|adjusted|ajustad[oa]|compensad[oa]|computed|calculated|calcula
 _MOVED = r"moved|disturbed|unstable|settled|movid[oa]|removid[oa]|inestable|hundid[oa]|abalad[oa]"
 _HARMLESS_HEADS = r"checked|found|visited|recovered|photo|foto|source|encontrad[oa]|visitad[oa]"
 _HARMLESS_HEADS += r"|weather|clima|tiempo|tempo"
-_UP = r"\+|up|rise|rises|sube|subida|sobe|asc\w*|pos\w*|plus|mas|mais|\+1"
-_DOWN = r"-|down|fall|falls|baja|bajada|desce|descida|desc\w*|neg\w*|minus|menos|-1"
+_UP = r"\+|up|rise|rises|sube|subida|sobe|asc\w*|pos\w*|plus|mas|mais|\+1|"
+_UP += r"aclive|uphill|upward|rising|subiendo|subindo|arriba|acima|cuesta arriba"
+_DOWN = r"-|down|fall|falls|baja|bajada|desce|descida|desc\w*|neg\w*|minus|menos|-1|"
+_DOWN += r"declive|downhill|downward|falling|bajando|abajo|abaixo|cuesta abajo"
+_SIGN_INITIALS = ("sb", "sd", "ad", "rf", "ud", "pn")
+"""Up and down, where the column is known to hold signs."""
+_NOT_SIGN_HEADS = (
+    r"obs\w*|notes?|notas?|remarks?|comm?ent\w*|desc\w*|day|dia|page|pagina|hoja|folha|team|"
+    r"equipo|operator|operador|surveyor|topografo|staff|mira|level|nivel|method|metodo|surface|"
+    r"superficie|terrain|terreno|road|ruta|calle|street|rua|wind|viento|vento|shift|turno|zon[ae]|"
+    r"sector|class|clase|file|archivo|units?|unidad\w*"
+)
 _SIGN_HEADS = r"signs?|signos?|sinal|sinais|sgn"
 _SIGNED = ("dh", "dc", "forward", "backward", "height", "latitude", "longitude")
 _TEXTS = ("grade", "description", "method", "run", "direction")
@@ -82,16 +94,30 @@ def _wordy(sheet: Sheet) -> list[Other]:
 
 
 def apply_signs(sheet: Sheet) -> None:
-    for other in _wordy(sheet):
-        if len(set(other.cells)) > _MOST_VALUES:
+    stated = {at for at, c in enumerate(sheet.header.columns) if c and c.field == "sign"}
+    for other in [o for o in sheet.others() if o.at in stated] or _wordy(sheet):
+        if other.at not in stated and (len(set(other.cells)) > _MOST_VALUES or back_rows(other)):
             continue
         up, down, filled = _rows(other, _UP), _rows(other, _DOWN), _filled(other)
         named = has_word(_SIGN_HEADS, other.heading) or other.heading in ("+/-", "±", "+-")
+        named = named or other.at in stated
+        for above, below in _SIGN_INITIALS if named else ():
+            if set(map(_key, other.cells)) - {""} == {above, below}:
+                up, down = _rows(other, above), _rows(other, below)
         if named and set(other.cells) <= {"1", "-1", ""}:
             up = filled - down
         following = [f for f in _SIGNED if sheet.places.get(f) == other.at + 1]
         rises = [f for f in _SIGNED[:3] if f in sheet]
         if not (fields := following or (rises[:1] if "backward" not in sheet else [])):
+            if other.at in stated:
+                raise sheet.error(
+                    None,
+                    _("It is not plain which column these signs belong to"),
+                    _("Write each value with its own sign."),
+                    sheet.label(other),
+                )
+            if rises and up and down and _is_unsigned(sheet, rises[0]):
+                _report_signs(sheet, other)
             continue
         field = fields[0]
         known = up | down == filled
@@ -109,19 +135,36 @@ def apply_signs(sheet: Sheet) -> None:
             _negate(sheet, field, up, down)
             sheet.take(other, _("Sign of {column}").format(column=sheet.columns[field].header))
         elif field in rises and _may_be_signs(sheet, other, field):
-            message = Phrase(
-                "no difference has a sign, and the column {column} may give it. If so, write "
-                "+ and - there."
-            )
-            sheet.report_table("column_unused", message.format(column=sheet.label(other)))
+            _report_signs(sheet, other)
+
+
+def _report_signs(sheet: Sheet, other: Other) -> None:
+    message = Phrase(
+        "no difference has a sign, and the column {column} may give it. If so, write + and - there."
+    )
+    sheet.report_table("column_unused", message.format(column=sheet.label(other)))
+
+
+def _is_unsigned(sheet: Sheet, field: str) -> bool:
+    return not re.search("[-+]", "".join(sheet.raw(field)).translate(MINUS_SIGNS))
 
 
 def _may_be_signs(sheet: Sheet, other: Other, field: str) -> bool:
-    values = set(other.cells)
-    unsigned = not re.search("[-−+]", "".join(sheet.raw(field)))
+    """Two values in any words or codes, or some words for a slope, beside bare differences."""
+    if not _is_unsigned(sheet, field):
+        return False
+    if _rows(other, _DOWN.removeprefix("-|").replace(r"desc\w*", r"descen\w*")):
+        return True
+    values = set(map(_key, other.cells))
+    if len(values - {""}) == 2:
+        values -= {""}
+    if len(values) != 2 or _rows(other, f"{_ACCEPTED}|{_REJECTED}|yes|no|si"):
+        return False
+    numbers = [value for value in rough_numbers(values) if value is not None]
     beside = abs(other.at - sheet.places[field]) == 1 or len(sheet) > 3
-    worded = not any(rough_numbers(values)) and not _rows(other, f"{_ACCEPTED}|{_REJECTED}")
-    return len(values) == 2 and unsigned and beside and worded and not _rows(other, "yes|no|si")
+    if has_word(f"{_NOT_SIGN_HEADS}|{_HARMLESS_HEADS}|{_USE_HEADS}", other.heading):
+        return beside and not any(numbers)
+    return set(numbers) <= {0, 1, 2}
 
 
 def _negate(sheet: Sheet, field: str, up: set[int], down: set[int]) -> None:
@@ -174,7 +217,11 @@ def _report_doubts(sheet: Sheet, other: Other) -> None:
     if not sections and ("height" not in sheet or has_word(f"{_HELD}|{_FREE}", other.heading)):
         return
     suspect = f"{_REJECTED}|{_DOUBTED}" if sections else f"{_REJECTED}|{_MOVED}"
-    doubted = _rows(other, rf"\b(?:{suspect})\b", re.search)
+    doubted = _rows(
+        other, rf"\b(?:{suspect})\b", lambda known, key: known.search(without_surroundings(key))
+    )
+    if sections:
+        doubted |= rows_that(says_mishap, other.cells)
     two_valued = _rows(other, f"{_YES}|{_NO}") == _filled(other)
     if sections and has_word(f"{_STATUS_HEADS}|{_USE_HEADS}", other.heading):
         accepted = _rows(other, f"{_ACCEPTED}|{_YES}")

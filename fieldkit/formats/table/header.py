@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from fieldkit.core.errors import FieldkitError
+from fieldkit.core.i18n import _
 from fieldkit.formats.options import ReadOptions
 from fieldkit.formats.table.columns import Column, Kind, in_context, kind_of
 from fieldkit.formats.table.grid import Grid
@@ -110,6 +112,14 @@ def with_meanings(header: Header, meanings: Sequence[str]) -> Header:
     changed = False
     for key, column in stated_meanings(meanings).items():
         for at in places_of(key, keys):
+            if column and column.field == "of_book":
+                raise FieldkitError(
+                    _("Only a level book with backsights and foresights has such a column"),
+                    value=f"{key}={column.header}",
+                    remedy=_(
+                        "Use names such as name, easting, northing, height_m, or - to skip one."
+                    ),
+                )
             heading = header.headings[at] if at < len(header.headings) else ""
             columns[at], changed = column and under_heading(column, heading), True
             skipped = skipped - {at} if column else skipped | {at}

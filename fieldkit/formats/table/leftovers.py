@@ -6,6 +6,13 @@ from fieldkit.core.i18n import _
 from fieldkit.core.phrases import Phrase
 from fieldkit.formats.table.columns import Kind, words
 from fieldkit.formats.table.numbers import rough_numbers
+from fieldkit.formats.table.remarks import (
+    INVERTED_HINT,
+    MISHAP,
+    hints_inverted,
+    rows_that,
+    says_mishap,
+)
 from fieldkit.formats.table.sheet import Sheet
 from fieldkit.formats.table.wording import HEIGHT, has_word
 
@@ -33,6 +40,8 @@ def check_leftovers(sheet: Sheet, kind: Kind) -> None:
     if kind == "points":
         _report_missing_names(sheet)
         _report_missing_heights(sheet)
+    if kind == "book":
+        _report_remarks(sheet)
     for heading, cells in sheet.leftovers().items():
         named, filled = set(words(heading)), {cell.upper() for cell in cells if cell}
         has_numbers = any(cell.strip("0.,+- ")[:1].isdigit() for cell in filled)
@@ -55,6 +64,20 @@ def check_leftovers(sheet: Sheet, kind: Kind) -> None:
         if has_numbers and named & _SECOND_RUN.get(kind, set()):
             message = Phrase("the column {column} was not understood, so it checks nothing.")
             sheet.report_table("column_unused", message.format(column=heading))
+
+
+def _report_remarks(sheet: Sheet) -> None:
+    readings = rough_numbers(sheet.raw("back1")), rough_numbers(sheet.raw("fore1"))
+    for other in sheet.others("description"):
+        inverted = rows_that(hints_inverted, other.cells)
+        upright = {row for row in inverted if all((side[row] or 0) >= 0 for side in readings)}
+        for rows, message in (
+            (upright, INVERTED_HINT),
+            (rows_that(says_mishap, other.cells), MISHAP),
+        ):
+            for row in sorted(rows):
+                text = str(other.cells[row][:60])
+                sheet.report("doubtful_reading", sheet.lines[row], message.format(text=text))
 
 
 def _report_missing_names(sheet: Sheet) -> None:

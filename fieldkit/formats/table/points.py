@@ -12,6 +12,7 @@ from fieldkit.formats.table.coordinates import Coordinates, coordinates
 from fieldkit.formats.table.evidence import evidence_of
 from fieldkit.formats.table.monuments import sheet_items
 from fieldkit.formats.table.plausibility import check_two_heights, epochs_doubt
+from fieldkit.formats.table.poles import pole_doubts
 from fieldkit.formats.table.sheet import Sheet
 from fieldkit.gnss.doubts import findings_of
 from fieldkit.gnss.geometry import checked_antenna
@@ -68,6 +69,8 @@ def _positions(
     grades, sigmas, doubts = evidence_of(sheet)
     if unsettled := epochs_doubt(sheet, where, heights):
         doubts = dict.fromkeys(range(len(sheet)), unsettled) | doubts
+    poles = pole_doubts(sheet)
+    doubted = {row: [d[row] for d in (doubts, poles) if row in d] for row in {*doubts, *poles}}
     automatic = "name" not in sheet
     for row, (name, latitude, longitude, h) in enumerate(zip(names, *where, heights, strict=True)):
         if h is None:
@@ -93,11 +96,11 @@ def _positions(
             antenna_m=antenna,
             time=times[row],
             dn_m=dns[row],
-            doubts=(doubts[row].kind,) if row in doubts else (),
+            doubts=tuple(doubt.kind for doubt in doubted[row]) if row in doubted else (),
             automatic=automatic,
         )
     sheet.findings += findings_of(
-        (names[row], [doubt]) for row, doubt in sorted(doubts.items()) if heights[row] is not None
+        (names[row], doubted[row]) for row in sorted(doubted) if heights[row] is not None
     )
 
 

@@ -37,6 +37,7 @@ from fieldkit.formats.table.plausibility import check_lost_zeros
 from fieldkit.formats.table.point_book.reader import book_separator, read_book
 from fieldkit.formats.table.points import point_items
 from fieldkit.formats.table.rows import text_of
+from fieldkit.formats.table.runs import join_rise_and_fall, refuse_both, turn_back_runs
 from fieldkit.formats.table.sections import section_items
 from fieldkit.formats.table.sheet import Sheet
 from fieldkit.formats.table.together import Built, reconcile
@@ -105,6 +106,7 @@ def _built(path: Path, part: Part, options: ReadOptions, elsewhere: Sequence[str
     assert kind is not None
     sheet = Sheet(path, *part, options)
     leave_out_unseen(sheet)
+    twice_filled = join_rise_and_fall(sheet)
     leave_out_totals(sheet)
     join_angles(sheet)
     if kind in ("sections", "points"):
@@ -112,6 +114,9 @@ def _built(path: Path, part: Part, options: ReadOptions, elsewhere: Sequence[str
     apply_units(sheet, elsewhere)
     if kind in ("sections", "points"):
         leave_out_rejected(sheet)
+    if kind == "sections":
+        refuse_both(sheet, twice_filled)
+        turn_back_runs(sheet)
     check_lost_zeros(sheet)
     check_leftovers(sheet, kind)
     return Built(sheet, _BUILDERS[kind](sheet))
@@ -122,7 +127,8 @@ def _planned(path: Path, parts: Sequence[Part], options: ReadOptions) -> Content
         if {"from", "to"} <= {column.field for column in part.header.columns if column}:
             leave_out_totals(sheet := Sheet(path, *part, options))
             apply_units(sheet, ())
-            return Contents(path, planned_items(sheet), sheet.findings, sheet.notes)
+            items = planned_items(sheet)
+            return Contents(path, items, sheet.findings, sheet.notes, [account_of(part, sheet)])
     return None
 
 

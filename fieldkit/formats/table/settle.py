@@ -9,6 +9,7 @@ from fieldkit.formats.table.columns import DOUBTFUL_AXES, DOUBTFUL_HEIGHTS, FIEL
 from fieldkit.formats.table.grid import Grid
 from fieldkit.formats.table.header import Header
 from fieldkit.formats.table.numbers import rough_numbers
+from fieldkit.formats.table.wording import understood
 
 _Placed = list[tuple[int, Column]]
 
@@ -31,7 +32,10 @@ def settled(
                 ),
             )
     fields: dict[str, tuple[int, Column]] = {}
+    split = header.kind == "sections" and _has_rise_and_fall(columns)
     for at, column in columns:
+        if column.field in ("rise", "fall") and not split:
+            continue
         stray = header.kind == "points" and column.field in ("instrument_height", "target_height")
         unneeded = column.field == "weight" and header.kind != "sections"
         if column.field not in FIELDS or stray or unneeded:
@@ -53,6 +57,15 @@ def settled(
             )
         fields[column.field] = (at, column)
     return fields
+
+
+def _has_rise_and_fall(columns: _Placed) -> bool:
+    """Beside a column of whole differences they are left over."""
+    present = {column.field: column for _at, column in columns}
+    if "dh" in present:
+        own = understood(present["dh"].header)
+        return own is not None and own.field == "rise" and "rise" not in present
+    return not {"dc", "forward"} & set(present)
 
 
 def which_height(key: str) -> str:

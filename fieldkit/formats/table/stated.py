@@ -2,26 +2,36 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from fieldkit.core.accounts import Account
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
+from fieldkit.core.results import listed
 from fieldkit.core.text import folded
 from fieldkit.formats.table.columns import FIELDS, Column
+from fieldkit.formats.table.point_book.vocabulary import meaning_of
 from fieldkit.formats.table.wording import header_words, understood, without_unit
 
 _SKIP = ("", "-", "_")
+_SIGN = ("sign", "signo", "sinal")
 _LETTERS = {"h": "ellipsoidal_height", "H": "height"}
 
 
-def stated_column(name: str) -> Column | None:
+def stated_column(name: str, flag: str = "--columns") -> Column | None:
     """None for one to skip. ``h`` is the ellipsoidal height, and ``H`` the official one."""
     if name in _SKIP:
         return None
     column = understood(re.sub(r"^[hH](?=$|_(?!ell|elip|orto))", lambda h: _LETTERS[h[0]], name))
+    if column is None and folded(name) in _SIGN:
+        column = Column("sign", None, name)
+    if column is None and flag == "--column" and meaning_of(name).role != "unknown":
+        column = Column("of_book", None, name)  # Such as an intermediate sight.
     if column is None:
         raise FieldkitError(
-            _("--columns names an unknown column"),
+            _("--columns names an unknown column")
+            if flag == "--columns"
+            else _("--column gives a meaning that is not known"),
             value=name,
             remedy=_("Use names such as name, easting, northing, height_m, or - to skip one."),
         )
@@ -30,6 +40,10 @@ def stated_column(name: str) -> Column | None:
 
 def stated_meanings(meanings: Sequence[str]) -> dict[str, Column | None]:
     """From texts such as ``Elev=h_ft``, by the key of each column."""
+    return {key: stated_column(name, "--column") for key, name in stated_names(meanings).items()}
+
+
+def stated_names(meanings: Sequence[str]) -> dict[str, str]:
     stated = {}
     for text in meanings:
         key, sign, name = text.rpartition("=")
@@ -39,8 +53,23 @@ def stated_meanings(meanings: Sequence[str]) -> dict[str, Column | None]:
                 value=text,
                 remedy=_("Write it like Elev=h_ft, or like 4=h where the table has no header."),
             )
-        stated[key.strip()] = stated_column(name.strip())
+        stated[key.strip()] = name.strip()
     return stated
+
+
+def check_stated_keys(meanings: Sequence[str], accounts: Iterable[Account]) -> None:
+    """``--column`` serves every file of a command, but one of them must have its header."""
+    tables = [[column.key for column in account.columns] for account in accounts]
+    for key in stated_names(meanings):
+        if not any(places_of(key, keys) for keys in tables):
+            names = listed(dict.fromkeys(own for keys in tables for own in keys), 30)
+            raise FieldkitError(
+                _("--column names a header that none of these files has"),
+                value=key,
+                remedy=_("Use one of: {names}.").format(names=names)
+                if names
+                else _("Leave out --column, which is only for tables."),
+            )
 
 
 def column_keys(headings: Sequence[str], width: int) -> list[str]:

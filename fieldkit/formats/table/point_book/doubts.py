@@ -16,6 +16,7 @@ from fieldkit.formats.table.point_book.arithmetic import (
 from fieldkit.formats.table.point_book.book import Book
 from fieldkit.formats.table.point_book.table import Column, step_of
 from fieldkit.formats.table.point_book.unknown import numbers_in
+from fieldkit.formats.table.remarks import INVERTED_HINT, MISHAP, hints_inverted, says_mishap
 from fieldkit.leveling.keypad import MIDDLE_WIRE_LIMIT_UM
 from fieldkit.leveling.running_numbers import is_turning_name
 
@@ -52,6 +53,7 @@ def doubts(book: Book) -> Iterator[Finding]:
     yield from book.wrong_sums
     yield from _wires(book)
     yield from _signs(book)
+    yield from _remarks(book)
     for column in unused:
         message = Phrase("the column {column} was not understood, so it checks nothing.")
         yield table.finding(
@@ -134,6 +136,18 @@ def _wires(book: Book) -> Iterator[Finding]:
             message = Phrase("The middle wire is {size} mm from the mean of the other two.")
             message = message.format(size=Figure(off_m * 1000, 1))
             yield book.table.finding("doubtful_reading", stop.row, message, stop.name, off_m)
+
+
+def _remarks(book: Book) -> Iterator[Finding]:
+    table = book.table
+    stops = [stop for setup in book.walk.setups for stop in (setup.back, *setup.ahead)]
+    hanging = {stop.row.line for stop in stops if stop.sight.reading < 0}
+    for stop in {stop.row.line: stop for stop in stops}.values():
+        for text in filter(None, map(stop.row.text, table.having("remark", "unknown"))):
+            inverted = hints_inverted(text) and stop.row.line not in hanging
+            if inverted or says_mishap(text):
+                message = (INVERTED_HINT if inverted else MISHAP).format(text=str(text[:60]))
+                yield table.finding("doubtful_reading", stop.row, message, stop.name)
 
 
 def _signs(book: Book) -> Iterator[Finding]:

@@ -12,6 +12,7 @@ from fieldkit.formats.csv_out import unguarded
 from fieldkit.formats.table.grid import DateCell
 from fieldkit.formats.table.point_book.table import Column, Row, Table, number
 from fieldkit.formats.table.point_book.vocabulary import AIMS, Aim, aim_of, words
+from fieldkit.formats.table.remarks import says_inverted
 
 _LABEL_WORDS = {
     "sums": "suma sumas sumatoria soma somas somatorio sum sums total totals totales totais "
@@ -25,7 +26,6 @@ _VOID = re.compile(
     r"\b(anulad|rechazad|descartad|rejeitad|cancelad|tachad|rejected|void\b|discard|cancell?ed"
     r"|no usar|nao usar|no vale|do not use|not used)"
 )
-_INVERTED = re.compile(r"\b(invertid|inverted|inv\b|upside)")
 _STATUS = {"use", "used", "usar", "usado", "usada", "valid", "valido", "valida", "ok", "status"}
 _NO = {"no", "nao", "n", "false", "falso", "0"}
 _PROSE = re.compile(r"[^\W\d_]{3}|[Σ∑=]")
@@ -124,7 +124,7 @@ def check_remarks(table: Table, entries: Sequence[Entry]) -> None:
                     _("Delete the row if so, or else the remark."),
                     entry.row.text(column),
                 )
-            if _INVERTED.search(remark) and all(s.reading > 0 for s in entry.sights.values()):
+            if says_inverted(remark) and all(s.reading > 0 for s in entry.sights.values()):
                 raise table.error(
                     entry.row,
                     _("The staff seems to have been inverted, but its reading is positive"),

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import pairwise, zip_longest
 
 from fieldkit.formats.table.grid import Grid
+from fieldkit.formats.table.point_book.stated import with_stated
 from fieldkit.formats.table.point_book.table import Column, Row, Table, number
 from fieldkit.formats.table.point_book.vocabulary import (
     AIMS,
@@ -16,6 +17,7 @@ from fieldkit.formats.table.point_book.vocabulary import (
     meaning_of,
     words,
 )
+from fieldkit.formats.table.stated import column_keys
 
 SEARCHED_ROWS = 60
 SAMPLED_ROWS = 120
@@ -25,13 +27,18 @@ _MOST_HEADER_ROWS = 3
 _MOST_COLUMNS = 60
 
 
-def headed_tables(place: str, grid: Grid, stated: Sequence[str]) -> Iterator[tuple[Table, int]]:
+def headed_tables(
+    place: str, grid: Grid, stated: Sequence[str], meanings: Sequence[str] = ()
+) -> Iterator[tuple[Table, int]]:
     """Each way to read some rows as a header: a table of its first rows, and where they start."""
     rows = [row[:_MOST_COLUMNS] for row in grid.rows[: SEARCHED_ROWS + SAMPLED_ROWS]]
     has_number = [any(_is_number(cell) for cell in row) for row in rows[:SEARCHED_ROWS]]
     if stated and any(has_number) and len(rows[start := has_number.index(True)]) == len(stated):
         columns = [Column(at, name, _stated_meaning(name), name) for at, name in enumerate(stated)]
-        yield replace(_table(place, grid, columns, top=start, start=start), is_stated=True), start
+        yield (
+            replace(_table(place, grid, columns, meanings, top=start, start=start), is_stated=True),
+            start,
+        )
     for last, is_data in enumerate(has_number):
         if is_data or not any(cell.strip() for cell in rows[last]):
             continue
@@ -40,7 +47,7 @@ def headed_tables(place: str, grid: Grid, stated: Sequence[str]) -> Iterator[tup
                 break
             columns = _columns(rows[top : last + 1])
             if len(columns) >= 3:
-                yield _table(place, grid, columns, top=top, start=last + 1), last + 1
+                yield _table(place, grid, columns, meanings, top=top, start=last + 1), last + 1
 
 
 def is_book(table: Table) -> bool:
@@ -74,13 +81,19 @@ def _stated_meaning(name: str) -> Meaning:
     return Meaning("harmless") if name in ("", "-", "_") else meaning_of(name)
 
 
-def _table(place: str, grid: Grid, columns: list[Column], *, top: int, start: int) -> Table:
+def _table(
+    place: str, grid: Grid, columns: list[Column], meanings: Sequence[str], *, top: int, start: int
+) -> Table:
     end = start + SAMPLED_ROWS
     rows = list(map(Row, grid.lines[start:end], grid.rows[start:end]))
     titles = [grid.sheet, *(" ".join(row) for row in grid.rows[:top])]
     titles += [c for row in grid.rows[top : start - 1] for c in row if _is_unknown(c)]
+    keys = column_keys([column.heading for column in columns], len(columns))
+    columns = [replace(column, key=key) for column, key in zip(columns, keys, strict=True)]
     table = Table(place, grid.lines[max(start - 1, 0)], columns, rows, titles)
-    return _with_names(_by_contents(_by_neighbours(table)))
+    # What is stated guides the guesses, and then overrules them.
+    table = _with_names(_by_contents(_by_neighbours(with_stated(table, meanings))))
+    return with_stated(table, meanings)
 
 
 def _is_unknown(heading: str) -> bool:

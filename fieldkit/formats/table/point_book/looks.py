@@ -61,6 +61,18 @@ def account_of(table: Table, sheet: str) -> Account:
             uses[at] = _("Length")
         elif column.role == "sight_type":
             uses[at] = _("Kind of sight")
+        elif column.role == "skipped":
+            uses[at] = _("Left out, as stated")
     rows = [[row.text(column) for column in table.columns] for row in table.rows[:3]]
     title = ": ".join(filter(None, (sheet, _("Level book"))))
-    return Account.of(title, [column.heading for column in table.columns], rows, uses)
+    account = Account.of(title, [column.key for column in table.columns], rows, uses)
+    fields = {
+        own[0].at: f"{aim}1" for aim in ("back", "fore") if len(own := table.readings(aim)) == 1
+    }
+    columns = [
+        replace(use, field=fields[column.at], unit=column.meaning.unit)
+        if column.at in fields
+        else use
+        for use, column in zip(account.columns, table.columns, strict=True)
+    ]
+    return replace(account, columns=columns)

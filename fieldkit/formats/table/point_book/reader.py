@@ -22,6 +22,7 @@ from fieldkit.formats.table.point_book.header import (
     understood,
 )
 from fieldkit.formats.table.point_book.looks import account_of, unseen_findings, with_format_units
+from fieldkit.formats.table.point_book.names import with_names_from_remarks
 from fieldkit.formats.table.point_book.table import Column, Row, Table
 from fieldkit.formats.table.point_book.units import FEET
 from fieldkit.formats.table.point_book.unknown import with_leftovers_found, with_readings_found
@@ -43,12 +44,14 @@ def read_book(path: Path, grid: Grid, options: ReadOptions) -> Contents | None:
     """None for any other table, and for a plain book with a row for each setup."""
     place = f"{path} [{grid.sheet}]" if grid.sheet else str(path)
     if not (found := _find(place, grid, options)):
+        _check_still_a_book(place, grid, options)
         return None
     whole = _with_all_rows(grid, *found)
     if whole.has_setup_rows and _is_plain(with_wire_columns(whole)):
         return None
     _check_widths(whole, grid.separator, width=len(found[0].columns))
     tables = side_by_side(with_format_units(whole, grid))
+    tables = [with_names_from_remarks(table, options) for table in tables]
     books = [with_leftovers_found(book_of(with_wire_columns(table))) for table in tables]
     parts = [contents_of(path, book, options) for book in books]
     return Contents(
@@ -61,9 +64,25 @@ def read_book(path: Path, grid: Grid, options: ReadOptions) -> Contents | None:
     )
 
 
+def _check_still_a_book(place: str, grid: Grid, options: ReadOptions) -> None:
+    """As another table, a book that lost one of its sights would give its heights as control."""
+    if not options.meanings:
+        return
+    own = headed_tables(place, grid, options.columns)
+    stated = headed_tables(place, grid, options.columns, options.meanings)
+    for (before, _start), (after, _same) in zip(own, stated, strict=True):
+        one_sided = bool(after.readings("back")) != bool(after.readings("fore"))
+        if is_book(before) and one_sided and not after.has_setup_rows:
+            raise after.error(
+                None,
+                _("--column leaves this level book without its backsights or its foresights"),
+                _("Say which column holds them, as in --column BS=back or --column FS=fore."),
+            )
+
+
 def _find(place: str, grid: Grid, options: ReadOptions) -> tuple[Table, int] | None:
     """The book's header with its first rows, and the place in the grid where the rows start."""
-    tables = list(headed_tables(place, grid, options.columns))
+    tables = list(headed_tables(place, grid, options.columns, options.meanings))
     if grid.separator.startswith(" "):  # The words of any title may pass for headings.
         tables = [
             (table, start)
@@ -106,7 +125,9 @@ def _with_all_rows(grid: Grid, table: Table, start: int) -> Table:
     ]
     filled = {at for row in rows for at, cell in enumerate(row.cells) if cell.strip()}
     unheaded = [
-        Column(at, "", Meaning("unknown")) for at in sorted(filled) if at >= len(table.columns)
+        Column(at, "", Meaning("unknown"), key=f"#{at + 1}")
+        for at in sorted(filled)
+        if at >= len(table.columns)
     ]
     return replace(table, rows=rows, columns=[*table.columns, *unheaded])
 

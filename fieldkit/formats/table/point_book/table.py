@@ -27,6 +27,8 @@ class Column:
     meaning: Meaning
     own_heading: str = ""
     """Without the merged headings above it."""
+    key: str = ""
+    """What ``--column`` calls it."""
 
     @property
     def role(self) -> Role:

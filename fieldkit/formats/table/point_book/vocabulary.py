@@ -15,7 +15,7 @@ Role = Literal[
     "point", "station", "chainage", "remark", "from", "to", "sight_type",
     "reading", "length", "total_length",
     "height", "instrument", "rise", "fall", "difference", "correction",
-    "harmless", "unknown",
+    "harmless", "skipped", "unknown",
 ]  # fmt: skip
 Aim = Literal["back", "side", "fore"]
 """Where the level looks: ``side`` is an intermediate sight."""
@@ -36,7 +36,7 @@ _TAG_WORDS = {
     "change": "cambio mudanca change turning pm pvm",
     "side": "is ifs ss intermediate intermediates inter interm int intermedia intermedias "
     "intermedio intermedios intermediaria intermediarias intermediario vi pi pvi side sideshot "
-    "radiacion irradiacao",
+    "radiacion irradiacao intersight intersights",
     "plus": "plus mas mais positiva positivo",
     "minus": "minus menos negativa negativo",
     "upper": "upper top superior sup hs ls",
