@@ -57,7 +57,22 @@ def fault_findings(
             else:
                 found.append((at, _of_sections(network, suspect, told, checks)))
     found.sort(key=lambda pair: (_ORDER.index(pair[1].kind), pair[0]))
-    return [finding for _place, finding in found]
+    return _each_said_once([finding for _place, finding in found])
+
+
+def _each_said_once(findings: Sequence[Finding]) -> list[Finding]:
+    """Where two tests lead to one section, the finding that names it alone says it all."""
+    blamed: dict[str, Finding] = {}
+    for finding in (f for f in findings if f.kind == "suspect_section" and f.items):
+        first = finding.items[0]
+        blamed[first] = min(blamed.get(first, finding), finding, key=lambda f: len(f.items))
+    return [
+        finding
+        for finding in findings
+        if finding.kind != "suspect_section"
+        or not finding.items
+        or blamed[finding.items[0]] is finding
+    ]
 
 
 def _of_fault(network: Network, fault: Fault, checks: frozenset[str]) -> Iterator[Finding]:
