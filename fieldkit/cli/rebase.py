@@ -52,8 +52,9 @@ def command(
     from fieldkit.campaign.campaign import Campaign
     from fieldkit.workflows.gnss import rebase
 
-    with Campaign.open(campaign) as opened:
-        if (period, true, used, antenna_m) == (None,) * 4:
+    only_lists = (period, true, used, antenna_m) == (None,) * 4
+    with Campaign.open(campaign, write=not only_lists) as opened:
+        if only_lists:
             return rebase.list_periods(opened)
         if period is None or true is None:
             raise FieldkitError(

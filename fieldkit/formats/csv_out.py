@@ -13,6 +13,7 @@ Cell = str | float | int | bool | None
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _MOST_PLACES = 10
+_SOUND_DIGITS = 15
 _FEWEST_PLACES = 4
 """With three, 1.050 could be read as a thousand and fifty."""
 
@@ -67,6 +68,6 @@ def cell_text(value: Cell) -> str:
         return ""
     if isinstance(value, int):
         return str(value)
-    text = f"{value:z.{_MOST_PLACES}f}"
-    optional = _MOST_PLACES - _FEWEST_PLACES
-    return text[:-optional] + text[-optional:].rstrip("0")
+    places = min(_MOST_PLACES, _SOUND_DIGITS - len(f"{abs(value):.0f}"))
+    whole, _point, decimals = f"{value:z.{max(places, 1)}f}".partition(".")
+    return f"{whole}.{decimals.rstrip('0').ljust(_FEWEST_PLACES, '0')}"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import pairwise, product
 
 from fieldkit.core.earth import distance_m
 from fieldkit.core.items import Position, Section
@@ -107,6 +107,14 @@ def _setup_findings(run: Run, limit_um: int) -> Iterator[Finding]:
         yield Finding(kind, joined([message, hint]), (run.id,), size and size / 1e6)
 
 
+def _is_retyped(one: Setup, other: Setup) -> bool:
+    """Two real setups hardly ever share a reading, let alone two."""
+    if not (one.number % 1 or other.number % 1):
+        return False
+    shared = sum(other.readings.get(slot) == value for slot, value in one.readings.items())
+    return shared >= 2
+
+
 def _run_findings(run: Run, limits: Limits) -> Iterator[Finding]:
     if run.arrival is None:
         message = Phrase(
@@ -132,6 +140,14 @@ def _run_findings(run: Run, limits: Limits) -> Iterator[Finding]:
             Phrase("In {section} the series that agree are far from both first series: {setups}."),
             0.0,
             [setup for setup, verdict in checked if walked_on(setup, verdict)],
+        ),
+        (
+            "setup_doubtful",
+            Phrase(
+                "In {section} an inserted setup repeats its neighbour, and both count: {setups}."
+            ),
+            0.0,
+            [later for earlier, later in pairwise(run.setups) if _is_retyped(earlier, later)],
         ),
         (
             "series_rough",

@@ -41,12 +41,11 @@ def _failed_sections(leveling: Leveling) -> set[str]:
 
 
 def _spoiled_marks(leveling: Leveling, failed: Set[str]) -> set[str]:
-    """The marks of the failed loops, and those that need them for a height or are moved by them.
+    """The marks that need the failed loops for a height, or that are moved by them.
 
     Moved is by over two sigmas, and 2 mm, from an adjustment without those loops.
     """
     survey, used = leveling.survey, leveling.gathered.used
-    on_loops = {name for s in used if s.id in failed for name in (s.start, s.end)}
     settings = (
         Setting("tolerance_class", survey.settings.tolerance_class),
         Setting("sigma_scale", "apriori"),
@@ -55,7 +54,7 @@ def _spoiled_marks(leveling: Leveling, failed: Set[str]) -> set[str]:
     sound = Leveling(Survey.from_items([*rest, *survey.of(Control), *settings])).known
 
     def is_spoiled(name: str, height_m: float) -> bool:
-        if name in on_loops or name not in sound:
+        if name not in sound:
             return True
         allowed_m = max(_MOVED_SIGMAS * sound[name].sigma_m, _MOVED_M)
         return abs(height_m - sound[name].height_m) > allowed_m

@@ -102,6 +102,7 @@ def test_planned_sections_show_what_nothing_checks_or_reaches(cli, write):
     lengths = {section["id"]: section["length_m"] for section in plan["sections"]}
     assert lengths["P2"] == pytest.approx(1109 * 4 / np.pi, abs=10)
     assert cli("adjust", planned).code == 2
+    assert "length_km" in cli("plan", marks, write("km.csv", "from,to,km\nA,B,1.5\n")).err
 
 
 def test_a_written_plan_reads_back_as_it_was_edited(cli, write, tmp_path):

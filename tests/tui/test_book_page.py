@@ -223,3 +223,21 @@ def test_corrections_are_shown_when_on(campaign):
         crew.type(setup(2000) + "+P1\n")
         assert "+1.12 mm, 40 °C · Corrected for: staff scale +100.0 ppm" in crew.text
         assert used(crew) == [("A", "P1", 2001.12)]
+
+
+def test_a_mark_s_number_typed_as_a_first_reading_is_questioned(campaign):
+    campaign.add(Control("101", 50.0))
+    with running(campaign) as crew:
+        crew.type(f"A\n{setup(100)}+B\n101\n")
+        assert "101 is also a mark's name" in crew.flowing
+        crew.type(f"2\n{setup(300)}+C\n")
+        assert used(crew) == [("A", "B", 100), ("101", "C", 300)]
+
+
+def test_a_setup_restored_beside_its_retyped_self_is_doubted(crew):
+    crew.type(f"{setup(100)}1800\n1300\n1750\n1250\n{setup(200)}+B\n")
+    crew.press("up", "up")
+    crew.type("/1")
+    crew.type("1800\n1300\n1750\n1250\n")
+    found = gather_sections(crew.app.campaign.survey()).findings
+    assert "setup_doubtful" in {finding.kind for finding in found}

@@ -21,6 +21,11 @@ def planned_items(sheet: Sheet) -> list[Item]:
             problem = _("These lengths may be metres or kilometres")
             remedy = _("Put the unit in the header: length_m or length_km.")
             raise sheet.error(row, problem, remedy, sheet.cells("length")[row])
+    for heading, cells in sheet.leftovers().items() if "length" not in sheet else ():
+        if words(heading) not in _DAY and any(cell[:1].isdigit() for cell in cells):
+            problem = _("This column may hold the lengths")
+            remedy = _("Put the unit in the header: length_m or length_km.")
+            raise sheet.error(None, problem, remedy, heading)
     unnumbered = ["0"] * len(sheet)
     days = next((cells for name, cells in sheet.leftovers().items() if words(name) in _DAY), [""])
     crews = sheet.cells("crew")

@@ -50,7 +50,7 @@ _BUILDERS: dict[Kind, Callable[[Sheet], list[Item]]] = {
     "gravimeter": gravimeter_items,
     "points": point_items,
 }
-_OUR_ANNEXES = re.compile(r"computed_\w+|side_shot|line_from|excluded_section")
+_OUR_ANNEXES = re.compile(r"computed_\w+|side_shot|line_from|excluded_section|unheld_benchmark")
 """Headings of the sheets that fieldkit writes for people, and does not read back."""
 
 

@@ -60,6 +60,7 @@ class BookScreen(BaseScreen):
         self.page = Page(self.select_row)
         self.prompt = Prompt(self, self._entry)
         self._row: RowEditor | None = None
+        self._names: set[str] | None = None
         self._judged: Closing | None = None
         self._doubts: list[str] = []
         """About the section just closed."""
@@ -89,6 +90,7 @@ class BookScreen(BaseScreen):
         if not (before and self.notebook and before.book.line.id == self.notebook.book.line.id):
             self.prompt.question = self.prompt.naming = None
             self.prompt.waiting.clear()
+        self._names = None
         self.page.show(self.campaign, self.notebook)
         self._ask_for_a_start()
         self.call_after_refresh(self.look_around)
@@ -103,6 +105,7 @@ class BookScreen(BaseScreen):
     def look_around(self) -> None:
         """Find the loop just closed, and then the heights, which take longer."""
         self._forget_closing()
+        self._names = None
         if self.page.is_empty:
             return
         from fieldkit.network.book_heights import book_heights
@@ -211,7 +214,7 @@ class BookScreen(BaseScreen):
             notebook.measure(parse_lengths(text, notebook.settings.pace_m))
             if notebook.book.setups[-1].arrival:
                 self.look_around()
-        elif looks_like_name(text, lambda: mark_names(self.campaign.survey())):
+        elif looks_like_name(text, self._mark_names):
             question = _("{name} is a name, not a reading.").format(name=text)
             self.prompt.ask(question, self._meanings(notebook, text))
         else:
@@ -228,12 +231,20 @@ class BookScreen(BaseScreen):
 
     def _reading(self, notebook: Notebook, text: str) -> None:
         typed = parse_entry(text, notebook.settings.staff_length_m, notebook.settings.pace_m)
-        is_name = typed.question and text in mark_names(self.campaign.survey())
+        is_name = (typed.question or not notebook.setup.readings) and text in self._mark_names()
+        if is_name and not typed.question:
+            typed = replace(typed, question=_("{name} is also a mark's name.").format(name=text))
         if not is_name and (pause_s := notebook.pause_s()):
             self._ask_where(notebook, text, pause_s)
         else:
             others = self._meanings(notebook, text) if is_name else ()
             self.prompt.with_reading(typed, self._read, others)
+
+    def _mark_names(self) -> set[str]:
+        """Kept while only readings are typed, so that no verdict waits for them."""
+        if self._names is None:
+            self._names = mark_names(self.campaign.survey())
+        return self._names
 
     def _meanings(self, notebook: Notebook, name: str) -> Answers:
         named, book = self.prompt.with_name, notebook.book

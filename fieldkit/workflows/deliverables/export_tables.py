@@ -207,8 +207,11 @@ def network_annexes(leveling: Leveling) -> Iterator[DataTable]:
             "sigma_m2s2": item.sigma if item.geopotential else None,
         }
         for item in control
+        if item.name not in leveling.checks
     ]
     yield DataTable.of(_("Benchmarks"), records, always=1)
+    unheld = [(item.name, item.value) for item in control if item.name in leveling.checks]
+    yield DataTable(_("Benchmarks not held"), ("unheld_benchmark", "published"), unheld)
     exclusions = [
         (id_, e.reason) for id_, held in leveling.gathered.exclusions.items() for e in held
     ]

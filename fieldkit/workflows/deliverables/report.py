@@ -32,7 +32,7 @@ from fieldkit.workflows.deliverables.dossier import (
 from fieldkit.workflows.deliverables.dossier_fields import leveling_sigma, model_fields
 from fieldkit.workflows.deliverables.dossier_marks import beyond, marks_of, project
 from fieldkit.workflows.deliverables.report_conclusion import beside_the_loops, conclusion
-from fieldkit.workflows.deliverables.report_sheets import Sheets, days_of, map_point
+from fieldkit.workflows.deliverables.report_sheets import Sheets, days_of, map_point, strays
 from fieldkit.workflows.geoid.model_view import model_blocks
 from fieldkit.workflows.leveling.book import book_view
 from fieldkit.workflows.network.adjust import AdjustResult
@@ -63,7 +63,7 @@ def report(
             remedy=_("Level, occupy or import something first."),
         )
     crs = options.to_crs or _fitting_utm(marks)
-    findings = survey.standing([*dossier.findings, *project(marks, crs)])
+    findings = survey.standing([*dossier.findings, *project(marks, crs), *strays(survey, marks)])
     progress(_("Drawing the report"), 0)
     chapters = [chapter for chapter in _chapters(dossier, marks, findings, crs) if chapter.blocks]
     page = Page(
@@ -269,7 +269,8 @@ def _gnss_blocks(dossier: Dossier, marks: MarkRecords) -> Sequence[Block]:
         blocks = replace(
             heights, points=points, notes=[note] * (len(points) < len(heights.points))
         ).view()
-        return [block for block in blocks if isinstance(block, str) or block.rows]
+        filled = [block for block in blocks if isinstance(block, str) or block.rows]
+        return filled if any(isinstance(block, Table) for block in filled) else ()
     if dossier.model and (periods := dossier.analysis.judgement.timeline.periods):
         return [periods_table(periods)]
     if dossier.survey.of(Position):

@@ -19,9 +19,17 @@ _MOST_CLOSURES = 30
 
 
 def conclusion(dossier: Dossier, marks: MarkRecords, findings: Sequence[Finding]) -> Conclusion:
-    closures = _closures(dossier)
+    unheld = dossier.analysis.leveling.checks
+    closures = [
+        loop
+        for loop in _closures(dossier)
+        if loop.closed or unheld.isdisjoint((loop.marks[0], loop.marks[-1]))
+    ]
     judged = Acceptability(closures, findings)
     blocks: list[Block] = [*_reasons(dossier, judged), *_gnss(marks), _datum(dossier)]
+    if unheld:
+        text = _("These benchmarks are not held, and the lines to them are not judged: {names}.")
+        blocks.append(text.format(names=listed(sorted(unheld))))
     if dossier.adjusted is None:
         if judged.against:
             return Conclusion(_("Not accepted"), False, blocks)

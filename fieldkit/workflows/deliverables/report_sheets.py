@@ -11,8 +11,10 @@ from fieldkit.campaign.photos import pictures
 from fieldkit.core.i18n import N_, _
 from fieldkit.core.items import GravityStation, Section
 from fieldkit.core.monuments import LABELS, Inspection, Monument, Photo, monuments
-from fieldkit.core.results import Finding, Table
+from fieldkit.core.phrases import Phrase
+from fieldkit.core.results import Finding, Table, listed
 from fieldkit.core.section_names import SectionNames
+from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed
 from fieldkit.formats.crs import parse_crs
 from fieldkit.gravity.kinds import HEIGHT_KINDS
@@ -39,6 +41,17 @@ def map_point(mark: MarkRecord) -> MapPoint:
     return MapPoint(
         mark.name, latitude, longitude, "control" if mark.source == "control" else "mark"
     )
+
+
+def strays(survey: Survey, marks: MarkRecords) -> Iterator[Finding]:
+    described: list[Monument | Inspection | Photo]
+    described = [*survey.of(Monument), *survey.of(Inspection), *survey.of(Photo)]
+    if names := tuple(dict.fromkeys(name for one in described if (name := one.name) not in marks)):
+        message = Phrase(
+            "{names} have a description or a photo but are no marks of this survey, so they get no "
+            "sheet. If a name is misspelled, merge it with the right one."
+        )
+        yield Finding("not_exported", message.format(names=listed(names)), names)
 
 
 class Sheets:
@@ -104,8 +117,10 @@ class Sheets:
         times = [s.time for s in self._ties[mark.name]] + [p.position.time for p in mark.gnss]
         if days := days_of(times):
             yield _("Observed on"), days
-        if mark.place:
+        if mark.place and (mark.position or self._dossier.traverse):
             yield _("Reference frame"), self._dossier.frame or _("not stated")
+        elif mark.place:
+            yield _("Coordinates"), _("As planned or stated; this survey did not measure them")
 
     def _others(self, mark: MarkRecord) -> Iterator[tuple[str, str]]:
         if mark.name in self._gravity:
@@ -169,7 +184,9 @@ def _heights(mark: MarkRecord) -> Iterator[tuple[str, str]]:
 
 
 def _caption(photo: Photo) -> str:
-    return ", ".join(filter(None, (_("Sketch") if photo.is_sketch else photo.file, photo.date)))
+    return ", ".join(
+        filter(None, (photo.name, _("Sketch") if photo.is_sketch else photo.file, photo.date))
+    )
 
 
 def days_of(times: Iterable[str]) -> str:

@@ -89,6 +89,8 @@ def compare(
         raise _nothing_shared(one, other, findings)
     if per == "mark":
         findings += _height_findings(points, (one.kind, other.kind))
+    else:  # Differences need no benchmark.
+        findings = [finding for finding in findings if finding.kind != "no_control"]
     tolerance = tolerance_class(first.survey.settings.tolerance_class)
     findings += [*run_findings(pairs, tolerance), *_shifted(points), *_moved(points)]
     fitted = {mark.name for mark in model.marks if mark.role == "fit"} if model else set()

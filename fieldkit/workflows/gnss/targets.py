@@ -52,7 +52,13 @@ def place_at(system: str, easting: float, northing: float) -> Spot:
 
 def read_targets(path: Path, system: str | None) -> tuple[list[Target], Sequence[Finding]]:
     """A file's points in its own order. Nothing is imported: a design height is no benchmark."""
-    survey = load([path], ReadOptions(crs=system))
+    try:
+        survey = load([path], ReadOptions(crs=system))
+    except FieldkitError as error:
+        try:  # With no header it is PNEZD, and here its Z can only be the target.
+            survey = load([path], ReadOptions(crs=system, meanings=("4=H",)))
+        except FieldkitError:
+            raise error from None
     heights_m = {c.name: c.value for c in survey.of(Control) if not c.geopotential}
     targets = [Target(name, at, heights_m.get(name)) for name, at in places_of(survey).items()]
     if not targets:

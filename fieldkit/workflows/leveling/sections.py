@@ -1,6 +1,6 @@
 """A survey's sections, as JSON and as a table."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,6 +25,7 @@ class SectionsResult:
     """Those that are on, in words."""
     corrections_m: Mapping[str, float] = field(default_factory=dict)
     """What they added to each section of a level book."""
+    excluded: Collection[str] = ()
 
     def as_json(self) -> dict[str, Any]:
         sections = [
@@ -42,6 +43,10 @@ class SectionsResult:
                 headers += [_("corr. mm")] if self.corrections else []
                 tables.append(Table(_("Sections"), headers, rows, "lllrrrr"[: len(headers)]))
         notes = [self.corrections] if self.corrections else []
+        if out := [section.id for section in self.sections if section.id in self.excluded]:
+            notes.append(
+                _("Excluded from the adjustment: {sections}.").format(sections=listed(out, 30))
+            )
         return [*(tables or [_("No section is complete.")]), *notes, *sight_blocks(self.sights)]
 
     def _row(self, section: Section) -> tuple[str, ...]:
@@ -73,6 +78,7 @@ def sections(leveling: Leveling) -> SectionsResult:
         sights=tuple(side_shots(leveling)),
         corrections=corrections,
         corrections_m={run.id: run.correction_m for run in runs},
+        excluded=gathered.exclusions,
     )
 
 

@@ -88,6 +88,7 @@ def test_pnezd_has_northing_first_and_no_mark_without_a_height(cli, write, tmp_p
     rows = {row[0]: row[1:] for row in csv.reader(path.read_text().splitlines())}
     published = 6289206.690, 386983.100  # By NTRIP, which lies 0.3 m to the south.
     assert [float(cell) for cell in rows["M5"][:2]] == pytest.approx(published, abs=0.5)
+    assert all(len(cell.partition(".")[2]) == 4 for row in rows.values() for cell in row[:3])
     assert rows["M5"][2] == "19.7568"
     assert "X" not in rows
     assert any("X" in f["items"] for f in result["findings"] if f["kind"] == "not_exported")
@@ -149,3 +150,20 @@ def test_a_table_s_columns_reach_the_mark_s_sheet(cli, write, tmp_path):
     assert cli("inspect", table, "--json").json["findings"] == []
     sheet = page(cli, tmp_path, *TOWN[:2], table).split("<h3>M5</h3>")[1].split("</article>")[0]
     assert all(text in sheet for text in ("Disco &lt;b&gt;", "Plaza", "Norte", "destruido"))
+
+
+def test_a_moved_benchmark_that_is_not_held_bars_nothing_and_stays_so_in_a_workbook(
+    cli, write, tmp_path
+):
+    control = write("c.csv", "name,height_m\nA,10\nB,11\nC,12.08\n")
+    sources = write("s.csv", LOOP.format(-2.001)), control, "--hold", "A", "--hold", "B"
+    assert "Accepted for" in opening(page(cli, tmp_path, *sources))
+    cli("export", *sources, "-o", workbook := tmp_path / "w.xlsx")
+    again = cli("adjust", workbook, "--json").json
+    assert again["points"] == cli("adjust", *sources, "--json").json["points"]
+    assert again["findings"] == []
+
+
+def test_a_description_under_a_name_that_no_mark_has_is_reported(cli, write, tmp_path):
+    table = write("sheets.csv", "name,monument\nm 5,Disc\n")
+    assert "m 5 have a description" in page(cli, tmp_path, *TOWN[:2], table)
