@@ -7,10 +7,17 @@ import click
 from fieldkit.cli.command import (
     NUMBER,
     PATH,
-    loaded,
     reads,
     result_command,
-    sources_argument,
+)
+from fieldkit.cli.gravity_published import (
+    ANOMALY_FILES,
+    all_paths,
+    loaded_model,
+    loaded_with,
+    model_degree_option,
+    model_option,
+    sources_and_points,
 )
 from fieldkit.cli.gravity_terrain import Limits, area_option, dem_option, sea_option
 from fieldkit.cli.output import progress_bar
@@ -27,7 +34,9 @@ from fieldkit.formats.options import ReadOptions
         "and a leveled height, among the sources, test it beside EGM2008."
     ),
 )
-@sources_argument
+@sources_and_points(*ANOMALY_FILES, "gnss_leveling")
+@model_option
+@model_degree_option
 @dem_option
 @sea_option
 @area_option
@@ -72,6 +81,7 @@ from fieldkit.formats.options import ReadOptions
     help=N_("Write the geoid as .tif or .gtx, for fit --geoid."),
 )
 @click.option("--quasigeoid", type=PATH, metavar="GRID", help=N_("Write the quasigeoid too."))
+@click.option("--sigma", type=PATH, metavar="GRID", help=N_("Write the geoid's sigma too."))
 @click.option("--report", type=PATH, metavar="FILE.html", help=N_("Write a page with the maps."))
 @reads
 def command(
@@ -87,7 +97,11 @@ def command(
     output: Path | None,
     quasigeoid: Path | None,
     report: Path | None,
+    sigma: Path | None,
+    model: Path | None,
+    model_degree: int | None,
     options: ReadOptions,
+    **points: tuple[Path, ...],
 ) -> Result:
     from fieldkit.gravity.gridding import Area
     from fieldkit.workflows.gravity.elevations import load_relief
@@ -96,15 +110,21 @@ def command(
     from fieldkit.workflows.gravity.quasigeoid_result import Recipe
 
     grid = ".tif .tiff .gtx"
-    taken = [*sources, *dems]
-    for path, endings in ((output, grid), (quasigeoid, grid), (report, ".html .htm")):
+    taken = [*all_paths(sources, points), *dems]
+    for path, endings in (
+        (output, grid),
+        (quasigeoid, grid),
+        (sigma, grid),
+        (report, ".html .htm"),
+    ):
         if path:
             check_output(path, taken, endings)
             taken.append(path)
     recipe = Recipe.of(spacing, degree, kernel_degree, cap, gap)
-    survey = loaded(sources, options)
+    survey, other = loaded_with(sources, points, options), loaded_model(model, model_degree)
     with progress_bar() as progress:
         relief = load_relief(dems, sea=sea, progress=progress) if dems else None
-        result = regional_geoid(survey, relief, Area(*area) if area else None, recipe, progress)
-        write_products(result, output, quasigeoid, report, progress)
+        limits = Area(*area) if area else None
+        result = regional_geoid(survey, relief, limits, recipe, progress, other)
+        write_products(result, output, quasigeoid, report, progress, sigma)
     return result

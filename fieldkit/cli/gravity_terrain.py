@@ -49,7 +49,7 @@ dem_option = click.option(
     type=PATH,
     multiple=True,
     metavar="GRID",
-    help=N_("An elevation grid: a GeoTIFF, an SRTM .hgt tile or a folder of them. Repeatable."),
+    help=N_("An elevation grid (GeoTIFF, SRTM, ESRI, GRAVSOFT, xyz) or a folder. Repeatable."),
 )
 sea_option = click.option(
     "--sea", is_flag=True, help=N_("Heights below zero are sea floor: use the sea's surface.")

@@ -1,4 +1,4 @@
-"""Elevation grids: GeoTIFF, and SRTM ``.hgt`` tiles as they are downloaded."""
+"""Elevation grids: GeoTIFF, SRTM ``.hgt`` tiles as they are downloaded, and grids in text."""
 
 import gzip
 import io
@@ -7,6 +7,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,16 +18,17 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import os_error, read_bytes, read_head
 from fieldkit.core.i18n import _
 from fieldkit.formats.crs import from_geographic, to_geographic
-from fieldkit.formats.grids import geotiff
+from fieldkit.formats.grids import esri, geotiff, gri, surfer, xyz
 from fieldkit.formats.grids.errors import damaged
 from fieldkit.formats.grids.files import checked_layout
+from fieldkit.formats.grids.values import grid_text
 from fieldkit.geoid.grid import Grid
 
-_ENDINGS = (".tif", ".tiff", ".hgt", ".hgt.zip", ".hgt.gz")
+_ENDINGS = (".tif", ".tiff", ".hgt", ".hgt.zip", ".hgt.gz", ".asc", ".gri", ".grd", ".xyz")
 _CORNER = re.compile(r"([NS])([0-8]\d|90)([EW])(0\d\d|1[0-7]\d|180)", re.IGNORECASE | re.ASCII)
 _LARGEST_TILE_BYTES = 2 * 3601**2
 _ROWS_AT_ONCE = 256
-_VOID_BEYOND_M, _VOID_M = 32767, -9999
+_VOID_BEYOND_M, _VOID_M = 32767, 9999
 """Files often mark voids with such values and do not declare them."""
 
 
@@ -46,22 +48,45 @@ def elevation_files(paths: Iterable[Path]) -> list[Path]:
             raise FieldkitError(
                 _("This folder holds no elevation grid"),
                 file=path,
-                remedy=_("Give GeoTIFF files or SRTM .hgt tiles."),
+                remedy=_("Give GeoTIFF, SRTM .hgt, ESRI ASCII, GRAVSOFT, Surfer or xyz files."),
             )
     return list(dict.fromkeys(files))
 
 
 def read_elevation_grid(path: Path) -> Grid:
     """Heights in metres on latitudes and longitudes, with NaN for voids."""
-    is_tiff = read_head(path, 4).startswith(geotiff.MAGIC)
-    grid, projection = geotiff.read_raster(path) if is_tiff else (_tile(path), None)
-    grid.values[(abs(grid.values) >= _VOID_BEYOND_M) | (grid.values == _VOID_M)] = np.nan
-    if projection is not None:
+    with np.errstate(all="ignore"):  # A damaged file's numbers overflow, and are refused.
+        grid, crs = _raster(path)
+        grid = replace(grid, values=grid.values.astype(np.float32, copy=False))
+    grid.values[(abs(grid.values) >= _VOID_BEYOND_M) | (abs(grid.values) == _VOID_M)] = np.nan
+    if crs is not None:
         try:
-            grid = _unprojected(path, grid, f"EPSG:{projection}")
+            grid = _unprojected(path, grid, crs)
         except FieldkitError as error:
             raise error.at(path) from None
     return checked_layout(path, grid)
+
+
+def _raster(path: Path) -> tuple[Grid, str | None]:
+    """The grid in its own coordinates, and their system if it is a map's."""
+    head = read_head(path, 65536)
+    if head.startswith(geotiff.MAGIC):
+        grid, code = geotiff.read_raster(path)
+        return grid, None if code is None else f"EPSG:{code}"
+    if ".hgt" in path.name.lower():
+        return _tile(path), None
+    if esri.recognises(head):
+        beside = path.with_suffix(".prj")
+        system = grid_text(beside).strip() if beside.is_file() else ""
+        return esri.read(path), system if system.startswith("PROJC") else None
+    for reader in (surfer, gri, xyz):
+        if reader.recognises(head):
+            return reader.read(path, geoid=False), None
+    raise FieldkitError(
+        _("This is not an elevation grid"),
+        file=path,
+        remedy=_("Give GeoTIFF, SRTM .hgt, ESRI ASCII, GRAVSOFT, Surfer or xyz files."),
+    )
 
 
 def _unprojected(path: Path, raster: Grid, crs: str) -> Grid:
@@ -95,12 +120,6 @@ def _unprojected(path: Path, raster: Grid, crs: str) -> Grid:
 
 def _tile(path: Path) -> Grid:
     """Big-endian 16-bit rows from north to south. Only the name says where the tile lies."""
-    if ".hgt" not in path.name.lower():
-        raise FieldkitError(
-            _("This is not an elevation grid"),
-            file=path,
-            remedy=_("Give GeoTIFF files or SRTM .hgt tiles."),
-        )
     corner = _CORNER.search(path.name)
     if corner is None:
         raise FieldkitError(

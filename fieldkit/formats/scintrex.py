@@ -1,13 +1,13 @@
 """Text exports of Scintrex CG-5 and CG-6 relative gravimeters.
 
-Both start header lines with ``/`` and name their columns in the last of them. Headers may
-recur, and then apply to the readings below. Where the instrument's tide correction was on,
-the reading already holds it, and ``tide_mgal`` says how much.
+Both start header lines with ``/`` and name their columns in the last of them; a CG-5 may
+leave that line out. Headers may recur, and then apply to the readings below. Where the
+instrument's tide correction was on, the reading already holds it, and ``tide_mgal`` says how much.
 """
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -15,26 +15,30 @@ from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.items import GravityReading
 from fieldkit.core.phrases import Phrase
-from fieldkit.core.results import Finding
+from fieldkit.core.results import Finding, listed
 from fieldkit.core.survey import Contents
 from fieldkit.core.text import parse_latitude, parse_longitude, parse_number
 from fieldkit.formats.options import ReadOptions
+from fieldkit.formats.scintrex_notes import Notes
 from fieldkit.formats.text import read_lines
 
 Row = dict[str, str]
 
 _FREE_AIR_MGAL_PER_M = 0.3086
 _SAME_STATION_DEGREES = 0.001
+_SURVEY_DEGREES = 3.0
 _CG5_COLUMNS = re.compile(r"-+[A-Z]")
+_CG5_MEASURED = "alt grav sd tiltx tilty temp tide dur rej time dec.time+date terrain date"
 _PADDED = re.compile(r"-?\d+[.,]\d*")
 _MOMENT = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?) (\d\d?):(\d\d):(\d\d)", re.ASCII)
 
 
 def read(path: Path, options: ReadOptions) -> Contents:
-    dump = _Dump()
-    for number, line in enumerate(read_lines(path, options), 1):
+    lines = read_lines(path, options)
+    dump = _Dump(Notes.of(lines))
+    for number, line in enumerate(lines, 1):
         try:
-            dump.take(line.strip())
+            dump.take(number, line.strip())
         except FieldkitError as error:
             raise error.at(path, number) from None
     if not dump.readings:
@@ -50,31 +54,45 @@ def read(path: Path, options: ReadOptions) -> Contents:
             "more than observed gravity. Export them without it."
         )
         findings.append(Finding("terrain_applied", message.format(file=path.name)))
+    dump.notes.close()
+    if unread := dump.notes.unread:
+        message = Phrase(
+            "{file}: the numbers in the notes on lines {lines} were not understood, as in "
+            "“{note}”. If they are instrument heights, write the station and the centimetres "
+            "from the meter's top to the ground and to the mark: P1 46.5 46.2."
+        ).format(file=path.name, lines=listed(str(at) for at, _text in unread), note=unread[0][1])
+        findings.append(Finding("note_unread", message))
     notes = []
     if any(reading.tide_mgal is not None for reading in dump.readings):
         notes.append(_("The readings already hold the gravimeter's tide correction."))
-    if dump.raised:
-        notes.append(_("Instrument heights were reduced to the marks at 0.3086 mGal/m."))
-    return Contents(path, dump.readings, findings, notes)
+    if dump.notes.pressures:
+        notes.append(_("Notes with one number were taken as air pressure, which is not applied."))
+    readings = dump.readings
+    if not any(reading.instrument_height_m for reading in readings):  # A CG-6's zeros.
+        readings = [replace(reading, instrument_height_m=None) for reading in readings]
+    return Contents(path, readings, findings, notes)
 
 
 @dataclass
 class _Dump:
     """The state of reading one file."""
 
+    notes: Notes
     readings: list[GravityReading] = field(default_factory=list)
     header: Row = field(default_factory=dict)
     columns: list[str] = field(default_factory=list)
     noted_at: dict[str, tuple[float, float]] = field(default_factory=dict)
     holds_terrain: bool = False
-    raised: bool = False
+    columns_stated: bool = False
 
-    def take(self, line: str) -> None:
+    def take(self, number: int, line: str) -> None:
         if line.startswith("/"):
-            self._take_header(line[1:].strip())
+            self._take_header(number, line[1:].strip())
         elif line and not line.startswith("#") and not re.fullmatch(r"Line\s+\S+", line):
             is_cg6 = "corrgrav" in self.columns
             cells = line.split("\t") if is_cg6 and "\t" in line else line.split()
+            if not self.columns_stated:
+                self.columns = self._cg5_columns(cells)
             if len(cells) != len(self.columns):
                 raise FieldkitError(
                     _("This reading has {found} values for {expected} columns").format(
@@ -86,11 +104,32 @@ class _Dump:
             row = dict(zip(self.columns, map(str.strip, cells), strict=True))
             self.readings.append(self._cg6(row) if is_cg6 else self._cg5(row))
 
-    def _take_header(self, text: str) -> None:
+    def _cg5_columns(self, cells: list[str]) -> list[str]:
+        """The first two are a position if they lie by the header's, or else line and station."""
+        measured = _CG5_MEASURED.split()
+        if len(cells) != len(measured) + 2:
+            return ["line", "station", *measured]
+        first, second = map(parse_number, cells[:2])
+        latitude, longitude = _position(self.header.get("lat", ""), self.header.get("long", ""))
+        stated = latitude is not None and longitude is not None
+        if stated and math.dist((first, second), (latitude or 0, longitude or 0)) < _SURVEY_DEGREES:
+            return ["lat", "long", *measured]
+        if all(round(value, 2) == value for value in (first, second)):
+            return ["line", "station", *measured]
+        raise FieldkitError(
+            _("With no column line, these may be a position or a line and a station"),
+            value=" ".join(cells[:2]),
+            remedy=_("Export the file again with its whole header and all columns."),
+        )
+
+    def _take_header(self, number: int, text: str) -> None:
         if text.startswith("Station") and "CorrGrav" in text:
-            self.columns = text.lower().split()
+            self.columns, self.columns_stated = text.lower().split(), True
         elif _CG5_COLUMNS.match(text) and "GRAV" in text:
             self.columns = [name.rstrip(".") for name in re.findall(r"[^-\s]+", text.lower())]
+            self.columns_stated = True
+        elif note := re.match(r"(?i)note\s*:(.*)", text):
+            self.notes.add(number, note[1].strip())
         elif ":" in text:
             key, value = text.split(":", 1)
             self.header[key.strip().rstrip(".").lower()] = value.strip()
@@ -104,8 +143,9 @@ class _Dump:
         tide_is_on = _switch(_stated(self.header, "tide correction"), "YES", "NO")
         if self.header.get("terrain corr") == "YES" and _optional(row, "terrain", 1e6):
             self.holds_terrain = True
+        name = self._cg5_station(row, latitude, longitude)
         return GravityReading(
-            name=self._cg5_station(row, latitude, longitude),
+            name=name,
             time=_utc(row, hours),
             reading_mgal=_within(_stated(row, "grav"), 1e6),
             instrument=f"CG-5 {self.header.get('instrument s/n', '')}".strip(),
@@ -114,25 +154,29 @@ class _Dump:
             tide_mgal=_within(_stated(row, "tide"), 1) if tide_is_on else None,
             latitude=latitude,
             longitude=longitude,
+            instrument_height_m=self.notes.sensor_height_m(name),
         )
 
     def _cg5_station(self, row: Row, latitude: float | None, longitude: float | None) -> str:
         """The station's number. A file of positions has none, and crews type names as notes."""
         if "station" in row or latitude is None or longitude is None:
             number = _stated(row, "station")
-            return number.rstrip("0").rstrip(".,") if _PADDED.fullmatch(number) else number
-        if words := self.header.get("note", "").split():
-            first = self.noted_at.setdefault(words[0], (latitude, longitude))
+            number = number.rstrip("0").rstrip(".,") if _PADDED.fullmatch(number) else number
+            self.notes.settle(number)
+            return number
+        self.notes.settle(None)
+        if name := self.notes.name:
+            first = self.noted_at.setdefault(name, (latitude, longitude))
             if math.dist(first, (latitude, longitude)) < _SAME_STATION_DEGREES:
-                return words[0]
+                return name
         return f"{latitude:.5f} {longitude:.5f}"
 
     def _cg6(self, row: Row) -> GravityReading:
         source = "gps" if row.get("latgps", "").strip("-") else "user"
         latitude, longitude = _position(row.get(f"lat{source}", ""), row.get(f"lon{source}", ""))
         above_mark_m = _optional(row, "instrheight", 5)
-        self.raised |= above_mark_m != 0
-        reading = _within(row["corrgrav"], 1e6) + _FREE_AIR_MGAL_PER_M * above_mark_m
+        reduction_mgal = _FREE_AIR_MGAL_PER_M * above_mark_m
+        reading = _within(row["corrgrav"], 1e6) + reduction_mgal
         serial = self.header.get("instrument serial number", "").lstrip("0")
         return GravityReading(
             name=_stated(row, "station"),
@@ -143,6 +187,8 @@ class _Dump:
             tide_mgal=_within(_stated(row, "tidecorr"), 1) if _cg6_holds_tide(row) else None,
             latitude=latitude,
             longitude=longitude,
+            instrument_height_m=above_mark_m,
+            reduction_mgal=round(reduction_mgal, 6),
         )
 
 

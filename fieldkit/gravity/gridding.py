@@ -12,6 +12,7 @@ from fieldkit.core.arrays import Floats
 from fieldkit.core.results import Progress, silent
 from fieldkit.geoid import wgs84
 from fieldkit.geoid.grid import Grid
+from fieldkit.gravity.anomalies import atmosphere_mgal
 from fieldkit.gravity.normal import FREE_AIR_GRADIENT, normal_gravity_mgal
 from fieldkit.gravity.prediction import AnomalyField
 
@@ -66,11 +67,10 @@ def refinement_mgal(latitude: Floats, height_m: Floats) -> Floats:
     That is the atmosphere, 0.874 − 9.9e-5 H + 3.56e-9 H², and the change of GRS80's free-air
     gradient with latitude and height.
     """
-    atmosphere = 0.874 - 9.9e-5 * height_m + 3.56e-9 * height_m**2
     above_m = np.maximum(height_m, 1)  # The closed formula holds only outside the ellipsoid.
     above_mgal = boule.GRS80.normal_gravity((None, latitude, above_m))
     gradient = (normal_gravity_mgal(latitude) - above_mgal) / above_m
-    return np.asarray(atmosphere + (gradient - FREE_AIR_GRADIENT) * height_m)
+    return np.asarray(atmosphere_mgal(height_m) + (gradient - FREE_AIR_GRADIENT) * height_m)
 
 
 class Coverage:
@@ -89,9 +89,18 @@ class Coverage:
     def anomalies_mgal(self, field: AnomalyField, progress: Progress = silent) -> Floats:
         """Collocated where there are stations; elsewhere those of the nearest such node."""
         values = np.zeros(self.weight.shape)
+        if not self.covered.any():
+            return values
         values[self.covered] = field.predict(*self._places, progress).anomaly_mgal
         nearest = distance_transform_edt(~self.covered, return_distances=False, return_indices=True)
         return np.asarray(values[tuple(np.asarray(nearest))])
+
+    def spacing_m(self) -> Floats:
+        """The stations' spacing around each node: the distance to the third nearest."""
+        values = np.zeros(self.weight.shape)
+        third_m = self._tree.query(_cartesian_m(*self._places), [min(3, self._tree.n)])[0]
+        values[self.covered] = np.ravel(third_m)
+        return values
 
     def rough_ground(self, station_m: Floats, model_m: Floats) -> Grid:
         """Heights in place of an elevation grid: the global model's or, in lowland, the stations'.

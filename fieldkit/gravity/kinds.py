@@ -32,6 +32,8 @@ HEIGHT_KINDS = {
         HeightKind("dynamic", N_("Dynamic"), needs_latitude=False),
     )
 }
+NORMAL_KINDS = ("normal", "vignal", "hirvonen")
+"""They are reckoned from the quasigeoid."""
 _OTHER_NAMES = {
     "orthometric": "helmert",
     "ortometrica": "helmert",

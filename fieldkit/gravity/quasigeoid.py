@@ -26,10 +26,13 @@ from fieldkit.geoid.grid import Grid
 from fieldkit.geoid.harmonics import ALL_DEGREES, Band, Quantity, synthesise_rows
 from fieldkit.gravity.elevation import METRES_PER_DEGREE
 from fieldkit.gravity.normal import PLATE_GRADIENT, normal_gravity_mgal
+from fieldkit.gravity.other_model import OtherModel
 from fieldkit.gravity.stokes import Kernel, height_anomalies_m
 from fieldkit.gravity.terrain import RADIUS_M
 
 _LAYER_M = 1000.0
+_DAMPING = 0.05
+"""Continued downward, no wave grows by more than about 1 / (2 √this)."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,33 @@ class GlobalModel:
             mean_mgal += layer * np.maximum(1 - abs(height_m - top_m) / _LAYER_M, 0)
         return mean_mgal - PLATE_GRADIENT * height_m
 
+    def anomaly_aloft_mgal(self, latitude: Floats, longitude: Floats, height_m: Floats) -> Floats:
+        """The anomaly continued upward to each point, interpolated between layers."""
+        height_m, step_m = np.maximum(height_m, 0), _LAYER_M / 2
+        values = np.zeros(height_m.shape)
+        for top_m in np.arange(0, height_m.max() + step_m, step_m).tolist():
+            if (share := np.maximum(1 - abs(height_m - top_m) / step_m, 0)).any():
+                layer = _filtered(self.cells, self.anomaly_mgal, partial(_decay, top_m))
+                values += share * replace(self.cells, values=layer).sample(latitude, longitude)
+        return values
+
+    def under(self, other: OtherModel, degree: int, progress: Progress = silent) -> "GlobalModel":
+        """With the other model's low degrees. ``degree`` is the one at which this is cut."""
+
+        def added(quantity: Quantity, lowest: int = 2) -> Floats | float:
+            band, places = (lowest, other.degrees[1]), (self.cells.latitudes, self.cells.longitudes)
+            if band[0] > band[1]:
+                return 0.0
+            return synthesise_rows(quantity, *places, band, progress, other.difference)
+
+        return replace(
+            self,
+            geoid_m=self.geoid_m + added("height_anomaly"),
+            anomaly_mgal=self.anomaly_mgal + added("gravity_anomaly"),
+            cut_anomaly_mgal=self.cut_anomaly_mgal + added("gravity_anomaly", degree + 1),
+            cut_height_m=self.cut_height_m + added("height_anomaly", degree + 1),
+        )
+
 
 @dataclass(frozen=True)
 class Observed:
@@ -71,6 +101,17 @@ class Observed:
     """With the terrain correction and the atmosphere; free of steps also where the weight is 0."""
     height_m: Floats
     squared_height_m2: Floats
+
+
+@dataclass(frozen=True)
+class Flown:
+    """What airborne gravity says on the same nodes. It counts where the stations do not."""
+
+    weight: Floats
+    residual_mgal: Floats
+    """The anomaly minus the global model's, both at flight height."""
+    clearance_m: float
+    """The usual height of the flights above the ground."""
 
 
 @dataclass(frozen=True)
@@ -104,7 +145,11 @@ def egm2008_on(cells: Grid, degree: int, progress: Progress = silent) -> GlobalM
 
 
 def solve(
-    model: GlobalModel, observed: Observed, kernel: Kernel, progress: Progress = silent
+    model: GlobalModel,
+    observed: Observed,
+    kernel: Kernel,
+    progress: Progress = silent,
+    flown: Flown | None = None,
 ) -> Solution:
     """Nodes within a cap of the grid's edge lack the anomalies beyond it."""
     progress(_("Integrating with Stokes's function"), 0)
@@ -117,7 +162,12 @@ def solve(
         cells, model.squared_height_m2
     )
     residual_mgal = faye_mgal - model_faye_mgal
-    removed = replace(cells, values=model.cut_anomaly_mgal + weight * residual_mgal)
+    used_mgal = weight * residual_mgal
+    if flown:
+        lowered_mgal = _filtered(cells, flown.residual_mgal, partial(_growth, flown.clearance_m))
+        used_mgal += (1 - weight) * flown.weight * lowered_mgal
+        residual_mgal = np.where(weight > 0, residual_mgal, lowered_mgal)
+    removed = replace(cells, values=model.cut_anomaly_mgal + used_mgal)
 
     computed_m = height_anomalies_m(removed, kernel, progress)
 
@@ -148,6 +198,16 @@ def distant_terrain_mgal(cells: Grid, height_m: Floats, squared_m2: Floats) -> F
 def upward_gradient(cells: Grid, values: Floats) -> Floats:
     """The change per metre of height of a harmonic field: each wave times minus its wavenumber."""
     return _filtered(cells, values, np.negative)
+
+
+def _decay(height_m: float, wavenumber: Floats) -> Floats:
+    return np.exp(-wavenumber * height_m)
+
+
+def _growth(height_m: float, wavenumber: Floats) -> Floats:
+    """The inverse of the decay, damped after Tikhonov, and 1 for the longest waves."""
+    decay = _decay(height_m, wavenumber)
+    return (1 + _DAMPING) * decay / (decay**2 + _DAMPING)
 
 
 def _mean_decay(top_m: float, wavenumber: Floats) -> Floats:

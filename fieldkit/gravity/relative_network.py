@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fieldkit.core.arrays import Flags, Floats, Indices
+from fieldkit.core.arrays import Flags, Floats
 from fieldkit.core.i18n import _
 from fieldkit.core.items import GravityStation
 from fieldkit.core.results import Progress, silent
@@ -77,8 +77,8 @@ def adjust_relative(
 ) -> RelativeNetwork:
     """``sigma_mgal`` is a priori, for each visit. Each absolute must be a station of the model."""
     piece = model.pieces()
-    firsts = np.unique(piece, return_index=True)[1]
-    free = _FreeAdjustment(model, sigma_mgal, _zeros(firsts))
+    zeros = model.free_datum()
+    free = _FreeAdjustment(model, sigma_mgal, zeros)
     blunders = free.remove_blunders(progress)
 
     place = {name: at for at, name in enumerate(model.stations)}
@@ -86,12 +86,12 @@ def adjust_relative(
     absolute = np.isin(piece, piece[known])
     # Sums of values near 980,000 mGal with a fixed station's weight would lose digits.
     origin = absolutes[0].g_mgal if absolutes else 0.0
-    loose = _zeros(firsts[~absolute[firsts]])
+    loose = zeros.station[~absolute[zeros.station]]
     stated = [max(station.sigma_mgal or 0, HELD_SIGMA_MGAL) for station in absolutes]
     datum = Datum(
-        np.concatenate([known, loose.station]),
-        np.concatenate([[station.g_mgal - origin for station in absolutes], loose.g_mgal]),
-        np.concatenate([stated, loose.sigma_mgal]),
+        np.concatenate([known, loose]),
+        np.concatenate([[station.g_mgal - origin for station in absolutes], np.zeros(len(loose))]),
+        np.concatenate([stated, np.full(len(loose), HELD_SIGMA_MGAL)]),
     )
     fit = model.fit(free.sigma, datum)
     final_test = _test(fit, fit.weight, free.trusted)
@@ -216,10 +216,6 @@ def _conflicts(
         sigma[worst] = np.inf
         datum = replace(datum, sigma_mgal=sigma)
         fit = model.fit(free.sigma, datum)
-
-
-def _zeros(stations: Indices) -> Datum:
-    return Datum(stations, np.zeros(len(stations)), np.full(len(stations), HELD_SIGMA_MGAL))
 
 
 def _normalised(fit: Fit) -> Floats:

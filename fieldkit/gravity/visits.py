@@ -43,13 +43,16 @@ class Visit:
     time_s: float
     """UTC, in seconds since 1970."""
     reading_mgal: float
-    """Without any tide correction."""
+    """At the sensor, without any tide correction."""
     sigma_mgal: float
     held_tide_mgal: float | None
     """The correction that came with the readings."""
     computed_tide_mgal: float | None
     """None where the position is unknown."""
     readings: int = 1
+    instrument_height_m: float | None = None
+    reduction_mgal: float = 0.0
+    """What brings the reading down to the mark."""
 
     def tide_mgal(self, mode: TideMode) -> float:
         """The one tide correction to apply."""
@@ -133,9 +136,18 @@ def _single_visits(
         latitude, longitude = np.transpose([last := place or last for place in places])
         tides = tide_correction_mgal([time_s for time_s, _r in timed], latitude, longitude).tolist()
     for (time_s, reading), tide in zip(timed, tides, strict=True):
-        raw = reading.reading_mgal - (reading.tide_mgal or 0)
+        raw = reading.reading_mgal - (reading.tide_mgal or 0) - reading.reduction_mgal
         sigma = max(reading.sigma_mgal or DEFAULT_SIGMA_MGAL, SETUP_SIGMA_MGAL)
-        yield Visit(reading.name, run, time_s, raw, sigma, reading.tide_mgal, tide)
+        yield Visit(
+            station=reading.name,
+            run=run,
+            time_s=time_s,
+            reading_mgal=raw,
+            sigma_mgal=sigma,
+            held_tide_mgal=reading.tide_mgal,
+            computed_tide_mgal=tide,
+            instrument_height_m=reading.instrument_height_m,
+        )
 
 
 def _place(item: Mark | GravityReading | None) -> tuple[float, float] | None:
@@ -151,6 +163,7 @@ def _stays(singles: Iterator[Visit]) -> list[list[Visit]]:
         if (
             last is None
             or last.station != single.station
+            or last.instrument_height_m != single.instrument_height_m
             or single.time_s - last.time_s > VISIT_BREAK_S
             or (last.held_tide_mgal is None) != (single.held_tide_mgal is None)
         ):

@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -64,7 +65,8 @@ def test_cg5_terrain_correction_is_reported(write):
 
 def test_cg6(read):
     first, second = read(CG6)
-    assert first == GravityReading(
+    assert (first.instrument_height_m, second.instrument_height_m) == (0, 0.5)
+    assert replace(first, instrument_height_m=None) == GravityReading(
         "Peñón 1", "2024-03-04T12:00:00Z", 3100.25, "CG-6 21000007", "", 0.002, 0.021, -33.5, -58.2
     )
     assert (second.name, second.tide_mgal, second.latitude) == ("007", None, -33.6)

@@ -24,6 +24,21 @@ KINDS: dict[str, Kind] = {
         N_("a run repeats too few stations to give its drift"),
         N_("End each run on a station already read."),
     ),
+    "note_unread": Kind(
+        "warning",
+        N_("a gravimeter's note holds numbers that were not understood"),
+        N_("If they are instrument heights, write them like P1 46.5 46.2."),
+    ),
+    "meter_height_missing": Kind(
+        "warning",
+        N_("some gravimeter readings of a run lack their instrument height"),
+        N_("Give the height for every reading."),
+    ),
+    "gradient_assumed": Kind(
+        "note",
+        N_("unequal instrument heights were reduced at the normal gradient"),
+        N_("Give the stations' own gradients."),
+    ),
     "no_tide": Kind(
         "warning",
         N_("readings with no position are not corrected for the tide"),
@@ -73,6 +88,11 @@ KINDS: dict[str, Kind] = {
         "warning",
         N_("the offset between two gravity surveys is poorly checked"),
         N_("Observe some stations of both surveys."),
+    ),
+    "datum_weak": Kind(
+        "warning",
+        N_("the marks that give a datum's offset are few, or disagree"),
+        N_("Check their heights, and add marks far apart."),
     ),
     "gravity_from_egm2008": Kind(
         "note",

@@ -1,6 +1,6 @@
 """What to act on after a gravimeter network is adjusted."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -33,16 +33,25 @@ def network_findings(
             "one name on two stations, or a drift of higher degree (--drift)."
         )
         yield Finding("global_test_failed", message.format(ratio=Figure(test.sigma0, 1)))
-    scales = zip(model.instruments, network.fit.scale.tolist(), strict=True)
-    for instrument, scale in scales:
-        if abs(scale - 1) > _USUAL_SCALE_ERROR:
+    fit = network.fit
+    held = [model.instruments[at] for at in np.flatnonzero(~fit.scale_determined)]
+    unusual = fit.scale_determined & (np.abs(fit.scale - 1) > _USUAL_SCALE_ERROR)
+    for at in np.flatnonzero(unusual).tolist():
+        if held:
+            message = Phrase(
+                "The scale of gravimeter {name} comes out at {scale} against {others}, taken as "
+                "right. If that is the wrong one, so is every result: give a known scale with "
+                "--scale, or a second absolute station."
+            )
+        else:
             message = Phrase(
                 "The scale of gravimeter {name} comes out at {scale}. If its readings are in "
                 "mGal, an absolute station is probably wrong: try --fixed-scale."
             )
-            text = message.format(name=instrument or "–", scale=Figure(scale, 5))
-            yield Finding("scale_unusual", text, (instrument,))
-    if lacking := np.flatnonzero(~network.fit.drift_determined.all(axis=1)).tolist():
+        name, others = model.instruments[at], listed(other or "–" for other in held)
+        text = message.format(name=name or "–", scale=Figure(fit.scale[at], 5), others=others)
+        yield Finding("scale_unusual", text, (name,))
+    if lacking := np.flatnonzero(fit.drift_determined.sum(axis=1) < model.terms.degree).tolist():
         runs = tuple(run_name(model.runs[run]) for run in lacking)
         message = Phrase(
             "These runs repeat too few stations to give their drift, and the sigmas leave out "
@@ -57,6 +66,25 @@ def network_findings(
             "Add a table with the name and g_mgal of one."
         )
         yield Finding("no_control", message.format(names=listed(loose), zeros=listed(zeros)), loose)
+
+
+def height_findings(
+    unmeasured: tuple[str, ...], unequal: tuple[str, ...], doubts_mgal: Mapping[str, float]
+) -> Iterator[Finding]:
+    if unmeasured:
+        message = Phrase(
+            "Some readings on {names} have no instrument height, and took the usual one of their "
+            "run. Give it: 10 cm make 0.03 mGal."
+        )
+        yield Finding("meter_height_missing", message.format(names=listed(unmeasured)), unmeasured)
+    if unequal:
+        size = max(doubts_mgal.values())
+        message = Phrase(
+            "The gravimeter stood at another height on {names} than on the base. The normal "
+            "gradient was assumed, which adds up to {size} mGal to the sigmas. Give the "
+            "stations' own with --gradient."
+        ).format(names=listed(unequal), size=Figure(size, 3))
+        yield Finding("gradient_assumed", message, unequal, size)
 
 
 def stray_findings(strays: Sequence[Stray]) -> Iterator[Finding]:

@@ -34,7 +34,7 @@ class Gravimeter:
     scale: float
     """What multiplies its readings."""
     sigma_scale: float | None
-    """None where the scale was held at 1."""
+    """None where the scale was held."""
     sigma_mgal: float | None
     """Of one visit, from its residuals; None where they are too few."""
 
@@ -85,7 +85,8 @@ class GravityAdjustResult:
         fit, runs = self.network.fit, []
         sigmas = self.network.sigma_scale * np.sqrt(fit.drift_variance)
         for at, run in enumerate(self.model.runs):
-            terms, known = tuple(fit.drift[at].tolist()), fit.drift_determined[at, :1].any()
+            terms = tuple(fit.drift[at, : self.model.terms.degree[at]].tolist())
+            known = fit.drift_determined[at, :1].any()
             rate, sigma = (terms[0], float(sigmas[at, 0])) if known else (None, None)
             runs.append(RunDrift(run.instrument, run.label, rate, sigma, terms))
         return runs
@@ -105,7 +106,7 @@ class GravityAdjustResult:
         blocks: list[Block] = [self._points_table(), self._instruments_table()]
         if self.network.fit.drift.size:
             blocks.append(self._runs_table())
-        return [*blocks, *self._tide_lines(), self._summary()]
+        return [*blocks, *self._tide_lines(), *self._height_lines(), self._summary()]
 
     def _visit_json(self, at: int, visit: Visit) -> dict[str, Any]:
         solution, tau = self.network.fit.solution, float(self.network.tau[at])
@@ -117,6 +118,8 @@ class GravityAdjustResult:
             "readings": visit.readings,
             "tide_mgal": visit.tide_mgal(self.tide),
             "computed_tide_mgal": visit.computed_tide_mgal,
+            "instrument_height_m": visit.instrument_height_m,
+            "reduction_mgal": visit.reduction_mgal,
             "residual": float(solution.residual[at]),
             "redundancy": float(solution.redundancy[at]),
             "tau": tau if math.isfinite(tau) else None,
@@ -152,10 +155,18 @@ class GravityAdjustResult:
                 str(counts[run]),
                 fixed(drift.drift_mgal_per_hour, 4, sign=True),
                 fixed(drift.sigma_mgal_per_hour, 4),
+                str(len(drift.drift_polynomial)),
             ]
             for run, drift in zip(self.model.runs, self.runs, strict=True)
         ]
-        return Table("", [_("Gravimeter run"), _("Visits"), _("Drift (mGal/h)"), "σ"], rows)
+        headers = [_("Gravimeter run"), _("Visits"), _("Drift (mGal/h)"), "σ", _("Degree")]
+        return Table("", headers, rows)
+
+    def _height_lines(self) -> Iterator[str]:
+        if any(reductions := [visit.reduction_mgal for visit in self.visits]):
+            yield _("Instrument heights add from {least} to {most} mGal to the readings.").format(
+                least=fixed(min(reductions), 3), most=fixed(max(reductions), 3)
+            )
 
     def _tide_lines(self) -> Iterator[str]:
         held = [visit for visit in self.visits if visit.held_tide_mgal is not None]

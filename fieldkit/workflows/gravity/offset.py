@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -14,8 +16,10 @@ from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Block, Finding, Progress, listed, silent
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed
+from fieldkit.formats.csv_out import write_csv
 from fieldkit.gravity.offset import Offset, estimate_offset
 from fieldkit.workflows.gravity.stations import (
+    STATION_COLUMNS,
     UNSTATED_SIGMA_MGAL,
     placed_stations,
     same_place,
@@ -27,6 +31,7 @@ POTSDAM_MGAL = (13.0, 17.0)
 """Where surveys tied to the Potsdam datum lie above modern ones."""
 
 _LARGEST_USEFUL_SIGMA_MGAL = 1.0
+_PLACE = ("latitude", "longitude", "height_m", "terrain_mgal")
 
 
 class Comparison(NamedTuple):
@@ -102,6 +107,32 @@ def gravity_offset(
         message = Phrase("The offset is poorly checked. Observe some stations of both surveys.")
         findings.append(Finding("offset_weak", message, size=offset.sigma_mgal))
     return GravityOffsetResult(offset, method, comparisons, tuple(findings))
+
+
+def write_corrected(
+    path: Path, result: GravityOffsetResult, survey: Survey, merged: Survey | None = None
+) -> None:
+    """The survey less its offset, whose sigma joins each station's; and the ``merged`` reference.
+
+    A station of both keeps the reference's gravity. Another of the same name gets a number.
+    """
+    offset, references = result.offset, merged.of(GravityStation) if merged else ()
+    rows, first = [*references], {s.name: at for at, s in reversed([*enumerate(references)])}
+    taken = {station.name for station in (*rows, *survey.of(GravityStation))}
+    for station in survey.of(GravityStation):
+        name, at = station.name, first.get(station.name)
+        if at is not None and result.method == "common" and same_place(station, rows[at]):
+            lacking = (key for key in _PLACE if getattr(rows[at], key) is None)
+            rows[at] = replace(rows[at], **{key: getattr(station, key) for key in lacking})
+            continue
+        if at is not None:
+            name = next(n for k in count(2) if (n := f"{station.name} ({k})") not in taken)
+            taken.add(name)
+        g_mgal = round(station.g_mgal - offset.value_mgal, 4)
+        sigma_mgal = math.hypot(station.sigma_mgal or UNSTATED_SIGMA_MGAL, offset.sigma_mgal)
+        rows.append(replace(station, name=name, g_mgal=g_mgal, sigma_mgal=round(sigma_mgal, 4)))
+    keys = [key for key in STATION_COLUMNS if any(getattr(s, key) not in (None, "") for s in rows)]
+    write_csv(path, keys, ([getattr(station, key) for key in keys] for station in rows))
 
 
 def _common(survey: Survey, reference: Survey) -> list[Comparison]:

@@ -13,10 +13,14 @@ from fieldkit.core.phrases import Figure, Phrase, joined
 from fieldkit.core.results import Finding, Progress, listed, silent
 from fieldkit.core.survey import Survey
 from fieldkit.geoid.grid import Grid
+from fieldkit.gravity.anomalies import AIRBORNE, MARINE, atmosphere_mgal, free_air_zero_mgal
 from fieldkit.gravity.elevation import METRES_PER_DEGREE, Elevations
+from fieldkit.gravity.geoid_sigma import a_priori_sigma_m
 from fieldkit.gravity.gridding import Area, Coverage, refinement_mgal
+from fieldkit.gravity.other_model import OtherModel
 from fieldkit.gravity.prediction import AnomalyField
 from fieldkit.gravity.quasigeoid import (
+    Flown,
     GlobalModel,
     Observed,
     distant_terrain_mgal,
@@ -28,9 +32,9 @@ from fieldkit.gravity.terrain import COARSE, terrain_corrections
 from fieldkit.network.analysis import Leveling
 from fieldkit.workflows.analysis import Analysis
 from fieldkit.workflows.gravity.elevations import Relief, checked_cells
-from fieldkit.workflows.gravity.quasigeoid_checks import check_marks, judge
+from fieldkit.workflows.gravity.quasigeoid_checks import check_marks, judge, with_covering_sigma
 from fieldkit.workflows.gravity.quasigeoid_result import Recipe, RegionalGeoid
-from fieldkit.workflows.gravity.stations import placed_stations, station_arrays
+from fieldkit.workflows.gravity.stations import required_stations, station_arrays
 from fieldkit.workflows.gravity.terrain import mismatch_findings
 
 _DEFAULT = Recipe()
@@ -47,9 +51,12 @@ class _Stations:
     longitude: Floats
     height_m: Floats
     bouguer_mgal: Floats
+    """In the air, the free-air anomaly."""
     sigma_mgal: Floats
     terrain_mgal: Floats
     """NaN where the table states none."""
+    marine: Flags
+    airborne: Flags
 
     def named(self, chosen: Flags) -> tuple[str, ...]:
         return tuple(compress(self.names, chosen))
@@ -69,6 +76,7 @@ def regional_geoid(
     area: Area | None = None,
     recipe: Recipe = _DEFAULT,
     progress: Progress = silent,
+    other: OtherModel | None = None,
 ) -> RegionalGeoid:
     """Compute over ``area``, or around the stations. Stations a cap beyond it count too."""
     analysis = Analysis(Leveling(survey), progress=progress)
@@ -81,67 +89,125 @@ def regional_geoid(
     )
     cells = checked_cells(area.widened(recipe.cap_deg), recipe.spacing_arcmin)
     stations = _inside(stations, cells)
-    model = egm2008_on(cells, recipe.degree, progress)
+    egm2008 = egm2008_on(cells, recipe.degree, progress)
+    model = egm2008.under(other, recipe.degree, progress) if other else egm2008
     stations = _possible(stations, model, findings)
 
-    coverage = Coverage(cells, stations.latitude, stations.longitude, gap_m)
-    rough = coverage.rough_ground(stations.height_m, model.height_m)
-    ground = relief.elevations.backed_by(rough) if relief else Elevations([rough])
-    stations = _with_terrain(stations, ground, findings, progress)
-    stations, field = _agreeing(stations, findings, progress)
-    coverage = Coverage(cells, stations.latitude, stations.longitude, gap_m)
-    height_m, squared_m2, measured = _cell_heights(relief, rough)
-    bouguer_mgal = coverage.anomalies_mgal(field, progress)
-    bouguer_mgal += distant_terrain_mgal(cells, height_m, squared_m2)
-    observed = Observed(coverage.weight, bouguer_mgal, height_m, squared_m2)
-    solution = solve(model, observed, Kernel(recipe.kernel_degree, recipe.cap_deg), progress)
+    nothing = np.zeros(cells.values.shape)
+    observed, flown = Observed(nothing, nothing, nothing, nothing), None
+    parts: list[tuple[Coverage, AnomalyField]] = []
+    if not stations.airborne.all():
+        surface = stations.where(~stations.airborne)
+        observed, coverage, field = _observed(surface, model, relief, gap_m, findings, progress)
+        parts.append((coverage, field))
+    if stations.airborne.any():
+        aloft = stations.where(stations.airborne)
+        flown, coverage, field = _flown(aloft, model, gap_m, findings, progress)
+        parts.append((coverage, field))
+    kernel = Kernel(recipe.kernel_degree, recipe.cap_deg)
+    solution = solve(model, observed, kernel, progress, flown)
+    covered = np.any([coverage.covered for coverage, _field in parts], axis=0)
+    sigmas_m = [a_priori_sigma_m(c.weight, c.spacing_m(), _loo_rms_mgal(f)) for c, f in parts]
 
     def cropped(values: Floats) -> Grid:
         slack = cells.latitude_step * 1e-6
         limits = (area.south + slack, area.north - slack, area.west + slack, area.east - slack)
         return replace(cells, values=values).cropped(*limits)
 
-    residual_mgal = cropped(np.where(coverage.covered, solution.residual_mgal, np.nan)).values
+    residual_mgal = cropped(np.where(covered, solution.residual_mgal, np.nan)).values
     if np.isnan(residual_mgal).all():
         raise _no_station_inside()
     geoid, quasigeoid = cropped(solution.geoid_m), cropped(solution.quasigeoid_m)
-    misses_mgal = field.cross_validation_mgal[np.isfinite(field.cross_validation_mgal)]
+    sigma = cropped(np.min(sigmas_m, axis=0))
     result = RegionalGeoid(
-        recipe,
-        geoid,
-        quasigeoid,
-        np.asarray(cropped(solution.geoid_m - model.geoid_m).values, float),
-        np.asarray(residual_mgal, float),
-        len(stations.names),
-        float(np.sqrt(np.mean(misses_mgal**2))) if misses_mgal.size else None,
-        check_marks(paired.pairs, geoid, quasigeoid),
-        (),
+        recipe=recipe,
+        geoid=geoid,
+        quasigeoid=quasigeoid,
+        sigma=sigma,
+        change_m=np.asarray(cropped(solution.geoid_m - egm2008.geoid_m).values, float),
+        residual_mgal=np.asarray(residual_mgal, float),
+        stations=sum(field.size for _coverage, field in parts),
+        loo_rms_mgal=_loo_rms_mgal(parts[0][1]),
+        marks=check_marks(paired.pairs, geoid, quasigeoid, sigma),
+        findings=(),
+        other=other,
     )
-    findings += _elevation_findings(measured[coverage.covered])
+    result = with_covering_sigma(result, survey.settings.height_kind)
     findings += judge(result, paired.pairs, survey.settings.height_kind)
     return replace(result, findings=tuple(findings))
 
 
+def _observed(
+    stations: _Stations,
+    model: GlobalModel,
+    relief: Relief | None,
+    gap_m: float,
+    findings: list[Finding],
+    progress: Progress,
+) -> tuple[Observed, Coverage, AnomalyField]:
+    """The stations on land and at sea."""
+    cells = model.cells
+    coverage = Coverage(cells, stations.latitude, stations.longitude, gap_m)
+    rough = coverage.rough_ground(stations.height_m, model.height_m)
+    ground = relief.elevations.backed_by(rough) if relief else Elevations([rough])
+    stations = _with_terrain(stations, ground, findings, progress)
+    stations, field = _agreeing(stations, findings, progress)
+    coverage = Coverage(cells, stations.latitude, stations.longitude, gap_m)
+    height_m, squared_m2 = _cell_heights(relief, rough)
+    if stations.marine.any():  # Whatever depths the elevation grid holds, the sea's surface counts.
+        sea = height_m < 0
+        height_m[sea] = squared_m2[sea] = 0
+    bouguer_mgal = coverage.anomalies_mgal(field, progress)
+    bouguer_mgal += distant_terrain_mgal(cells, height_m, squared_m2)
+    findings += _elevation_findings(stations.where(~stations.marine), relief)
+    return Observed(coverage.weight, bouguer_mgal, height_m, squared_m2), coverage, field
+
+
+def _flown(
+    stations: _Stations,
+    model: GlobalModel,
+    gap_m: float,
+    findings: list[Finding],
+    progress: Progress,
+) -> tuple[Flown, Coverage, AnomalyField]:
+    """The global model is removed at each point's own height, and no terrain is."""
+    places = stations.latitude, stations.longitude
+    ground_m = replace(model.cells, values=model.height_m).sample(*places)
+    clearance_m = max(float(np.median(stations.height_m - ground_m)), 0)
+    residual_mgal = stations.bouguer_mgal - model.anomaly_aloft_mgal(*places, stations.height_m)
+    stations, field = _agreeing(replace(stations, bouguer_mgal=residual_mgal), findings, progress)
+    coverage = Coverage(model.cells, stations.latitude, stations.longitude, gap_m)
+    gridded_mgal = coverage.anomalies_mgal(field, progress)
+    return Flown(coverage.weight, gridded_mgal, clearance_m), coverage, field
+
+
+def _loo_rms_mgal(field: AnomalyField) -> float | None:
+    misses_mgal = field.cross_validation_mgal[np.isfinite(field.cross_validation_mgal)]
+    return float(np.sqrt(np.mean(misses_mgal**2))) if misses_mgal.size else None
+
+
 def _stations(survey: Survey, findings: list[Finding]) -> _Stations:
-    placed, unplaced = placed_stations(survey)
-    if not placed:
-        raise FieldkitError(
-            _("No gravity station has a position and a height"),
-            remedy=_("Give a table with name, latitude, longitude, height_m and g_mgal."),
-        )
-    if unplaced:
-        message = Phrase("These stations lack a position or a height and were left out: {names}.")
-        text = message.format(names=listed(unplaced))
-        findings.append(Finding("station_unplaced", text, tuple(unplaced)))
+    placed, unplaced = required_stations(survey)
+    findings += unplaced
     latitude, longitude, height_m, bouguer_mgal, sigma_mgal = station_arrays(placed)
+    platform = np.array([station.platform for station in placed])
+    airborne = platform == AIRBORNE
+    g_mgal = np.array([station.g_mgal for station in placed])
+    aloft_mgal = g_mgal - free_air_zero_mgal(latitude, height_m, airborne)
     return _Stations(
-        [station.name for station in placed],
-        latitude,
-        longitude,
-        height_m,
-        bouguer_mgal + refinement_mgal(latitude, height_m),
-        sigma_mgal,
-        np.array([station.terrain_mgal for station in placed], float),
+        names=[station.name for station in placed],
+        latitude=latitude,
+        longitude=longitude,
+        height_m=height_m,
+        bouguer_mgal=np.where(
+            airborne,
+            aloft_mgal + atmosphere_mgal(height_m),
+            bouguer_mgal + refinement_mgal(latitude, height_m),
+        ),
+        sigma_mgal=sigma_mgal,
+        terrain_mgal=np.array([0 if s.platform else s.terrain_mgal for s in placed], float),
+        marine=platform == MARINE,
+        airborne=airborne,
     )
 
 
@@ -165,7 +231,12 @@ def _no_station_inside() -> FieldkitError:
 def _possible(stations: _Stations, model: GlobalModel, findings: list[Finding]) -> _Stations:
     """A fault that many stations share, such as swapped axes, shows only against the model."""
     expected = replace(model.cells, values=model.bouguer_mgal)
-    apart_mgal = stations.bouguer_mgal - expected.sample(stations.latitude, stations.longitude)
+    places = stations.latitude, stations.longitude
+    expected_mgal = expected.sample(*places)
+    if stations.airborne.any():
+        aloft_mgal = model.anomaly_aloft_mgal(*places, stations.height_m)
+        expected_mgal = np.where(stations.airborne, aloft_mgal, expected_mgal)
+    apart_mgal = stations.bouguer_mgal - expected_mgal
     wild = abs(apart_mgal) > _WILD_MGAL
     remedy = Phrase(
         "Check whether latitude and longitude are swapped, and the unit of the heights."
@@ -223,26 +294,30 @@ def _agreeing(
     return stations, stations.field(progress)
 
 
-def _cell_heights(relief: Relief | None, rough: Grid) -> tuple[Floats, Floats, Flags]:
-    """Mean heights, mean squared heights, and where they come from an elevation grid."""
-    rough_m = np.asarray(rough.values, float)
+def _cell_heights(relief: Relief | None, rough: Grid) -> tuple[Floats, Floats]:
+    """Mean heights and mean squared heights, from the elevation grids where there are any."""
+    rough_m = np.array(rough.values, float)
     if relief is None:
-        return rough_m, rough_m**2, np.zeros(rough_m.shape, bool)
+        return rough_m, rough_m**2
     height_m, squared_m2 = relief.elevations.cell_means(rough)
     measured = np.isfinite(height_m)
-    return (
-        np.where(measured, height_m, rough_m),
-        np.where(measured, squared_m2, rough_m**2),
-        measured,
-    )
+    return np.where(measured, height_m, rough_m), np.where(measured, squared_m2, rough_m**2)
 
 
-def _elevation_findings(measured: Flags) -> Iterator[Finding]:
-    if not measured.all():
+def _elevation_findings(on_land: _Stations, relief: Relief | None) -> Iterator[Finding]:
+    if not on_land.names:
+        return
+    if relief is None:
         message = Phrase(
-            "There is no elevation grid for {share}% of the area with stations. Rough heights "
-            "from EGM2008 and the stations stand in, which can cost decimetres in the "
-            "mountains. Give --dem."
+            "There is no elevation grid. Rough heights from EGM2008 and the stations stand in, "
+            "which can cost decimetres in the mountains. Give --dem."
         )
-        share = int(np.ceil(100 * (1 - measured.mean())))
-        yield Finding("grid_short", message.format(share=share))
+        yield Finding("grid_short", message)
+        return
+    ground_m = relief.elevations.sample(on_land.latitude, on_land.longitude).height_m
+    if names := on_land.named(np.isnan(ground_m)):
+        message = Phrase(
+            "The elevation grids have no value under {names}. Rough heights stand in there, which "
+            "can cost decimetres in the mountains. Add the tiles around, or a coarser grid."
+        )
+        yield Finding("grid_short", message.format(names=listed(names)), names)

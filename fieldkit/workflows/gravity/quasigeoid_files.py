@@ -24,6 +24,7 @@ def write_products(
     quasigeoid: Path | None = None,
     report: Path | None = None,
     progress: Progress = silent,
+    sigma: Path | None = None,
 ) -> None:
     """Everything slow comes before the first file, so an interruption leaves none."""
     page = ""
@@ -31,10 +32,14 @@ def write_products(
         progress(_("Drawing the maps"), 0)
         page = render_page(_page(result, (geoid or report).stem))
     origin = f"from {result.stations} gravity stations over EGM2008"
+    if result.other:
+        origin += f" and another model to degree {result.other.degrees[1]}"
     if geoid:
         write_geoid_grid(geoid, result.geoid, f"Regional geoid {origin}")
     if quasigeoid:
         write_geoid_grid(quasigeoid, result.quasigeoid, f"Regional quasigeoid {origin}")
+    if sigma:
+        write_geoid_grid(sigma, result.sigma, f"Sigma of the regional geoid {origin}")
     if report:
         write_text(report, page)
 
@@ -55,6 +60,7 @@ def _page(result: RegionalGeoid, title: str) -> Page:
             (_("Geoid minus EGM2008"), "m", result.change_m, ""),
             (_("Geoid minus quasigeoid"), "m", geoid.values - quasigeoid.values, ""),
             (_("Gravity minus EGM2008"), "mGal", result.residual_mgal, blank),
+            (_("Sigma of the geoid"), "m", result.sigma.values, ""),
         )
     ]
     rows = [

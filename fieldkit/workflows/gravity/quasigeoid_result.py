@@ -12,6 +12,7 @@ from fieldkit.core.results import Block, Finding, Table
 from fieldkit.core.text import fixed
 from fieldkit.geoid.coefficients import MAX_DEGREE
 from fieldkit.geoid.grid import Grid
+from fieldkit.gravity.other_model import OtherModel
 from fieldkit.workflows.gravity.elevations import grid_json, grid_text, require_between
 
 KERNEL_DEGREE = 180
@@ -81,6 +82,7 @@ class CheckMark:
     geoid_miss_m: float
     quasigeoid_miss_m: float
     egm2008_miss_m: float
+    sigma_m: float
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,8 @@ class RegionalGeoid:
     recipe: Recipe
     geoid: Grid
     quasigeoid: Grid
+    sigma: Grid
+    """Of both, apart from their offset from the height datum."""
     change_m: Floats
     """The geoid minus EGM2008's."""
     residual_mgal: Floats
@@ -96,6 +100,10 @@ class RegionalGeoid:
     loo_rms_mgal: float | None
     marks: Sequence[CheckMark]
     findings: tuple[Finding, ...]
+    other: OtherModel | None = None
+    sigma_factor: float | None = None
+    """By which the marks widened the sigmas; None with too few marks."""
+    within_two_sigmas: int | None = None
 
     @property
     def coverage(self) -> float:
@@ -115,6 +123,7 @@ class RegionalGeoid:
             "change_m": Spread.of(self.change_m),
             "separation_m": Spread.of(self.geoid.values - self.quasigeoid.values),
             "residual_mgal": Spread.of(residual_mgal),
+            "sigma_m": Spread.of(np.asarray(self.sigma.values)),
         }
 
     def as_json(self) -> dict[str, Any]:
@@ -123,6 +132,9 @@ class RegionalGeoid:
             "grid": grid_json(self.geoid),
             "stations": self.stations,
             "coverage": self.coverage,
+            "model": self.other and self.other.as_json(),
+            "sigma_factor": self.sigma_factor,
+            "within_two_sigmas": self.within_two_sigmas,
             "loo_rms_mgal": self.loo_rms_mgal,
             **{name: asdict(spread) for name, spread in self.spreads().items()},
             "points": [asdict(mark) for mark in self.marks],
@@ -136,6 +148,7 @@ class RegionalGeoid:
             (_("Geoid − EGM2008, m"), 3),
             (_("Geoid − quasigeoid, m"), 3),
             (_("Gravity − EGM2008, mGal"), 1),
+            (_("Sigma of the geoid, m"), 3),
         )
         rows = [s.row(*label) for s, label in zip(self.spreads().values(), labels, strict=True)]
         blocks: list[Block] = [*self._summary(), Table("", headers, rows)]
@@ -162,6 +175,19 @@ class RegionalGeoid:
             "gravity."
         ).format(count=self.stations, share=fixed(100 * self.coverage, 0))
         lines = [grid_text(self.geoid), method, coverage]
+        if self.other:
+            lines.insert(1, self.other.summary())
+        if self.sigma_factor is None:
+            lines.append(_("The geoid's sigma is assumed: too few marks test it."))
+        else:
+            text = _(
+                "Marks within two sigmas of their mean: {inside} of {count}, with the sigmas "
+                "widened {factor} times."
+            )
+            factor = fixed(self.sigma_factor, 2)
+            lines.append(
+                text.format(inside=self.within_two_sigmas, count=len(self.marks), factor=factor)
+            )
         if self.loo_rms_mgal is not None:
             text = _(
                 "Cross-validation: a station predicted from the rest misses by {rms} mGal RMS."

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fieldkit.core.arrays import Floats
+from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _, ngettext
 from fieldkit.core.items import Control, GravityStation, Mark, Position
 from fieldkit.core.phrases import Figure, Phrase
@@ -16,12 +17,17 @@ from fieldkit.core.results import Finding, Progress, listed, silent
 from fieldkit.core.survey import Survey
 from fieldkit.core.text import fixed
 from fieldkit.geoid.egm2008 import geoid_height
+from fieldkit.gravity.anomalies import AIRBORNE
 from fieldkit.gravity.covariance import TYPICAL
 from fieldkit.gravity.normal import BOUGUER_GRADIENT, GAMMA_45_MGAL, MGAL, bouguer_anomaly_mgal
 from fieldkit.gravity.prediction import AnomalyField
 from fieldkit.network.analysis import Leveling
 
 UNSTATED_SIGMA_MGAL = 0.1
+STATION_COLUMNS = (
+    *("name", "latitude", "longitude", "height_m"),
+    *("g_mgal", "sigma_mgal", "terrain_mgal", "platform"),
+)
 
 _MOST_SUSPECTS_TOLD = 20
 _SAME_PLACE_DEGREES = 0.005
@@ -107,19 +113,20 @@ def station_field(
     latitude, longitude, _height, anomaly, sigma = station_arrays(stations)
     field = AnomalyField(latitude, longitude, anomaly, sigma, progress)
     names = [station.name for station in stations]
-    doubts = (*_wild_findings(names, anomaly), *_suspect_findings(names, field.suspects()))
+    doubts = (*wild_findings(names, anomaly), *_suspect_findings(names, field.suspects()))
     return StationField(stations, field, doubts, unplaced)
 
 
 def placed_stations(
-    survey: Survey, heights_m: Mapping[str, float] | None = None
+    survey: Survey, heights_m: Mapping[str, float] | None = None, *, airborne: bool = False
 ) -> tuple[list[GravityStation], list[str]]:
     """The stations with a position and a height, and the names of the others.
 
     What a station lacks comes from the mark of its name: the position from anything that states
-    one, and the height from ``heights_m``, by default :func:`mark_heights`.
+    one, and the height from ``heights_m``, by default :func:`mark_heights`. Airborne values say
+    nothing simple of the ground, and are passed over unless asked for.
     """
-    stations = list(survey.of(GravityStation))
+    stations = [s for s in survey.of(GravityStation) if airborne or s.platform != AIRBORNE]
     lacking = [at for at, station in enumerate(stations) if not _is_placed(station)]
     if not lacking:
         return stations, []
@@ -135,6 +142,21 @@ def placed_stations(
         stations[at] = station
     unplaced = [stations[at].name for at in lacking if not _is_placed(stations[at])]
     return [station for station in stations if _is_placed(station)], unplaced
+
+
+def required_stations(survey: Survey) -> tuple[list[GravityStation], list[Finding]]:
+    """The placed stations of every platform, and a finding for the others."""
+    placed, unplaced = placed_stations(survey, airborne=True)
+    if not placed:
+        raise FieldkitError(
+            _("No gravity station has a position and a height"),
+            remedy=_("Give a table with name, latitude, longitude, height_m and g_mgal."),
+        )
+    if not unplaced:
+        return placed, []
+    message = Phrase("These stations lack a position or a height and were left out: {names}.")
+    text = message.format(names=listed(unplaced))
+    return placed, [Finding("station_unplaced", text, tuple(unplaced))]
 
 
 def mark_heights(survey: Survey, progress: Progress = silent) -> dict[str, float]:
@@ -177,7 +199,7 @@ def _is_placed(station: GravityStation) -> bool:
     return None not in (station.latitude, station.longitude, station.height_m)
 
 
-def _wild_findings(names: Sequence[str], anomaly_mgal: Floats) -> list[Finding]:
+def wild_findings(names: Sequence[str], anomaly_mgal: Floats) -> list[Finding]:
     """A fault shared by all stations, such as swapped axes, shows in no cross-validation."""
     wild = [*compress(names, np.abs(anomaly_mgal) > _WILD_ANOMALY_MGAL)]
     if not wild:

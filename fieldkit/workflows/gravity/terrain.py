@@ -37,6 +37,7 @@ _TABLE_COLUMNS = (
     "height_m",
     "g_mgal",
     "sigma_mgal",
+    "platform",
     "terrain_mgal",
 )
 
@@ -51,11 +52,13 @@ class Site:
     height_m: float | None
     g_mgal: float | None = None
     sigma_mgal: float | None = None
+    platform: str | None = None
 
 
 @dataclass(frozen=True)
 class TerrainResult:
     sites: Sequence[Site]
+    """Those on land, which have corrections, and then the others."""
     corrections: Corrections
     radius_m: float
     findings: tuple[Finding, ...]
@@ -69,7 +72,10 @@ class TerrainResult:
         }
         return [
             {key: getattr(site, key) for key in _TABLE_COLUMNS[:-1]}
-            | {key: None if math.isnan(row[at]) else row[at] for key, row in computed.items()}
+            | {
+                key: None if site.platform or math.isnan(row[at]) else row[at]
+                for key, row in computed.items()
+            }
             for at, site in enumerate(self.sites)
         ]
 
@@ -134,14 +140,18 @@ def terrain(
             _("No station has a position"),
             remedy=_("Give a table with name, latitude, longitude and height_m."),
         )
-    corrections = _corrections(relief, places, radius_m, FINE, progress)
-    names = [site.name for site in sites]
+    on_land = np.array([not site.platform for site in sites])
+    if not on_land.any():
+        raise FieldkitError(_("Marine and airborne gravity takes no terrain correction"))
+    corrections = _corrections(relief, places[on_land], radius_m, FINE, progress)
+    names = [site.name for site in compress(sites, on_land)]
     findings = (
         *survey.findings,
         *relief.findings,
         *_station_findings(names, corrections, radius_m),
         *mismatch_findings(names, corrections),
     )
+    sites.sort(key=lambda site: bool(site.platform))
     return TerrainResult(sites, corrections, radius_m, findings)
 
 
@@ -234,7 +244,7 @@ def _sites(survey: Survey) -> list[Site]:
     for station in survey.of(GravityStation):
         place = marks[station.name] if station.latitude is None else station
         height_m = heights_m.get(station.name) if station.height_m is None else station.height_m
-        gravity = (station.g_mgal, station.sigma_mgal)
+        gravity = (station.g_mgal, station.sigma_mgal, station.platform or None)
         sites.append(Site(station.name, place.latitude, place.longitude, height_m, *gravity))
     return sites or [Site(n, m.latitude, m.longitude, heights_m.get(n)) for n, m in marks.items()]
 
