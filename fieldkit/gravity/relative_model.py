@@ -163,7 +163,8 @@ class RelativeModel:
         powers = range(1, int(terms.degree.max()) + 1)
         drifts = [np.where(terms.degree >= power, drift, 0) for power in powers]
         scales = terms.scale_limit[np.argsort(self._scale_place)]
-        return np.maximum(np.concatenate([np.full(len(drift), np.inf), *drifts, scales]), _NEVER)
+        limits: Floats = np.concatenate([np.full(len(drift), np.inf), *drifts, scales])
+        return np.maximum(limits, _NEVER)
 
     def _shared(self, lever: Floats, rows: int, degree: int) -> Sparse:
         """Columns: the runs' offsets, their drifts power by power, then the scales."""
