@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fieldkit.core.kinds import campaign, files, gnss, gravity, heights, leveling, planning
+from fieldkit.core.kinds import campaign, files, gnss, gravity, heights, leveling, planning, tables
 from fieldkit.core.kinds.kind import SEVERITIES
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "findings.md"
@@ -11,6 +11,7 @@ SUBJECTS = {
     "GNSS": gnss,
     "Height models and official heights": heights,
     "Reading and exporting files": files,
+    "Tables and spreadsheets": tables,
     "Campaigns, imports and sync": campaign,
     "Plans": planning,
     "Gravity and physical heights": gravity,

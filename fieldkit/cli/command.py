@@ -112,6 +112,12 @@ _shift = click.option(
 as_of_option = click.option(
     "--as-of", metavar="STATE", help=N_("Use only the records behind an earlier result.")
 )
+hold_option = click.option(
+    "--hold",
+    multiple=True,
+    metavar="NAME",
+    help=N_("Hold only this benchmark, and keep the others as checks. May be repeated."),
+)
 max_sigma_option = click.option(
     "--max-sigma",
     "max_sigma_m",
@@ -120,10 +126,22 @@ max_sigma_option = click.option(
     help=N_("The largest sigma of an official height; 0.10 m unless the campaign sets another."),
 )
 
+datum_option = click.option("--datum", metavar="NAME", help=N_("The name of the heights' datum."))
+frame_option = click.option(
+    "--frame", metavar="NAME", help=N_("The name of the positions' frame and base.")
+)
+
 _READ_FLAGS: tuple[Decorator, ...] = (
-    click.option("--crs", help=N_("The system of the file's coordinates, such as EPSG:32721.")),
+    click.option("--crs", help=N_("The file's system, such as UTM 21S or EPSG:32721.")),
     click.option(
         "--columns", type=NAMES, help=N_("A table's column names in order; - skips a column.")
+    ),
+    click.option(
+        "--column",
+        "meanings",
+        multiple=True,
+        metavar="HEADER=MEANING",
+        help=N_("What one column is, such as Elev=h_ft; - leaves it out."),
     ),
     click.option("--decimal", type=click.Choice(["point", "comma"]), help=N_("The decimal mark.")),
     click.option("--encoding", help=N_("A text file's encoding, such as cp850.")),
@@ -133,7 +151,7 @@ _READ_FLAGS: tuple[Decorator, ...] = (
         "marks",
         multiple=True,
         metavar="NAME",
-        help=N_("In a digital level's file, this number is a mark."),
+        help=N_("In a digital level's file, this number is a mark; 12=BM5 also names it."),
     ),
     click.option(
         "--turning-point",

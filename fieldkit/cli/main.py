@@ -20,9 +20,9 @@ from fieldkit.core.version import VERSION
 
 _ON_CAMPAIGNS = ("withdraw", "reread", "rename", "split", "accept", "rescue")
 COMMANDS = (
-    *("demo", "open", "import", "sync", "sections", "loops", "adjust", "fit", "height"),
+    *("demo", "open", "inspect", "import", "sync", "sections", "loops", "adjust", "fit", "height"),
     *("geoid", "rinex", "ports", "compare", "report", "export", "traverse", "gravity"),
-    "plan",
+    *("plan", "attach", "rebase"),
     *_ON_CAMPAIGNS,
 )
 """The rest are ``command`` in the module of their name; ``import`` and ``open`` add ``_``."""

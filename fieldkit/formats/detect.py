@@ -15,6 +15,7 @@ from fieldkit.core.files import SQLITE_MAGIC, read_head
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Position
 from fieldkit.core.survey import Contents
+from fieldkit.formats.numbered import read_numbered
 from fieldkit.formats.options import ReadOptions
 from fieldkit.formats.packed import GZIP_MAGIC, HEAD_BYTES, gunzipped_head, workbook_words
 from fieldkit.formats.unread import unread_format
@@ -32,7 +33,13 @@ _SIGNATURES = (
     ("model", rb'(?s)\A\s*\{.*"fieldkit[-_ ]height[-_ ]model"'),
     ("geojson", rb'\A\s*\{\s*"'),
     ("m5", rb"(?m)^For[ _]M5\|"),
-    ("gsi", rb"(?m)^\*?(11|41)[\d.]{4}[+-]\S{8}"),
+    ("gsi", rb"(?m)(^|\r)\*?(11|41)[\d.]{4}[+-]\S{8}"),
+    ("rec500", rb"(?m)(^|\r) *\d{1,7} .{27,33} (R[bfz]|L[rvz]) +-?\d+[.,]\d+( |\r|$)"),
+    (
+        "starnet",
+        rb"(?is)\A(?=(\s*#[^\r\n]*+)*+\s*(\.\w|[a-z]{1,2}[ \t]+\S+[ \t]+[-+.\d]))"
+        rb"(.*?[\r\n])?[ \t]*L[ \t]+\S+[ \t]+[-+]?[.\d]",
+    ),
     ("scintrex", rb"(?m)^/.*(CG-5|CG-6)"),
     ("pos", rb"(?m)^% *(program +:|GPST +|UTC +|JST +)"),
     ("controllers.jobxml", rb"(?s)\A\s*<(.*<)?(\w+:)?JOBFile\b"),
@@ -41,6 +48,7 @@ _SIGNATURES = (
     ("controllers.opus", rb"NGS\W+OPUS(-\w+)?\W+SOLUTION\W+REPORT"),
     ("controllers.llh", rb"\A\s*\d{4}(/\d\d/\d\d)?\s+[\d:.]+(\s+-?\d+\.\d+){3}\s+\d\s+\d+\s+\d+\."),
     ("nmea", rb"\$[A-Z]{4,6}\d*,[\x20-\x7e]*\*[0-9A-Fa-f]{2}|\$G[A-Z](GGA|GNS|RMC),"),
+    ("nmea", rb"\xb5\x62\x01(\x01\x14|\x02\x1c|\x06\x34|\x07[\x54\x5c]|\x13\x1c|\x14\x24)\x00"),
 )
 # Apps' tables, by a heading of their own, in text or in a workbook. Any other is a plain table.
 _HEADINGS = (
@@ -60,6 +68,8 @@ def detect(path: Path) -> str:
         return "unread"
     if head.startswith(SQLITE_MAGIC) or (path.suffix.lower() == ".fieldkit" and b"\0" in head):
         return "campaign"
+    if head.startswith(_COMPRESSED[0]) and re.search(r"(?i)\.(ubx|nmea)\.gz$", path.name):
+        return "nmea"
     if head.startswith(_COMPRESSED):
         inner = _first(_SIGNATURES, _plain(gunzipped_head(head)))
         return inner if inner in _READ_GZIPPED else "rinex"
@@ -89,8 +99,8 @@ def _plain(head: bytes) -> bytes:
 
 def read_as(format_name: str, path: Path, options: ReadOptions) -> Contents:
     """Call ``read(path, options)`` of a format's module, which is loaded only now."""
-    contents: Contents = import_module(f"fieldkit.formats.{format_name}").read(path, options)
-    return shifted_as_stated(contents, options)
+    read = import_module(f"fieldkit.formats.{format_name}").read
+    return shifted_as_stated(read_numbered(lambda stated: read(path, stated), options), options)
 
 
 def shifted_as_stated(contents: Contents, options: ReadOptions) -> Contents:

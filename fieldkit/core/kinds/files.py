@@ -4,6 +4,11 @@ from fieldkit.core.i18n import N_
 from fieldkit.core.kinds.kind import Kind
 
 KINDS: dict[str, Kind] = {
+    "photo_left_out": Kind(
+        "warning",
+        N_("a photo was not attached to any mark"),
+        N_("Name its file after the mark, or attach it with --mark."),
+    ),
     "row_skipped": Kind(
         "note",
         N_("a row was taken as a title, a note or a total and left out"),
@@ -28,6 +33,16 @@ KINDS: dict[str, Kind] = {
         "warning",
         N_("a length is so short that it may be in kilometres"),
         N_("Check it, and write all lengths in one unit."),
+    ),
+    "doubtful_reading": Kind(
+        "warning",
+        N_("a staff reading in a book may be miscopied or misplaced"),
+        N_("Compare that row with the paper book."),
+    ),
+    "book_arithmetic": Kind(
+        "warning",
+        N_("a figure worked out in a book does not follow from its readings"),
+        N_("If a reading was miscopied, correct it. If only the arithmetic slipped, accept this."),
     ),
     "other_ellipsoid": Kind(
         "warning",
@@ -58,6 +73,11 @@ KINDS: dict[str, Kind] = {
         "warning",
         N_("marks lie outside the area of the coordinate system"),
         N_("Check --to-crs and the coordinates of those marks."),
+    ),
+    "flat_grid": Kind(
+        "warning",
+        N_("the exported grid lacks the model's term in height"),
+        N_("Use the model file itself where that difference matters."),
     ),
     "coarse_grid": Kind(
         "note",

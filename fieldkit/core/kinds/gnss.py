@@ -39,10 +39,25 @@ KINDS: dict[str, Kind] = {
         N_("the table does not show a good fixed solution"),
         N_("Write each solution as fixed, float, DGPS or single, and give precisions a unit."),
     ),
+    "not_measured": Kind(
+        "note",
+        N_("the coordinates were not measured"),
+        N_("Observe the mark, if its height is needed."),
+    ),
+    "frame_unclear": Kind(
+        "warning",
+        N_("the file gives heights in two frames"),
+        N_("Choose the frame of your model with --crs."),
+    ),
     "zero_separation": Kind(
         "warning",
         N_("the altitude may not be ellipsoidal"),
         N_("Confirm it on a known mark."),
+    ),
+    "local_datum": Kind(
+        "warning",
+        N_("the receiver is set to a local datum"),
+        N_("Set the receiver's datum to WGS84, and observe again."),
     ),
     "antenna_unclear": Kind(
         "warning",
@@ -53,6 +68,16 @@ KINDS: dict[str, Kind] = {
         "warning",
         N_("the header gives no antenna height"),
         N_("State it, even if it is 0."),
+    ),
+    "antenna_differs": Kind(
+        "warning",
+        N_("the file and the campaign give different antenna heights"),
+        N_("State the right one with --antenna."),
+    ),
+    "not_solved": Kind(
+        "warning",
+        N_("part of the rover's file gave no position"),
+        N_("Add the base's files and the orbits for those hours."),
     ),
     "antenna_types": Kind(
         "note",

@@ -16,6 +16,7 @@ from fieldkit.geoid.grid import Grid
 from fieldkit.geoid.model import HeightModel
 from fieldkit.geoid.resampling import on_whole_seconds
 from fieldkit.geoid.surfaces import surface_name
+from fieldkit.heights.fit_findings import flattened
 from fieldkit.heights.verdict import Standard
 from fieldkit.workflows.geoid.model_view import millimetres
 
@@ -73,6 +74,7 @@ class GridExport:
 def export_grid(standard: Standard, path: Path, progress: Progress = silent) -> GridExport:
     """The ending picks the format: one of ``GRID_ENDINGS``."""
     check_grid_ending(path)
+    standard = flattened(standard)
     if (model := standard.model) is None:
         raise FieldkitError(
             _("A grid is made from a height model, and the sources hold none"),

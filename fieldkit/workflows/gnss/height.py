@@ -12,6 +12,7 @@ from fieldkit.core.results import Block, Finding, Table, listed
 from fieldkit.core.survey import Contents, Survey
 from fieldkit.core.text import fixed
 from fieldkit.formats import nmea, pos
+from fieldkit.formats.controllers import llh
 from fieldkit.formats.detect import detect, shifted_as_stated
 from fieldkit.formats.options import ReadOptions
 from fieldkit.geoid.datums import datum_offset_m
@@ -21,6 +22,7 @@ from fieldkit.gnss.items import Recording
 from fieldkit.heights.checks import Check
 from fieldkit.heights.period_findings import periods_table
 from fieldkit.heights.periods import Period
+from fieldkit.heights.repeats import repetition_notes
 from fieldkit.heights.verdict import PointHeight
 from fieldkit.workflows.analysis import Analysis
 from fieldkit.workflows.projected import Projected
@@ -160,14 +162,15 @@ def heights_of(analysis: Analysis) -> HeightResult:
         geoid=analysis.standard.geoid,
         checks=judgement.checks,
         findings=(*survey.findings, *copies, *judgement.findings),
-        notes=list(_notes(survey)),
+        notes=[*_notes(survey), *repetition_notes(judgement.occupied)],
         periods=() if analysis.standard.flaws else judgement.timeline.periods,
     )
 
 
 def load_positions(path: Path, options: ReadOptions, *, epochs: bool = False) -> Survey:
     """A table, an NMEA log, an RTKLIB solution or a campaign. ``epochs`` lists each fix."""
-    read_log = {"nmea": nmea.read, "pos": pos.read}.get(detect(path)) if epochs else None
+    logs = {"nmea": nmea.read, "pos": pos.read, "controllers.llh": llh.read}
+    read_log = logs.get(detect(path)) if epochs else None
     if read_log:
         return Survey([shifted_as_stated(read_log(path, options, epochs=True), options)])
     if not (survey := load([path], options)).of(Position):
@@ -212,6 +215,7 @@ def _point_json(point: PointHeight) -> dict[str, Any]:
         "reason": "; ".join(point.reasons) or None,
         "grade": position.grade,
         "time": position.time or None,
+        "base": position.base or None,
     }
 
 

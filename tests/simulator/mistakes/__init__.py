@@ -1,6 +1,6 @@
 """Every mistake. To add one, write a ``Mistake`` and list it here."""
 
-from tests.simulator.mistakes import files, gnss, laptops, leveling, names
+from tests.simulator.mistakes import bases, books, files, gnss, laptops, leveling, names, network
 
 BLUNDERS = {
     "misread_staff": leveling.MisreadStaff,
@@ -19,6 +19,8 @@ BLUNDERS = {
     "positions_in_feet": gnss.PositionsInFeet,
     "corrected_file": files.CorrectedFile,
     "withdrawn_and_corrected": files.WithdrawnAndCorrected,
+    "wrong_base_coordinates": bases.WrongBaseCoordinates,
+    "two_marks_one_name": network.TwoMarksOneName,
 }
 """Each puts a wrong value or name into the data."""
 
@@ -27,6 +29,7 @@ MISHAPS = {
     "added_column": files.AddedColumn,
     "reversed_summary": files.ReversedSummary,
     "paper_book": files.PaperBook,
+    "point_book": books.PointBook,
     "log_copied": files.LogCopied,
     "log_grown": files.LogGrown,
     "renamed_mark": names.RenamedMark,
