@@ -207,7 +207,7 @@ class FitRole(Item):
 class GravityStation(Item):
     KIND = "gravity"
     NAMES = ("name",)
-    DETAILS = ("sigma_mgal", "latitude", "longitude", "height_m", "terrain_mgal")
+    DETAILS = ("sigma_mgal", "latitude", "longitude", "height_m", "terrain_mgal", "platform")
     name: str
     g_mgal: float
     sigma_mgal: float | None = None
@@ -215,6 +215,18 @@ class GravityStation(Item):
     longitude: float | None = None
     height_m: float | None = None
     terrain_mgal: float | None = None
+    platform: str = ""
+    """``marine`` or ``airborne``; empty on land."""
+
+
+@dataclass(frozen=True, slots=True)
+class GravityGradient(Item):
+    """How much gravity decreases with height above a station."""
+
+    KIND = "gravity_gradient"
+    NAMES = ("name",)
+    name: str
+    mgal_per_m: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -223,7 +235,10 @@ class GravityReading(Item):
 
     KIND = "gravity_reading"
     NAMES = ("name",)
-    DETAILS = ("instrument", "run", "sigma_mgal", "latitude", "longitude", "height_m")
+    DETAILS = (
+        *("instrument", "run", "sigma_mgal", "latitude", "longitude", "height_m"),
+        *("instrument_height_m", "reduction_mgal"),
+    )
     name: str
     time: str
     """ISO 8601, UTC."""
@@ -236,6 +251,10 @@ class GravityReading(Item):
     latitude: float | None = None
     longitude: float | None = None
     height_m: float | None = None
+    instrument_height_m: float | None = None
+    """Of the sensor, above the mark."""
+    reduction_mgal: float = 0.0
+    """What ``reading_mgal`` already holds for that height."""
 
 
 @dataclass(frozen=True, slots=True)

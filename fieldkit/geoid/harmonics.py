@@ -9,7 +9,8 @@ the equator. It leaves a Fourier series in longitude.
 ``geoid``           the height anomaly on the ellipsoid plus NGA's correction series
 =================== =====================================================================
 
-T is the potential less WGS84's normal potential, without its degree-0 term.
+T is the potential less WGS84's normal potential, without its degree-0 term. A ``series``
+on EGM2008's GM and radius may stand for T.
 """
 
 from collections.abc import Iterator
@@ -23,7 +24,14 @@ from fieldkit.core.arrays import Floats, Indices, broadcast
 from fieldkit.core.i18n import _
 from fieldkit.core.results import Progress, silent
 from fieldkit.geoid import wgs84
-from fieldkit.geoid.coefficients import GM, HEIGHT_OFFSET_M, MAX_DEGREE, RADIUS_M, load_series
+from fieldkit.geoid.coefficients import (
+    GM,
+    HEIGHT_OFFSET_M,
+    MAX_DEGREE,
+    RADIUS_M,
+    Series,
+    load_series,
+)
 
 Quantity = Literal["geoid", "height_anomaly", "gravity_anomaly"]
 Band = tuple[int, int]
@@ -47,6 +55,7 @@ def synthesise_rows(
     longitudes: ArrayLike,
     degrees: Band = ALL_DEGREES,
     progress: Progress = silent,
+    series: Series | None = None,
 ) -> Floats:
     """[latitude, longitude]: the quantity on the ellipsoid, at every crossing of the two."""
     (latitude,), (longitude,) = broadcast(latitudes), broadcast(longitudes)
@@ -54,7 +63,7 @@ def synthesise_rows(
     cos, sin = np.cos(angles), np.sin(angles)
     values = np.empty((latitude.size, longitude.size))
     for rows in _batches(latitude, progress):
-        spectra = row_spectra(quantity, latitude[rows], 0.0, degrees)
+        spectra = row_spectra(quantity, latitude[rows], 0.0, degrees, series)
         values[rows] = spectra.real.copy() @ cos - spectra.imag.copy() @ sin
     return values
 
@@ -66,25 +75,32 @@ def synthesise_points(
     height_m: ArrayLike = 0.0,
     degrees: Band = ALL_DEGREES,
     progress: Progress = silent,
+    series: Series | None = None,
 ) -> Floats:
     """The quantity at scattered points and ellipsoidal heights. Each costs as much as a row."""
     latitudes, longitudes, heights_m = broadcast(latitude, longitude, height_m)
     values = np.empty(latitudes.size)
     for rows in _batches(latitudes, progress):
-        spectra = row_spectra(quantity, latitudes[rows], heights_m[rows], degrees)
+        spectra = row_spectra(quantity, latitudes[rows], heights_m[rows], degrees, series)
         angles = np.outer(np.radians(longitudes[rows]), np.arange(spectra.shape[1]))
         values[rows] = (spectra * np.exp(1j * angles)).real.sum(axis=1)
     return values
 
 
 def row_spectra(
-    quantity: Quantity, latitude: Floats, height_m: ArrayLike = 0.0, degrees: Band = ALL_DEGREES
+    quantity: Quantity,
+    latitude: Floats,
+    height_m: ArrayLike = 0.0,
+    degrees: Band = ALL_DEGREES,
+    series: Series | None = None,
 ) -> Spectra:
     """Each row's Fourier series. A latitude past a pole continues down the other side."""
     pairs = np.column_stack(broadcast(abs(latitude), height_m))
     northern, row_of = np.unique(pairs, axis=0, return_inverse=True)
     band = (degrees[0], min(degrees[1], MAX_DEGREE))
-    sums = _degree_sums(quantity, northern[:, 0], northern[:, 1], band)[:, :, row_of.ravel()]
+    sums = _degree_sums(quantity, northern[:, 0], northern[:, 1], band, series)[
+        :, :, row_of.ravel()
+    ]
     sums = sums[:, :2] + np.where(latitude < 0, -1, 1) * sums[:, 2:]
     spectra: Spectra = (sums[:, 0] - 1j * sums[:, 1]).T
     if quantity != "gravity_anomaly" and degrees[0] == 0:
@@ -99,7 +115,9 @@ def _batches(latitude: Floats, progress: Progress) -> Iterator[Indices]:
         yield order[start : start + _ROWS_AT_ONCE]
 
 
-def _degree_sums(quantity: Quantity, latitude: Floats, height_m: Floats, band: Band) -> Floats:
+def _degree_sums(
+    quantity: Quantity, latitude: Floats, height_m: Floats, band: Band, series: Series | None
+) -> Floats:
     """[order, part, row]. The parts are cosine and sine for even degree − order, then odd."""
     axial_m, polar_m = wgs84.meridian_position_m(latitude, height_m)
     radius_m = np.hypot(axial_m, polar_m)
@@ -115,21 +133,27 @@ def _degree_sums(quantity: Quantity, latitude: Floats, height_m: Floats, band: B
     step = min(_VALUES_AT_ONCE // latitude.size + 1, 256)
     for first in range(0, order_count, step):
         orders = range(first, min(first + step, order_count))
-        potential, correction = _block_sums(quantity, orders, band, sin, cos, ratio)
+        potential, correction = _block_sums(quantity, orders, band, sin, cos, ratio, series)
         attenuation = ratio ** np.array(orders)[:, None, None]
         sums[first : orders.stop] = (potential * attenuation * unit + correction) / _SCALE
     return sums
 
 
 def _block_sums(
-    quantity: Quantity, orders: range, band: Band, sin: Floats, cos: Floats, ratio: Floats
+    quantity: Quantity,
+    orders: range,
+    band: Band,
+    sin: Floats,
+    cos: Floats,
+    ratio: Floats,
+    series: Series | None,
 ) -> tuple[Floats, Floats]:
     """The scaled sums of the potential and of the correction, for a block of orders."""
     length = -(-(band[1] + 1 - orders.start) // _DEGREES_AT_ONCE) * _DEGREES_AT_ONCE
     factors, norms = _recurrence(orders, length)
     degree = np.add.outer(np.array(orders), np.arange(length))
     weights = np.where((band[0] <= degree) & (degree <= band[1]), norms.T, 0)[:, None]
-    disturbing = _disturbing_block(orders, length) * weights
+    disturbing = (series.block if series else _disturbing_block)(orders, length) * weights
     if quantity == "gravity_anomaly":
         disturbing *= degree[:, None] - 1
     disturbing = _by_parity(disturbing)

@@ -21,29 +21,33 @@ def recognises(head: bytes) -> bool:
     return head.startswith((b"DSBB", b"DSRB")) or "".join(head_lines(head)[:1]).strip() == "DSAA"
 
 
-def read(path: Path) -> Grid:
+def read(path: Path, geoid: bool = True) -> Grid:
     data = read_bytes(path)
     try:
         if data.startswith(b"DSRB"):
-            return _version_7(path, data)
+            return _version_7(path, data, geoid)
         if data.startswith(b"DSBB"):
             values = np.frombuffer(data, "<f4", offset=_VERSION_6.size)
-            return _between_limits(path, _VERSION_6.unpack_from(data), values)
+            return _between_limits(path, _VERSION_6.unpack_from(data), values, geoid)
         numbers = file_numbers(path, grid_text(path).replace("DSAA", "", 1))
-        return _between_limits(path, tuple(numbers[:_TEXT_HEADER].tolist()), numbers[_TEXT_HEADER:])
+        return _between_limits(
+            path, tuple(numbers[:_TEXT_HEADER].tolist()), numbers[_TEXT_HEADER:], geoid
+        )
     except (struct.error, ValueError, KeyError) as error:
         raise damaged(path) from error
 
 
-def _between_limits(path: Path, header: tuple[float, ...], values: NDArray[np.floating]) -> Grid:
+def _between_limits(
+    path: Path, header: tuple[float, ...], values: NDArray[np.floating], geoid: bool
+) -> Grid:
     columns, rows, west, east, south, north, _lowest, _highest = header
     if min(rows, columns) < 2 or values.size != rows * columns:
         raise damaged(path)
     steps = (north - south) / (rows - 1), (east - west) / (columns - 1)
-    return Grid(south, west, *steps, voided(values).reshape(int(rows), int(columns)))
+    return Grid(south, west, *steps, voided(values, geoid).reshape(int(rows), int(columns)))
 
 
-def _version_7(path: Path, data: bytes) -> Grid:
+def _version_7(path: Path, data: bytes, geoid: bool) -> Grid:
     """Tagged sections, of which the first ``DATA`` holds the nodes and a later one any faults."""
     sections: dict[bytes, memoryview] = {}
     at = 0
@@ -58,5 +62,5 @@ def _version_7(path: Path, data: bytes) -> Grid:
     values = np.frombuffer(sections[b"DATA"], "<f8")
     if min(rows, columns) < 2 or values.size != rows * columns:
         raise damaged(path)
-    nodes = voided(np.where(values == void, np.nan, values)).reshape(rows, columns)
+    nodes = voided(np.where(values == void, np.nan, values), geoid).reshape(rows, columns)
     return Grid(south, west, latitude_step, longitude_step, nodes)

@@ -61,6 +61,6 @@ def file_numbers(path: Path, text: str, first_line: int = 1) -> Floats:
         raise error.at(path) from None
 
 
-def voided(values: NDArray[np.floating]) -> NDArray[np.floating]:
-    """In the machine's byte order, with NaN for each void."""
-    return np.where(abs(values) < _LEAST_VOID, values, np.nan)
+def voided(values: NDArray[np.floating], geoid: bool = True) -> NDArray[np.floating]:
+    """In the machine's byte order, with NaN for each void. Elevations reach farther."""
+    return np.where(abs(values) < (_LEAST_VOID if geoid else 32767), values, np.nan)

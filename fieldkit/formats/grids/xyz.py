@@ -38,7 +38,7 @@ def recognises(head: bytes) -> bool:
     return _first_row(head_lines(head)) is not None
 
 
-def read(path: Path) -> Grid:
+def read(path: Path, geoid: bool = True) -> Grid:
     lines = grid_text(path).split("\n")
     if (start := _first_row(lines)) is None:
         raise damaged(path)
@@ -49,8 +49,10 @@ def read(path: Path) -> Grid:
     first, second, values = file_numbers(path, body, start + 1).reshape(-1, 3).T
     if not np.isfinite(first + second).all():
         raise damaged(path)
-    heights = voided(values).astype(float)
-    swapped = _is_latitude_first(path, lines[:start], first, second, heights)
+    heights = voided(values, geoid).astype(float)
+    swapped = _is_latitude_first(
+        path, lines[:start], first, second, heights if geoid else heights[:0]
+    )
     latitudes, longitudes = (first, second) if swapped else (second, first)
     if np.ptp(longitudes % 360) + 90 < np.ptp(longitudes):  # Across the date line.
         longitudes = longitudes % 360

@@ -85,4 +85,4 @@ def account_of(part: Part, sheet: Sheet | None = None) -> Account:
 
 
 def _holds(sheet: Sheet | None) -> bool:
-    return sheet is not None and "g" not in sheet
+    return sheet is not None and not sheet.is_gravity

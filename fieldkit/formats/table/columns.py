@@ -18,6 +18,7 @@ METRES = {
 FEET = ("ft", "usft")
 GEOPOTENTIAL = {"m2s2": 1.0, "gpu": 10.0}
 MILLIGALS = {"mgal": 1.0, "gal": 1e3, "ms2": 1e5, "ums2": 0.1, "ugal": 1e-3}
+GRADIENTS = {"mgal_per_m": 1.0, "ugal_per_m": 1e-3, "ugal_per_cm": 0.1, "eotvos": 1e-4}
 DEGREES = {"deg": 1.0, "dms": 1.0, "dmmss": 1.0, "gon": 0.9}
 
 _UNIT_SPELLINGS = {
@@ -38,6 +39,10 @@ _UNIT_SPELLINGS = {
     "ms2": "ms2|m s2|m s 2|ms 2",
     "ums2": "ums2|um s2|um s 2|ums 2",
     "ugal": "ugal|microgal",
+    "mgal_per_m": "mgal per m|mgal m|mgal por m",
+    "ugal_per_m": "ugal per m|ugal m|microgal m",
+    "ugal_per_cm": "ugal per cm|ugal cm|microgal cm",
+    "eotvos": "eotvos",
     "deg": "deg|degrees|grados|graus|dd|degree|decimal degrees|decimal degree|"
     "grados decimales|graus decimais",
     "dms": "dms|gms",
@@ -182,6 +187,31 @@ FIELDS: dict[str, Field] = {
     "dn": Field("delta n", METRES, -200, 200),
     "g": Field("gravity|gravedad|gravidade|g obs|gravedad observada", MILLIGALS, 974e3, 984e3),
     "terrain": Field("terrain correction|correccion topografica", MILLIGALS, -50, 500),
+    "free_air": Field(
+        "free air anomaly|faa|aire libre|anomalia aire libre|ar livre|anomalia ar livre",
+        MILLIGALS,
+        -1000,
+        1000,
+    ),
+    "bouguer": Field(
+        "bouguer anomaly|simple bouguer|simple bouguer anomaly|sba|anomalia bouguer|"
+        "bouguer simple|anomalia bouguer simple|anomalia bouguer simples",
+        MILLIGALS,
+        -1000,
+        1000,
+    ),
+    "complete_bouguer": Field(
+        "complete bouguer anomaly|cba|bouguer completa|anomalia bouguer completa",
+        MILLIGALS,
+        -1000,
+        1000,
+    ),
+    "gradient": Field(
+        "vertical gradient|gravity gradient|vg|gradiente|gradiente vertical", GRADIENTS
+    ),
+    "platform": Field("plataforma"),
+    "depth": Field("water depth|profundidad|profundidade", METRES, -12e3, 12e3),
+    "flight_height": Field("flight altitude|altura vuelo|altura voo", METRES, 0, 15e3),
     "reading": Field("lectura|leitura", MILLIGALS, -2e4, 2e4),
     "tide": Field("marea|mare|tide correction|correccion marea", MILLIGALS, -0.5, 0.5),
     "direction": Field("direccion|direcao|hz|angulo horizontal|horizontal angle", DEGREES, 0, 360),
@@ -191,7 +221,13 @@ FIELDS: dict[str, Field] = {
         0,
         360,
     ),
-    "instrument_height": Field("hi|altura instrumento|altura instrumental", METRES, -10, 100),
+    "instrument_height": Field(
+        "hi|altura instrumento|altura instrumental|sensor height|meter height|"
+        "instrument ht|instr height|gravimeter height|altura sensor|altura gravimetro",
+        METRES,
+        -10,
+        100,
+    ),
     "target_height": Field(
         "ht|altura senal|altura prisma|altura jalon|altura alvo|altura sinal", METRES, -10, 100
     ),
@@ -210,6 +246,9 @@ OF_A_MONUMENT = (
     *("monument", "locality", "general_location", "particular_location", "access", "established"),
 )
 OF_AN_INSPECTION = ("inspected", "inspected_by", "condition")
+ANOMALIES = ("free_air", "bouguer", "complete_bouguer")
+GRAVITY = ("g", *ANOMALIES, "gradient")
+"""Any of these makes a table of points one of gravity stations."""
 DOUBTFUL_HEIGHTS = ("h", "z", "altura", "alt", "altitud", "altitude")
 DOUBTFUL_AXES = ("x", "y")
 
@@ -270,6 +309,8 @@ def column_of(header: str) -> Column | None:
 
 def in_context(columns: Sequence[Column | None]) -> list[Column | None]:
     """Settle the headers whose meaning depends on their neighbours."""
+    if not any(c and c.field in ("g", "reading", *ANOMALIES) for c in columns):
+        columns = [None if c and _means_other_things(c) else c for c in columns]
     present = {column.field for column in columns if column}
     meaning: dict[str, str] = {}
     if {"e", "n"} <= present:
@@ -297,6 +338,12 @@ def in_context(columns: Sequence[Column | None]) -> list[Column | None]:
     return settled
 
 
+def _means_other_things(column: Column) -> bool:
+    """Outside a table of gravity, where a gradient may be a road's."""
+    slope = column.field == "gradient" and column.unit not in GRADIENTS
+    return slope or column.field in ("platform", "depth", "flight_height")
+
+
 def kind_of(present: Collection[str]) -> Kind | None:
     """Which table these fields make, if any."""
 
@@ -314,6 +361,6 @@ def kind_of(present: Collection[str]) -> Kind | None:
     if has("name", "reading"):
         return "gravimeter"
     placed = has("latitude", "longitude") or has("easting", "northing") or has(*DOUBTFUL_AXES)
-    valued = any(map(has, ("height", "c", "g", "role", "description", *DOUBTFUL_HEIGHTS)))
+    valued = any(map(has, ("height", "c", *GRAVITY, "role", "description", *DOUBTFUL_HEIGHTS)))
     valued = valued or any(map(has, (*OF_A_MONUMENT, *OF_AN_INSPECTION)))
     return "points" if placed or (has("name") and valued) else None

@@ -30,7 +30,7 @@ _LOOKED_AT = 500
 
 def vet_control(sheet: Sheet) -> set[int]:
     """Drop a height column that is not control, or refuse it. Returns the rows not to hold."""
-    if "height" not in sheet or "g" in sheet:
+    if "height" not in sheet or sheet.is_gravity:
         return set()
     if sheet.columns["height"].source != "stated":
         _check_origin(sheet)

@@ -70,7 +70,7 @@ def _report_missing_names(sheet: Sheet) -> None:
 
 
 def _report_missing_heights(sheet: Sheet) -> None:
-    if any(field in sheet for field in ("height", "ellipsoidal_height", "c", "g")):
+    if sheet.is_gravity or any(field in sheet for field in ("height", "ellipsoidal_height", "c")):
         return
     for other in sheet.others():
         ours = other.heading.endswith("_m")

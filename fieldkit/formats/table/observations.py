@@ -7,6 +7,7 @@ from fieldkit.core.i18n import _
 from fieldkit.core.items import GravityReading, Item, Sight
 from fieldkit.core.phrases import Phrase
 from fieldkit.formats.table.coordinates import coordinates
+from fieldkit.formats.table.gravity import gradient_items, instrument_heights_m
 from fieldkit.formats.table.numbers import doubtful_distance, two_ways_error
 from fieldkit.formats.table.sheet import Sheet
 from fieldkit.leveling.angle_notation import other_notation
@@ -86,9 +87,9 @@ def gravimeter_items(sheet: Sheet) -> list[Item]:
         *(sheet.names("name"), _times(sheet), sheet.required("reading")),
         *(sheet.texts("instrument"), sheet.texts("run" if "run" in sheet else "line")),
         *(sheet.sigmas("sigma_g"), sheet.numbers("tide")),
-        *(*coordinates(sheet), sheet.numbers("height")),
+        *(*coordinates(sheet), sheet.numbers("height"), instrument_heights_m(sheet)),
     )
-    return [*readings]
+    return [*readings, *gradient_items(sheet, sheet.names("name"))]
 
 
 def _times(sheet: Sheet) -> list[str]:

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.core.items import Control, FitRole, GravityStation, Item, Mark, Position, Role
+from fieldkit.core.items import Control, FitRole, Item, Mark, Position, Role
 from fieldkit.core.phrases import Phrase
 from fieldkit.core.text import folded
 from fieldkit.formats.table.control import vet_control
 from fieldkit.formats.table.coordinates import Coordinates, coordinates
 from fieldkit.formats.table.evidence import evidence_of
+from fieldkit.formats.table.gravity import station_items
 from fieldkit.formats.table.monuments import sheet_items
 from fieldkit.formats.table.plausibility import check_two_heights, epochs_doubt
 from fieldkit.formats.table.sheet import Sheet
@@ -31,8 +32,8 @@ def point_items(sheet: Sheet) -> list[Item]:
     names = sheet.names("name") if "name" in sheet else [f"#{line}" for line in sheet.lines]
     free = vet_control(sheet)
     where = coordinates(sheet)
-    if "g" in sheet:
-        return [*_gravity(sheet, names, where)]
+    if sheet.is_gravity:
+        return station_items(sheet, names, where)
     heights = sheet.numbers("ellipsoidal_height")
     check_two_heights(sheet, where, heights)
     items: list[Item] = [*_positions(sheet, names, where, heights)]
@@ -44,11 +45,6 @@ def point_items(sheet: Sheet) -> list[Item]:
     items += sheet_items(sheet, names)
     roles = dict(zip(names, _roles(sheet), strict=True))
     return items + [FitRole(name, role) for name, role in roles.items() if role]
-
-
-def _gravity(sheet: Sheet, names: list[str], where: Coordinates) -> Iterator[GravityStation]:
-    columns = (sheet.required("g"), sheet.sigmas("sigma_g"), *where, sheet.numbers("height"))
-    return map(GravityStation, names, *columns, sheet.numbers("terrain"))
 
 
 def _positions(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.formats.options import ReadOptions
-from fieldkit.formats.table.columns import DOUBTFUL_AXES, DOUBTFUL_HEIGHTS, FIELDS, Column
+from fieldkit.formats.table.columns import DOUBTFUL_AXES, DOUBTFUL_HEIGHTS, FIELDS, GRAVITY, Column
 from fieldkit.formats.table.grid import Grid
 from fieldkit.formats.table.header import Header
 from fieldkit.formats.table.numbers import rough_numbers
@@ -128,7 +128,7 @@ def _settle_heights(columns: _Placed, header: Header) -> _Placed:
                 column = column._replace(field=meant)
             elif known:
                 continue
-            elif "g" in present or (not placed and column.header[0] != "h"):
+            elif present & {*GRAVITY} or (not placed and column.header[0] != "h"):
                 column = column._replace(field="height")
             else:
                 raise FieldkitError(

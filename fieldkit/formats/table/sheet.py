@@ -15,7 +15,7 @@ from fieldkit.core.results import Finding, listed
 from fieldkit.core.text import fixed, parse_angle, printable
 from fieldkit.formats.csv_out import unguarded
 from fieldkit.formats.options import ReadOptions
-from fieldkit.formats.table.columns import FIELDS, MILLIGALS
+from fieldkit.formats.table.columns import FIELDS, GRAVITY, MILLIGALS
 from fieldkit.formats.table.grid import DateCell, Grid
 from fieldkit.formats.table.header import Header
 from fieldkit.formats.table.numbers import (
@@ -146,6 +146,10 @@ class Sheet:
 
     def __contains__(self, field: str) -> bool:
         return field in self.columns
+
+    @property
+    def is_gravity(self) -> bool:
+        return any(field in self for field in GRAVITY)
 
     def error(
         self, row: int | None, problem: str, remedy: str, value: object = None
