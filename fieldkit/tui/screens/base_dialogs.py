@@ -1,7 +1,6 @@
 """Dialogs about base periods, and fitting a stale model again."""
 
 from functools import partial
-from typing import Any
 
 from fieldkit.core.i18n import _
 from fieldkit.core.text import fixed
@@ -14,7 +13,7 @@ from fieldkit.heights.periods import Period
 from fieldkit.tui.screen import BaseScreen
 from fieldkit.tui.screens.gnss_panel import shift_text
 from fieldkit.tui.widgets.dialogs import Choice, Notice, Options
-from fieldkit.tui.widgets.form import Field, Form, number_between
+from fieldkit.tui.widgets.form import Field, Form, Values, number_between
 from fieldkit.workflows import edits, review
 from fieldkit.workflows.analysis import analysis_of
 from fieldkit.workflows.gnss import occupations, rebase
@@ -97,42 +96,43 @@ def _shift(screen: BaseScreen, period: Period, shift: Shift | None) -> None:
 
 
 def _typed_shift(screen: BaseScreen, period: Period) -> Form:
-    def submit(typed: dict[str, Any]) -> None:
-        _shift(screen, period, period.shift_of(typed["mm"] / 1000))
+    def submit(mm: float) -> None:
+        _shift(screen, period, period.shift_of(mm / 1000))
 
-    field = Field("mm", _("Shift (mm)"), parse=number_between(-200_000, 200_000))
+    field = Field(_("Shift (mm)"), parse=number_between(-200_000, 200_000))
     text = _("Known minus GNSS. With 0 you state that this base was right.")
     if period.offset_m is not None:
         text += " " + _("Its checks give {size} mm.").format(size=fixed(-1000 * period.offset_m, 0))
-    return Form(str(title(period)), [field], submit, text)
+    return Form.single(str(title(period)), field, submit, text)
 
 
 def _rebase_form(screen: BaseScreen, period: Period) -> Form:
-    def submit(typed: dict[str, Any]) -> None:
+    def submit(typed: Values) -> None:
         campaign = screen.campaign
-        move = rebase.planned(campaign, period, typed["true"], typed.get("used"), typed["antenna"])
+        move = rebase.planned(campaign, period, typed[true], typed.get(origin), typed[antenna])
 
         def store() -> None:
-            screen.report(rebase.rebase(campaign, period, move, typed["reason"]))
+            screen.report(rebase.rebase(campaign, period, move, typed[reason]))
 
         lines = rebase.consequences(campaign, period, move)
         screen.app.push_screen(Notice(_("Re-base these points?"), lines, (), (_("Re-base"), store)))
 
     broadcast = bases.is_broadcast(period.base)
     fields = [
-        Field("true", _("True coordinates"), parse=parse_any_position),
-        Field("antenna", _("Base antenna (m)"), "" if broadcast else "0", number_between(0, 10)),
-        Field("reason", _("Reason")),
+        true := Field(_("True coordinates"), parse=parse_any_position),
+        antenna := Field(_("Base antenna (m)"), "" if broadcast else "0", number_between(0, 10)),
+        reason := Field(_("Reason")),
     ]
     text = _(
         "Latitude; longitude; ellipsoidal height, or X; Y; Z. The base antenna is how far above "
         "them the point is whose coordinates the base used."
     )
+    origin = Field(_("Coordinates it used"), parse=parse_any_position)
     if used := bases.coordinates_of(period.base):
         parts = (fixed(used.latitude, 8), fixed(used.longitude, 8), fixed(used[2], 3))
         text += " " + _("It used {coordinates}.").format(coordinates="; ".join(parts))
     else:
-        fields.insert(0, Field("used", _("Coordinates it used"), parse=parse_any_position))
+        fields.insert(0, origin)
     return Form(str(title(period)), fields, submit, text)
 
 

@@ -14,30 +14,30 @@ from fieldkit.workflows.leveling.book import book_blocks
 from fieldkit.workflows.leveling.notebook import Notebook
 
 
-def reading_field(key: str, label: str, notebook: Notebook) -> Field:
+def reading_field(label: str, notebook: Notebook) -> Field[int]:
     staff_m = notebook.settings.staff_length_m
-    return Field(key, label, parse=lambda text: sure_reading(text, staff_m))
+    return Field(label, parse=lambda text: sure_reading(text, staff_m))
 
 
 def remark(notebook: Notebook, number: float, store: Callable[[str], object]) -> Form:
     text = " · ".join(notebook.book.remarks.get(number, ()))
-    field = Field("text", _("Remark"), text, optional=True)
-    return Form(_("Remark"), [field], lambda values: store(values["text"] or ""))
+    field = Field(_("Remark"), text, optional=True)
+    return Form.single(_("Remark"), field, lambda said: store(said or ""))
 
 
 def temperature(notebook: Notebook, number: float, store: Callable[[float | None], object]) -> Form:
     noted = as_typed(notebook.book.temperatures_c.get(number))
-    field = Field("celsius", "°C", noted, number_between(*TEMPERATURE_RANGE_C), optional=True)
+    field = Field("°C", noted, number_between(*TEMPERATURE_RANGE_C), optional=True)
     text = _("It holds from here until the next one in this line.")
     if not notebook.book.corrections.expansion_ppm:
         text += " " + _("Nothing is corrected until the staff's material is chosen in Settings.")
-    return Form(_("Staff temperature"), [field], lambda values: store(values["celsius"]), text)
+    return Form.single(_("Staff temperature"), field, store, text)
 
 
 def override(number: float, store: Callable[[str], object]) -> Form:
     heading = _("Accept setup {number} although it fails").format(number=setup_label(number))
     text = _("The mean of its closest two series is used, and every report says so.")
-    return Form(heading, [Field("why", _("Reason"))], lambda values: store(values["why"]), text)
+    return Form.single(heading, Field(_("Reason")), store, text)
 
 
 def history(notebook: Notebook, heights: Heights) -> Notice:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
+from typing import Literal, TypeVar
 
 from fieldkit.campaign.describe import worded
 from fieldkit.campaign.ledger import Entry
@@ -18,11 +18,12 @@ from fieldkit.tui.screens.book_forms import reading_field
 from fieldkit.tui.screens.book_row import RowEditor
 from fieldkit.tui.screens.mark_forms import describe_form, eccentric_form, name_field
 from fieldkit.tui.widgets.dialogs import Choice, Dialog
-from fieldkit.tui.widgets.form import Field, Form, number_between
+from fieldkit.tui.widgets.form import Field, Form, Values, number_between
 from fieldkit.workflows.leveling.notebook import Notebook
 from fieldkit.workflows.leveling.page import DOUBT, line_title
 
 Method = Literal["double", "single"]
+T = TypeVar("T")
 
 
 class BookMenu:
@@ -100,8 +101,8 @@ class BookMenu:
         self._show(book_forms.temperature(notebook, number, store))
 
     def _side_shot(self, notebook: Notebook) -> None:
-        def store(values: dict[str, Any]) -> None:
-            notebook.side_shot(values["name"], values["reading"])
+        def store(values: Values) -> None:
+            notebook.side_shot(values[name], values[reading])
             *_others, shot = self._page.heights.side_shots([notebook.book])
             text = _("{name}: {rise} m from {mark}, provisional H {height} m, unchecked.")
             self._screen.say(
@@ -114,7 +115,7 @@ class BookMenu:
                 + f" {DOUBT}" * shot.height.doubtful
             )
 
-        fields = [Field("name", _("Point")), reading_field("reading", _("Reading"), notebook)]
+        fields = [name := Field(_("Point")), reading := reading_field(_("Reading"), notebook)]
         text = _("Read it without moving the instrument after the latest back reading.")
         self._show(Form(_("Intermediate sight"), fields, store, text))
 
@@ -127,19 +128,21 @@ class BookMenu:
         self._show(Choice(_("Correct an entry"), options))
 
     def _correct(self, notebook: Notebook, entry: Entry[Item], item: Item) -> None:
+        def ask(field: Field[T], corrected: Callable[[T], Item]) -> None:
+            def store(values: Values) -> None:
+                why = values[reason] or _("correction")
+                self._mending.correct(notebook, entry, corrected(values[field]), why)
+
+            self._show(Form(": ".join(worded(item)), [field, reason], store, text))
+
         label, metres = _("Right value"), number_between(0.1, 600)
-        if isinstance(item, Reading | Intermediate):
-            field = reading_field("value_um", label, notebook)
-        elif isinstance(item, SightLength):
-            field = Field("length_mm", label, parse=lambda text: round(metres(text) * 1000))
-        else:
-            key = "name" if isinstance(item, Arrival) else "start"
-            field = name_field(self._campaign, key, label)
-
-        def store(values: dict[str, Any]) -> None:
-            reason = values.pop("reason") or _("correction")
-            self._mending.correct(notebook, entry, replace(item, **values), reason)
-
-        fields = [field, Field("reason", _("Reason"), optional=True)]
+        reason = Field(_("Reason"), optional=True)
         text = _("The original stays in the history.")
-        self._show(Form(": ".join(worded(item)), fields, store, text))
+        if isinstance(item, Reading | Intermediate):
+            ask(reading_field(label, notebook), lambda um: replace(item, value_um=um))
+        elif isinstance(item, SightLength):
+            ask(Field(label, parse=metres), lambda m: replace(item, length_mm=round(m * 1000)))
+        elif isinstance(item, Arrival):
+            ask(name_field(self._campaign, label), lambda name: replace(item, name=name))
+        elif isinstance(item, Line):
+            ask(name_field(self._campaign, label), lambda name: replace(item, start=name))

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
@@ -13,7 +12,7 @@ from fieldkit.tui.screens import book_forms
 from fieldkit.tui.screens.book_row import RowEditor
 from fieldkit.tui.screens.mark_forms import name_field
 from fieldkit.tui.widgets.dialogs import Choice, Options
-from fieldkit.tui.widgets.form import Field, Form
+from fieldkit.tui.widgets.form import Field, Form, Values
 
 
 class RowMenu:
@@ -61,28 +60,28 @@ class RowMenu:
         self._show(book_forms.override(self._number, partial(self._do, self._mending.override)))
 
     def _sight(self, setup: Setup) -> None:
-        def store(values: dict[str, Any]) -> None:
+        def store(values: Values) -> None:
             line = self._notebook.book.line.id
-            sight = Intermediate(line, self._number, **values)
+            sight = Intermediate(line, self._number, values[name], values[reading], values[series])
             self._row.do(partial(self._mending.sight, self._notebook, None, sight))
 
-        if not (backs := {str(n): str(n) for n, side in sorted(setup.readings) if side == "back"}):
+        if not (backs := {n: str(n) for n, side in sorted(setup.readings) if side == "back"}):
             raise FieldkitError(_("No staff has been read yet"), remedy=_("Read the back staff."))
         fields = [
-            Field("name", _("Point")),
-            book_forms.reading_field("value_um", _("Reading"), self._notebook),
-            Field("series", _("Read with series"), max(backs, key=int), int, choices=backs),
+            name := Field(_("Point")),
+            reading := book_forms.reading_field(_("Reading"), self._notebook),
+            series := Field.among(_("Read with series"), backs, max(backs)),
         ]
         self._show(Form(_("Intermediate sight"), fields, store))
 
     def _restart(self) -> None:
-        field = name_field(self._screen.campaign, "name", _("Starting mark"))
+        field = name_field(self._screen.campaign, _("Starting mark"))
         text = _("For a new line that was not started. Nothing joins it to the setups before.")
         self._show(
-            Form(
+            Form.single(
                 _("Its back staff stood on another mark"),
-                [field],
-                lambda values: self._do(self._mending.restart, values["name"]),
+                field,
+                lambda name: self._do(self._mending.restart, name),
                 text,
             )
         )
@@ -95,9 +94,9 @@ class RowMenu:
             row.do(partial(mending.include, id_), _("The section is in use again."))
             return
 
-        def store(values: dict[str, Any]) -> None:
-            row.do(partial(mending.exclude, [id_], values["reason"]), _("The section is excluded."))
+        def store(reason: str) -> None:
+            row.do(partial(mending.exclude, [id_], reason), _("The section is excluded."))
 
         run = self._notebook.book.run_of(self._number)
         heading = f"{_('Exclude')} {run.start} → {run.arrival.name if run.arrival else '…'}"
-        self._show(Form(heading, [Field("reason", _("Reason"))], store))
+        self._show(Form.single(heading, Field(_("Reason")), store))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from textual.app import ComposeResult
 
@@ -16,7 +16,7 @@ from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
 from fieldkit.tui.themes import GOOD
 from fieldkit.tui.widgets.dialogs import Choice, Notice
-from fieldkit.tui.widgets.form import Field, Form, complete_path, parse_path
+from fieldkit.tui.widgets.form import Field, Form, Values, complete_path, parse_path
 from fieldkit.tui.widgets.lists import Picker
 
 
@@ -108,33 +108,36 @@ class DeliverScreen(BaseScreen):
         if ".csv" in formats and item.what != "pnezd":
             spanish = {_SEMICOLONS: _(".csv with semicolons and decimal commas")}
             formats = {".csv": ".csv"} | spanish | formats
-        folder = str(self._folder or self.campaign.path.resolve().parent)
-        fields = [
-            Field("folder", _("Folder"), folder, _parse_folder, complete=complete_path),
-            Field("name", _("File name"), stem),
-        ]
-        if len(formats) > 1:
-            fields.append(Field("ending", _("Format"), choices=formats))
-        if item.has_marks:
-            fields.append(Field("crs", _("Coordinate system"), self._crs, optional=True))
-            fields += self._height_fields()
-        self.app.push_screen(Form(_(item.label), fields, partial(self._confirm, item)))
-
-    def _height_fields(self) -> list[Field]:
-        survey = self.campaign.survey()
-        if not survey.of(GravityStation) and survey.settings.height_kind == LEVELED:
-            return []
+        offered = str(self._folder or self.campaign.path.resolve().parent)
+        folder = Field(_("Folder"), offered, _parse_folder, complete=complete_path)
+        file = Field(_("File name"), stem)
+        ending = Field.among(_("Format"), formats)
+        crs = Field(_("Coordinate system"), self._crs, optional=True)
         kinds = {LEVELED: _("As leveled")} | {n: _(kind.label) for n, kind in HEIGHT_KINDS.items()}
-        return [Field("heights", _("Heights"), choices=kinds)]
+        heights = Field.among(_("Heights"), kinds)
+        fields: list[Field[object]] = [folder, file]
+        if len(formats) > 1:
+            fields.append(ending)
+        if item.has_marks:
+            fields.append(crs)
+            survey = self.campaign.survey()
+            if survey.of(GravityStation) or survey.settings.height_kind != LEVELED:
+                fields.append(heights)
 
-    def _confirm(self, item: Deliverable, values: dict[str, Any]) -> None:
-        name = values["name"]
-        if not name.lower().endswith(item.endings):
-            name += values.get("ending", item.endings[0]).lstrip(";")
-        item = item._replace(semicolons=values.get("ending") == _SEMICOLONS)
-        path = values["folder"] / name
-        self._folder, self._crs = values["folder"], values.get("crs", self._crs) or ""
-        write = partial(self._write, item, path, values.get("crs"), values.get("heights"))
+        def submit(values: Values) -> None:
+            name = values[file]
+            if not name.lower().endswith(item.endings):
+                name += (values.get(ending) or item.endings[0]).lstrip(";")
+            asked = item._replace(semicolons=values.get(ending) == _SEMICOLONS)
+            self._folder = values[folder]
+            if item.has_marks:
+                self._crs = values[crs] or ""
+            self._confirm(asked, values[folder] / name, values.get(crs), values.get(heights))
+
+        self.app.push_screen(Form(_(item.label), fields, submit))
+
+    def _confirm(self, item: Deliverable, path: Path, crs: str | None, heights: str | None) -> None:
+        write = partial(self._write, item, path, crs, heights)
         if path.exists():
             text = _("{file} already exists.").format(file=path)
             self.app.push_screen(Choice(_(item.label), [(_("Replace it"), write)], text))

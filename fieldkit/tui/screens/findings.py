@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 from textual.app import ComposeResult
 from textual.content import Content
@@ -159,11 +158,11 @@ class FindingsScreen(BaseScreen):
     def _with_reason(
         self, label: str, store: Callable[[str], object]
     ) -> tuple[str, Callable[[], object]]:
-        def submit(typed: dict[str, Any]) -> None:
-            store(typed["reason"])
+        def submit(reason: str) -> None:
+            store(reason)
             self.saved(_("Saved."))
 
-        return self._opening(label, partial(Form, label, [Field("reason", _("Reason"))], submit))
+        return self._opening(label, lambda: Form.single(label, Field(_("Reason")), submit))
 
     def _show_accepted(self) -> None:
         options = [

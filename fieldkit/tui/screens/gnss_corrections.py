@@ -22,7 +22,7 @@ from fieldkit.gnss.stakeout import way_to
 from fieldkit.tui.keys import Key
 from fieldkit.tui.themes import BAD, GOOD, WARN
 from fieldkit.tui.widgets.dialogs import Dialog
-from fieldkit.tui.widgets.form import Field, Form
+from fieldkit.tui.widgets.form import Field, Form, Values
 from fieldkit.tui.widgets.lists import Picker
 from fieldkit.tui.widgets.painted import Painted, styled
 
@@ -128,19 +128,19 @@ class CorrectionsDialog(Dialog):
     def _ask_caster(self) -> None:
         old = self._caster
 
-        def submit(typed: dict[str, Any]) -> None:
-            caster: Caster = typed["caster"]
-            user = caster.user or typed["user"] or ""
-            caster = replace(caster, user=user, password=typed["password"] or caster.password)
+        def submit(typed: Values) -> None:
+            caster = typed[address]
+            user = caster.user or typed[login] or ""
+            caster = replace(caster, user=user, password=typed[password] or caster.password)
             self._caster = logins.with_login(caster) if user else caster
             logins.remember_caster(self._caster)
             self._show([])
             self._connect() if caster.mount else self._list()
 
         fields = [
-            Field("caster", _("Address"), old.address if old else "", parse_caster),
-            Field("user", _("User"), old.user if old else "", optional=True),
-            Field("password", _("Password"), optional=True, secret=True),
+            address := Field(_("Address"), old.address if old else "", parse_caster),
+            login := Field(_("User"), old.user if old else "", optional=True),
+            password := Field(_("Password"), optional=True, secret=True),
         ]
         text = _(
             "Write it like HOST:2101, or ntrips://HOST:443 for TLS. The password stays on this "

@@ -20,6 +20,7 @@ from fieldkit.tui.widgets.dialogs import Choice, Options
 from fieldkit.tui.widgets.form import (
     Field,
     Form,
+    Values,
     as_typed,
     complete_name,
     complete_path,
@@ -48,17 +49,17 @@ class Habits:
             return self.measured_m
         return vertical_antenna_m(self.measured_m, *self.slant)
 
-    def antenna_field(self) -> Field:
+    def antenna_field(self) -> Field[float]:
         label = _("Slant antenna height (m)") if self.slant else _("Antenna height (m)")
-        return Field("measured_m", label, as_typed(self.measured_m), number_between(0, 10))
+        return Field(label, as_typed(self.measured_m), number_between(0, 10))
 
     def occupation(self, name: str, duration_s: float, target_mm: float | None) -> Occupation:
         return Occupation(name, self.antenna_m or 0.0, duration_s, target_mm and target_mm / 1000)
 
 
 def receiver_choice(app: App[Any], connect: Callable[[str], object], more: Options) -> Choice:
-    def ask(heading: str, field: Field) -> None:
-        app.push_screen(Form(heading, [field], lambda typed: connect(typed["where"].strip("\"'"))))
+    def ask(heading: str, field: Field[str]) -> None:
+        app.push_screen(Form.single(heading, field, lambda where: connect(where.strip("\"'"))))
 
     known = {port.device: port.description for port in serial_ports()}
     if last := this_laptop().receiver:
@@ -67,46 +68,45 @@ def receiver_choice(app: App[Any], connect: Callable[[str], object], more: Optio
         (f"{where}  {description}", partial(connect, where)) for where, description in known.items()
     ]
     for heading, field in (
-        (_("Another port or a network address"), Field("where", _("COM3 or tcp://HOST:PORT"))),
-        (_("Replay a log"), Field("where", _("NMEA file"), complete=complete_path)),
+        (_("Another port or a network address"), Field(_("COM3 or tcp://HOST:PORT"))),
+        (_("Replay a log"), Field(_("NMEA file"), complete=complete_path)),
     ):
         options.append((heading, partial(ask, heading, field)))
     return Choice(_("Receiver"), [*options, *more])
 
 
 def separation_form(submit: Callable[[float], object]) -> Form:
-    return Form(
+    return Form.single(
         _("Geoid separation"),
-        [Field("metres", _("Separation (m)"), parse=number_between(-119, 119))],
-        lambda typed: submit(typed["metres"]),
+        Field(_("Separation (m)"), parse=number_between(-119, 119)),
+        submit,
         _("The value that the receiver itself uses here, or 0 if its altitude is ellipsoidal."),
     )
 
 
 def grid_form(system: str, submit: Callable[[str], object]) -> Form:
-    return Form(
+    return Form.single(
         _("Easting and northing"),
-        [Field("crs", _("Coordinate system"), system, checked_grid, optional=True)],
-        lambda typed: submit(typed["crs"] or ""),
+        Field(_("Coordinate system"), system, checked_grid, optional=True),
+        lambda crs: submit(crs or ""),
         _("Such as EPSG:32721. Leave it empty for the UTM zone that you are in."),
     )
 
 
 def antenna_form(app: App[Any], habits: Habits, submit: Callable[[Habits], object]) -> Form:
-    def measured(typed: dict[str, Any]) -> None:
-        vertical = replace(habits, measured_m=typed["measured_m"], slant=None)
-        if typed["how"] == "slant":
+    def measured(typed: Values) -> None:
+        vertical = replace(habits, measured_m=typed[antenna], slant=None)
+        if typed[slant]:
             app.push_screen(_slant_form(replace(vertical, slant=habits.slant), submit))
         else:
             submit(vertical)
 
-    ways = {"vertical": _("vertically"), "slant": _("on the slant")}
+    ways = {False: _("vertically"), True: _("on the slant")}
+    antenna = replace(habits, slant=None).antenna_field()
+    slant = Field.among(_("Measured"), ways, bool(habits.slant))
     return Form(
         _("Antenna"),
-        [
-            replace(habits, slant=None).antenna_field(),
-            Field("how", _("Measured"), "slant" if habits.slant else "vertical", choices=ways),
-        ],
+        [antenna, slant],
         measured,
         _(
             "From the mark to the point whose position the receiver sends, usually the phase "
@@ -118,13 +118,13 @@ def antenna_form(app: App[Any], habits: Habits, submit: Callable[[Habits], objec
 def _slant_form(habits: Habits, submit: Callable[[Habits], object]) -> Form:
     radius_m, rise_m = habits.slant or (None, 0.0)
     fields = [
-        Field("radius", _("Antenna radius (m)"), as_typed(radius_m), number_between(0.01, 0.49)),
-        Field("rise", _("Rim to phase centre (m)"), as_typed(rise_m), number_between(-0.49, 0.49)),
+        radius := Field(_("Antenna radius (m)"), as_typed(radius_m), number_between(0.01, 0.49)),
+        rise := Field(_("Rim to phase centre (m)"), as_typed(rise_m), number_between(-0.49, 0.49)),
     ]
     return Form(
         _("Antenna"),
         fields,
-        lambda typed: submit(replace(habits, slant=(typed["radius"], typed["rise"]))),
+        lambda typed: submit(replace(habits, slant=(typed[radius], typed[rise]))),
     )
 
 
@@ -136,20 +136,24 @@ def occupation_form(
     The code and the remark stand above the name, so that they cost no key unless they are wanted.
     """
 
-    def submit(typed: dict[str, Any]) -> None:
-        name, remark, code = typed.pop("name"), typed.pop("remark"), typed.pop("code")
-        start(replace(habits, code=code or "", **typed), name, remark or "")
+    def submit(typed: Values) -> None:
+        new = replace(
+            habits,
+            code=typed[code] or "",
+            measured_m=typed[antenna],
+            duration_s=typed[seconds],
+            target_mm=typed[target],
+        )
+        start(new, typed[mark], typed[remark] or "")
 
     sigma = number_between(5, 10_000)
     fields = [
-        Field("code", _("Code"), habits.code, optional=True),
-        Field("remark", _("Remark"), optional=True),
-        Field("name", _("Mark"), name, complete=complete_name(names)),
-        habits.antenna_field(),
-        Field(
-            "duration_s", _("Seconds"), as_typed(habits.duration_s), number_between(1, LONGEST_S)
-        ),
-        Field("target_mm", _("Or until σ (mm)"), as_typed(habits.target_mm), sigma, optional=True),
+        code := Field(_("Code"), habits.code, optional=True),
+        remark := Field(_("Remark"), optional=True),
+        mark := Field(_("Mark"), name, complete=complete_name(names)),
+        antenna := habits.antenna_field(),
+        seconds := Field(_("Seconds"), as_typed(habits.duration_s), number_between(1, LONGEST_S)),
+        target := Field(_("Or until σ (mm)"), as_typed(habits.target_mm), sigma, optional=True),
     ]
     text = _("The code and the remark are optional: ↑ reaches them.")
     return Form(_("Occupy a mark"), fields, submit, text, start=2)
@@ -177,17 +181,17 @@ def check_in_form(
     here: str,
     start: Callable[[Habits, Occupation, KnownMark], object],
 ) -> Form:
-    def submit(typed: dict[str, Any]) -> None:
-        mark, new = typed["mark"], replace(habits, measured_m=typed["measured_m"])
-        start(new, new.occupation(mark.name, typed["seconds"], None), mark)
+    def submit(typed: Values) -> None:
+        mark, new = typed[known_mark], replace(habits, measured_m=typed[antenna])
+        start(new, new.occupation(mark.name, typed[seconds], None), mark)
 
     def known(text: str) -> KnownMark:
         return marks[named(text, marks, _("No mark of that name has a known height"))]
 
     fields = [
-        Field("mark", _("Mark"), here, known, complete=complete_name(marks)),
-        habits.antenna_field(),
-        Field("seconds", _("Seconds"), str(_CHECK_IN_S), number_between(1, LONGEST_S)),
+        known_mark := Field(_("Mark"), here, known, complete=complete_name(marks)),
+        antenna := habits.antenna_field(),
+        seconds := Field(_("Seconds"), str(_CHECK_IN_S), number_between(1, LONGEST_S)),
     ]
     return Form(_("Check in on a known mark"), fields, submit)
 

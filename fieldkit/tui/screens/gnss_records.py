@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import writing
@@ -18,6 +17,7 @@ from fieldkit.tui.widgets.dialogs import Choice, Notice, Options
 from fieldkit.tui.widgets.form import (
     Field,
     Form,
+    Values,
     as_typed,
     complete_path,
     number_between,
@@ -59,38 +59,41 @@ def _label(recording: Recording) -> str:
 
 
 def _open_recording(screen: BaseScreen, recording: Recording) -> None:
-    def amend(typed: dict[str, Any]) -> None:
-        occupations.amend(screen.campaign, recording, **typed)
+    def amend(typed: Values) -> None:
+        occupations.amend(screen.campaign, recording, typed[name], typed[antenna], typed[reason])
         screen.saved(_("Corrected. The earlier values stay in the history."))
         alike = [
             other.name
             for other in screen.campaign.survey().of(Recording)
             if (other.session, other.antenna_m) == (recording.session, recording.antenna_m)
         ]
-        if alike and typed["antenna_m"] != recording.antenna_m:
+        if alike and typed[antenna] != recording.antenna_m:
             text = _("Corrected. These have the old antenna height too; check them: {names}.")
             screen.say(text.format(names=listed(alike)), WARN)
 
-    def withdraw(typed: dict[str, Any]) -> None:
-        occupations.withdraw(screen.campaign, recording, typed["reason"])
+    def withdraw(why: str) -> None:
+        occupations.withdraw(screen.campaign, recording, why)
         screen.saved(_("Withdrawn. It stays in the history."))
 
-    def save(typed: dict[str, Any]) -> None:
-        _write_new(typed["path"], recording.raw())
-        screen.say(_("Saved as {file}.").format(file=typed["path"]), GOOD)
+    def save(path: Path) -> None:
+        _write_new(path, recording.raw())
+        screen.say(_("Saved as {file}.").format(file=path), GOOD)
 
-    def ask(heading: str, fields: list[Field], submit: Callable[[dict[str, Any]], None]) -> Options:
-        return [(heading, lambda: screen.app.push_screen(Form(heading, fields, submit)))]
+    def ask(heading: str, form: Callable[[str], Form]) -> Options:
+        return [(heading, lambda: screen.app.push_screen(form(heading)))]
 
     stem = re.sub(r"[^\w.-]", "_", f"{recording.name}-{recording.time[:19]}")
     beside = str(screen.campaign.path.with_name(f"{stem}.nmea"))
-    file = Field("path", _("File"), beside, parse_path, complete=complete_path)
-    reason = Field("reason", _("Reason"))
-    options = ask(_("Save the raw stream"), [file], save) + ask(_("Withdraw"), [reason], withdraw)
+    file = Field(_("File"), beside, parse_path, complete=complete_path)
+    reason = Field(_("Reason"))
+    options = ask(_("Save the raw stream"), lambda title: Form.single(title, file, save))
+    options += ask(_("Withdraw"), lambda title: Form.single(title, reason, withdraw))
     height = as_typed(round(recording.antenna_m, 4))
-    antenna = Field("antenna_m", _("Vertical antenna height (m)"), height, number_between(0, 10))
-    fields = [Field("name", _("Mark"), recording.name), antenna, reason]
-    options += ask(_("Correct the name or the antenna height"), fields, amend)
+    antenna = Field(_("Vertical antenna height (m)"), height, number_between(0, 10))
+    fields = [name := Field(_("Mark"), recording.name), antenna, reason]
+    options += ask(
+        _("Correct the name or the antenna height"), lambda title: Form(title, fields, amend)
+    )
     screen.app.push_screen(Choice(_label(recording), options))
 
 

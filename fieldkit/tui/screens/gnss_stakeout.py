@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 from textual.content import Content
 
@@ -23,6 +22,7 @@ from fieldkit.tui.widgets.dialogs import Choice, Notice, Options
 from fieldkit.tui.widgets.form import (
     Field,
     Form,
+    Values,
     complete_name,
     complete_path,
     number_between,
@@ -115,15 +115,15 @@ def stakeout_choice(
     return Choice(_("Stake out"), [(label, partial(ask, form)) for label, form in forms])
 
 
-def _height_field() -> Field:
-    return Field("height", _("Target height (m)"), parse=number_between(-500, 9000), optional=True)
+def _height_field() -> Field[float | None]:
+    return Field(_("Target height (m)"), parse=number_between(-500, 9000), optional=True)
 
 
 def _mark_form(
     places: Mapping[str, Place], marks: Mapping[str, KnownMark], aim: Callable[[Target], object]
 ) -> Form:
-    def submit(typed: dict[str, Any]) -> None:
-        name, height_m = typed["name"] or "", typed["height"]
+    def submit(typed: Values) -> None:
+        name, height_m = typed[mark] or "", typed[height]
         if height_m is None and name in marks:
             height_m = marks[name].height_m
         if height_m is None and not name:
@@ -134,54 +134,54 @@ def _mark_form(
         return named(text, places, _("No mark of that name has coordinates"))
 
     fields = [
-        Field("name", _("Mark"), parse=placed, optional=True, complete=complete_name(places)),
-        _height_field(),
+        mark := Field(_("Mark"), parse=placed, optional=True, complete=complete_name(places)),
+        height := _height_field(),
     ]
     return Form(_("Stake out"), fields, submit, _("With no height, the mark's own is the target."))
 
 
 def _grid_form(system: str, aim: Callable[[Target], object]) -> Form:
-    def submit(typed: dict[str, Any]) -> None:
-        place = targets.place_at(typed["crs"], typed["east"], typed["north"])
-        aim(Target(_("typed"), place, typed["height"]))
+    def submit(typed: Values) -> None:
+        place = targets.place_at(typed[crs], typed[east], typed[north])
+        aim(Target(_("typed"), place, typed[height]))
 
     fields = [
-        Field("east", _("Easting"), parse=parse_number),
-        Field("north", _("Northing"), parse=parse_number),
-        _height_field(),
-        Field("crs", _("Coordinate system"), system, targets.checked_grid),
+        east := Field(_("Easting"), parse=parse_number),
+        north := Field(_("Northing"), parse=parse_number),
+        height := _height_field(),
+        crs := Field(_("Coordinate system"), system, targets.checked_grid),
     ]
     return Form(_("Stake out"), fields, submit)
 
 
 def _geographic_form(aim: Callable[[Target], object]) -> Form:
-    def submit(typed: dict[str, Any]) -> None:
-        aim(Target(_("typed"), Spot(typed["north"], typed["east"]), typed["height"]))
+    def submit(typed: Values) -> None:
+        aim(Target(_("typed"), Spot(typed[north], typed[east]), typed[height]))
 
     fields = [
-        Field("north", _("Latitude"), parse=parse_latitude),
-        Field("east", _("Longitude"), parse=parse_longitude),
-        _height_field(),
+        north := Field(_("Latitude"), parse=parse_latitude),
+        east := Field(_("Longitude"), parse=parse_longitude),
+        height := _height_field(),
     ]
     return Form(_("Stake out"), fields, submit)
 
 
 def _list_form(screen: BaseScreen, start: Callable[[Stakeout], object], system: str) -> Form:
-    def submit(typed: dict[str, Any]) -> None:
-        found, findings = targets.read_targets(typed["path"], typed["crs"])
+    def submit(typed: Values) -> None:
+        found, findings = targets.read_targets(typed[path], typed[crs])
         options: Options = [
             (f"{one.name}  {fixed(one.height_m, 3)}", partial(start, Stakeout(found, at)))
             for at, one in enumerate(found)
         ]
         choose = partial(screen.app.push_screen, Choice(_("Begin with"), options))
         if findings:
-            screen.app.push_screen(Notice(typed["path"].name, [], findings, (_("Go on"), choose)))
+            screen.app.push_screen(Notice(typed[path].name, [], findings, (_("Go on"), choose)))
         else:
             choose()
 
     fields = [
-        Field("path", _("File"), parse=parse_path, complete=complete_path),
-        Field("crs", _("Coordinate system"), system, optional=True),
+        path := Field(_("File"), parse=parse_path, complete=complete_path),
+        crs := Field(_("Coordinate system"), system, optional=True),
     ]
     text = _("A table, KML or GeoJSON. Its heights are the targets, and nothing is imported.")
     return Form(_("Stake out"), fields, submit, text)

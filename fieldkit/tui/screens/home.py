@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from textual.app import ComposeResult
 
@@ -14,7 +13,7 @@ from fieldkit.core.results import Table
 from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
 from fieldkit.tui.widgets.dialogs import Notice
-from fieldkit.tui.widgets.form import Field, Form, complete_path, parse_path
+from fieldkit.tui.widgets.form import Field, Form, Values, complete_path, parse_path
 from fieldkit.tui.widgets.lists import Picker
 
 
@@ -60,18 +59,19 @@ class HomeScreen(BaseScreen):
         return self._picker.take_key(key)
 
     def _new(self) -> None:
-        def create(values: dict[str, Any]) -> None:
-            path = values["path"]
+        def create(values: Values) -> None:
+            path = values[file]
             path = path if path.suffix == SUFFIX else Path(f"{path}{SUFFIX}")
-            remember(crew=values["crew"], instrument=values["instrument"] or "")
+            remember(crew=values[crew], instrument=values[instrument] or "")
             self._enter(Campaign.create(path), "marks")
 
-        fields = [Field("path", _("Campaign"), parse=parse_path), *_crew_fields()]
+        crew, instrument = _crew_fields()
+        fields = [file := Field(_("Campaign"), parse=parse_path), crew, instrument]
         self.app.push_screen(Form(_("New campaign"), fields, create))
 
     def _ask(self) -> None:
-        field = Field("path", _("File"), parse=parse_path, complete=complete_path)
-        form = Form(_("Open a file"), [field], lambda v: self._open(v["path"]))
+        field = Field(_("File"), parse=parse_path, complete=complete_path)
+        form = Form.single(_("Open a file"), field, self._open)
         self.app.push_screen(form)
 
     def _open(self, path: Path) -> None:
@@ -81,17 +81,20 @@ class HomeScreen(BaseScreen):
             self._offer_rescue(path)
 
     def _offer_rescue(self, damaged: Path) -> None:
-        def save(values: dict[str, Any]) -> None:
+        def save(values: Values) -> None:
             from fieldkit.workflows.rescue import rescue
 
-            result = rescue(damaged, values["path"], [values["copy"]] if values["copy"] else [])
-            confirm = (_("Open"), lambda: self._open(values["path"]))
+            other = values[copy]
+            result = rescue(damaged, values[path], [other] if other else [])
+            confirm = (_("Open"), lambda: self._open(values[path]))
             self.app.push_screen(Notice(_("Rescued"), result.view(), result.findings, confirm))
 
         offered = damaged.with_name(f"{damaged.stem}-{_('rescued')}{SUFFIX}")
         fields = [
-            Field("path", _("New file"), str(offered), parse_path, complete=complete_path),
-            Field("copy", _("A stick or copy"), "", parse_path, True, complete=complete_path),
+            path := Field(_("New file"), str(offered), parse_path, complete=complete_path),
+            copy := Field(
+                _("A stick or copy"), "", parse_path, optional=True, complete=complete_path
+            ),
         ]
         text = _(
             "All that is intact goes to a new file, and the gaps are filled from this laptop's "
@@ -108,16 +111,17 @@ class HomeScreen(BaseScreen):
 
 
 def crew_form() -> Form:
-    def store(values: dict[str, Any]) -> None:
-        remember(crew=values["crew"], instrument=values["instrument"] or "")
+    def store(values: Values) -> None:
+        remember(crew=values[crew], instrument=values[instrument] or "")
 
     text = _("This campaign was made on another laptop. Your crew's name goes on all you enter.")
-    return Form(_("Which crew is this?"), _crew_fields(), store, text)
+    crew, instrument = _crew_fields()
+    return Form(_("Which crew is this?"), [crew, instrument], store, text)
 
 
-def _crew_fields() -> list[Field]:
+def _crew_fields() -> tuple[Field[str], Field[str | None]]:
     laptop = this_laptop()
-    return [
-        Field("crew", _("Crew (this laptop)"), laptop.author),
-        Field("instrument", _("Instrument (this laptop)"), laptop.instrument, optional=True),
-    ]
+    return (
+        Field(_("Crew (this laptop)"), laptop.author),
+        Field(_("Instrument (this laptop)"), laptop.instrument, optional=True),
+    )

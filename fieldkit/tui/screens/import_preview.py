@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Literal
 
 from fieldkit.core.accounts import Account, ColumnUse
 from fieldkit.core.i18n import N_, _
@@ -13,7 +13,7 @@ from fieldkit.formats.table.account import LABELS, label_of
 from fieldkit.formats.table.columns import FIELDS
 from fieldkit.tui.keys import Key
 from fieldkit.tui.widgets.dialogs import Choice, Notice, Options
-from fieldkit.tui.widgets.form import Completer, Field, Form, as_typed, number_between
+from fieldkit.tui.widgets.form import Completer, Field, Form, Values, as_typed, number_between
 from fieldkit.workflows.previews import Preview
 
 _OF_SECTIONS = ("from", "to", "dh", "length", "forward", "backward", "id", "back1", "fore1")
@@ -119,19 +119,17 @@ class PreviewDialog(Notice):
         self._use(replace(self._options, meanings=(*kept, f"{column.key}={meaning}")))
 
     def _ask_system(self) -> None:
-        def submit(typed: dict[str, Any]) -> None:
+        def submit(crs: str | None) -> None:
             from fieldkit.formats.crs import parse_crs
 
-            if typed["crs"]:
-                parse_crs(typed["crs"])
-            digits = typed["crs"] and typed["crs"].isdigit()
-            self._use(
-                replace(self._options, crs=f"EPSG:{typed['crs']}" if digits else typed["crs"])
-            )
+            if crs:
+                parse_crs(crs)
+            digits = crs and crs.isdigit()
+            self._use(replace(self._options, crs=f"EPSG:{crs}" if digits else crs))
 
-        field = Field("crs", _("Coordinate system"), self._options.crs or "", optional=True)
+        field = Field(_("Coordinate system"), self._options.crs or "", optional=True)
         text = _("A name such as UTM 21S or POSGAR 2007 faja 5, or an EPSG number such as 32721.")
-        self.app.push_screen(Form(_("Coordinate system"), [field], submit, text))
+        self.app.push_screen(Form.single(_("Coordinate system"), field, submit, text))
 
     def _choose_number(self) -> None:
         contents = self._preview.seen.contents
@@ -150,48 +148,63 @@ class PreviewDialog(Notice):
             self._ask_name()
 
     def _ask_name(self, end: Numbered | None = None) -> None:
-        def submit(typed: dict[str, Any]) -> None:
-            stated = end or Numbered(typed["number"], None, "")
-            text = str(stated._replace(name=typed["name"]))
+        def submit(typed: Values) -> None:
+            stated = end or Numbered(typed[number], None, "")
+            text = str(stated._replace(name=typed[name]))
             kept = (m for m in self._options.marks if m.partition("=")[0] != text.partition("=")[0])
             self._use(replace(self._options, marks=(*kept, text)))
 
-        fields = [Field("name", _("The mark that it really is"), complete=self._marks)]
-        if end is None:
-            fields.insert(0, Field("number", _("Number in the file")))
+        number = Field(_("Number in the file"))
+        name = Field(_("The mark that it really is"), complete=self._marks)
+        fields = [number, name] if end is None else [name]
         heading = f"{_('Name a number')}: {end.number}" if end else _("Name a number")
         self.app.push_screen(Form(heading, fields, submit))
 
     def _ask_options(self) -> None:
-        def submit(typed: dict[str, Any]) -> None:
-            self._use(replace(stated_options(typed), meanings=self._options.meanings))
+        def submit(stated: ReadOptions) -> None:
+            self._use(replace(stated, meanings=self._options.meanings))
 
-        self.app.push_screen(Form(_("Options"), option_fields(self._options), submit))
-
-
-def stated_options(values: dict[str, Any]) -> ReadOptions:
-    return ReadOptions(**{key: value for key, value in values.items() if value not in (None, "")})
+        self.app.push_screen(options_form(_("Options"), self._options, submit))
 
 
-def option_fields(now: ReadOptions) -> list[Field]:
-    def names(key: str, label: str) -> Field:
-        return Field(key, label, ",".join(getattr(now, key)), name_list, optional=True)
+def options_form(
+    heading: str, now: ReadOptions, use: Callable[[ReadOptions], object], text: str = ""
+) -> Form:
+    def submit(typed: Values) -> None:
+        column_names, mark_names, turning_names = typed[columns], typed[marks], typed[turning]
+        stated = ReadOptions(
+            crs=typed[crs],
+            columns=column_names or (),
+            decimal=typed[decimal],
+            encoding=typed[encoding],
+            sheet=typed[sheet],
+            antenna_m=typed[antenna],
+            separation_m=typed[separation],
+            marks=mark_names or (),
+            turning_points=turning_names or (),
+        )
+        use(stated)
 
-    def number(key: str, label: str, low: float, high: float) -> Field:
-        return Field(key, label, as_typed(getattr(now, key)), number_between(low, high), True)
+    def names(label: str, offered: tuple[str, ...]) -> Field[tuple[str, ...] | None]:
+        return Field(label, ",".join(offered), name_list, optional=True)
 
-    decimals = {"": _("as the file shows"), "point": "1.5", "comma": "1,5"}
-    return [
-        Field("crs", _("Coordinate system (--crs)"), now.crs or "", optional=True),
-        names("columns", _("Column names (--columns)")),
-        Field("decimal", _("Decimal mark (--decimal)"), now.decimal or "", choices=decimals),
-        Field("encoding", _("Encoding (--encoding)"), now.encoding or "", optional=True),
-        Field("sheet", _("Sheet (--sheet)"), now.sheet or "", optional=True),
-        number("antenna_m", _("Antenna height (--antenna)"), 0, 10),
-        number("separation_m", _("Separation (--separation)"), -120, 120),
-        names("marks", _("Numbers that are marks (--mark)")),
-        names("turning_points", _("Turning points (--turning-point)")),
+    def number(label: str, offered: float | None, low: float, high: float) -> Field[float | None]:
+        return Field(label, as_typed(offered), number_between(low, high), optional=True)
+
+    decimals: dict[Literal["point", "comma"] | None, str]
+    decimals = {None: _("as the file shows"), "point": "1.5", "comma": "1,5"}
+    fields = [
+        crs := Field(_("Coordinate system (--crs)"), now.crs or "", optional=True),
+        columns := names(_("Column names (--columns)"), now.columns),
+        decimal := Field.among(_("Decimal mark (--decimal)"), decimals, now.decimal),
+        encoding := Field(_("Encoding (--encoding)"), now.encoding or "", optional=True),
+        sheet := Field(_("Sheet (--sheet)"), now.sheet or "", optional=True),
+        antenna := number(_("Antenna height (--antenna)"), now.antenna_m, 0, 10),
+        separation := number(_("Separation (--separation)"), now.separation_m, -120, 120),
+        marks := names(_("Numbers that are marks (--mark)"), now.marks),
+        turning := names(_("Turning points (--turning-point)"), now.turning_points),
     ]
+    return Form(heading, fields, submit, text)
 
 
 def _column_text(column: ColumnUse) -> str:

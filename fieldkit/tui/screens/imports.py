@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from textual.app import ComposeResult
 
@@ -16,7 +15,7 @@ from fieldkit.core.results import Table
 from fieldkit.formats.options import ReadOptions
 from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
-from fieldkit.tui.screens.import_preview import PreviewDialog, option_fields, stated_options
+from fieldkit.tui.screens.import_preview import PreviewDialog, options_form
 from fieldkit.tui.widgets.dialogs import Choice
 from fieldkit.tui.widgets.file_chooser import FileChooser
 from fieldkit.tui.widgets.form import Field, Form, complete_name
@@ -79,26 +78,26 @@ class ImportsScreen(BaseScreen):
 
     def _choose_file(self, old: Version | None = None, *, with_options: bool = False) -> None:
         def chosen(path: Path) -> None:
-            def read(values: dict[str, Any]) -> None:
-                options = stated_options(values).over(old.listing.options if old else ())
+            def read(stated: ReadOptions) -> None:
+                options = stated.over(old.listing.options if old else ())
                 self._look(Request(path, options, (old.label,) if old else (), recalls=not old))
 
             self._path = path
             if with_options:
-                self.app.push_screen(Form(path.name, option_fields(ReadOptions()), read))
+                self.app.push_screen(options_form(path.name, ReadOptions(), read))
             else:
-                read({})
+                read(ReadOptions())
 
         heading = _("Replace {file}").format(file=old.listing.file) if old else _("Import a file")
         self.app.push_screen(FileChooser(heading, self._path or self.campaign.path, chosen))
 
     def _ask_again(self, version: Version) -> None:
-        def read(values: dict[str, Any]) -> None:
-            options = stated_options(values).over(version.listing.options)
+        def read(stated: ReadOptions) -> None:
+            options = stated.over(version.listing.options)
             self._look(Request(version, options, (version.label,)))
 
         text = _("From the campaign's own copy. A field left empty stays as it was.")
-        self.app.push_screen(Form(version.listing.file, option_fields(ReadOptions()), read, text))
+        self.app.push_screen(options_form(version.listing.file, ReadOptions(), read, text))
 
     def _look(self, request: Request) -> None:
         snapshot = self.campaign.snapshot()
@@ -133,9 +132,9 @@ class ImportsScreen(BaseScreen):
         self.app.push_screen(dialog)
 
     def _withdraw(self, version: Version) -> None:
-        def store(values: dict[str, Any]) -> None:
-            self.report(imports.withdraw(self.campaign, version.label, values["reason"]))
+        def store(reason: str) -> None:
+            self.report(imports.withdraw(self.campaign, version.label, reason))
 
         heading = _("Withdraw the import of {file}").format(file=version.listing.file)
         text = _("Its records stay in the history, and importing it again brings them back.")
-        self.app.push_screen(Form(heading, [Field("reason", _("Reason"))], store, text))
+        self.app.push_screen(Form.single(heading, Field(_("Reason")), store, text))

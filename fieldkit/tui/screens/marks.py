@@ -1,7 +1,6 @@
 """The campaign's marks, with their heights and descriptions."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from textual.app import ComposeResult
 
@@ -106,8 +105,8 @@ class MarksScreen(BaseScreen):
         return self._picker.take_key(key)
 
     def _withdraw(self, control: Control) -> None:
-        def store(values: dict[str, Any]) -> None:
-            edits.withdraw(self.campaign, [control], values["reason"])
+        def store(reason: str) -> None:
+            edits.withdraw(self.campaign, [control], reason)
 
         heading = _("Withdraw the height of {name}").format(name=control.name)
-        self.app.push_screen(Form(heading, [Field("reason", _("Reason"))], store))
+        self.app.push_screen(Form.single(heading, Field(_("Reason")), store))

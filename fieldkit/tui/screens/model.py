@@ -20,7 +20,7 @@ from fieldkit.tui.screen import Action, BaseScreen
 from fieldkit.tui.screens import model_panels as panels
 from fieldkit.tui.themes import GOOD, WARN
 from fieldkit.tui.widgets.dialogs import Choice, Notice
-from fieldkit.tui.widgets.form import Field, Form, complete_path, parse_path
+from fieldkit.tui.widgets.form import Field, Form, Values, complete_path, parse_path
 from fieldkit.tui.widgets.lists import Picker
 from fieldkit.tui.widgets.painted import Painted
 from fieldkit.workflows import edits
@@ -154,26 +154,29 @@ class ModelScreen(BaseScreen):
         self.app.push_screen(Choice(_("Surface"), options, _("Leave-one-out RMS (mm)")))
 
     def _ask_options(self) -> None:
-        def switch(key: str, label: str, no: str, yes: str) -> Field:
-            return Field(
-                key, label, "1" * self._asked.get(key, False), bool, choices={"": no, "1": yes}
+        def submit(values: Values) -> None:
+            self._ask(
+                surface=None,
+                collocation=False,
+                weighted=values[weighted],
+                keep_outliers=values[keep_outliers],
+                geoid=values[geoid],
             )
 
+        weights = {False: _("equal"), True: _("by leveling and GNSS sigmas")}
+        outliers = {False: _("leave them out"), True: _("fit them too")}
+        grid = str(self._asked.get("geoid") or "")
         fields = [
-            switch("weighted", _("Weights"), _("equal"), _("by leveling and GNSS sigmas")),
-            switch("keep_outliers", _("Outliers"), _("leave them out"), _("fit them too")),
-            Field(
-                "geoid",
-                _("Geoid grid"),
-                str(self._asked.get("geoid") or ""),
-                parse_path,
-                optional=True,
-                complete=complete_path,
+            weighted := Field.among(_("Weights"), weights, bool(self._asked.get("weighted"))),
+            keep_outliers := Field.among(
+                _("Outliers"), outliers, bool(self._asked.get("keep_outliers"))
+            ),
+            geoid := Field(
+                _("Geoid grid"), grid, parse_path, optional=True, complete=complete_path
             ),
         ]
         text = _("With no grid, the geoid is EGM2008. The surface is chosen afresh.")
-        submit = partial(self._ask, surface=None, collocation=False)
-        self.app.push_screen(Form(_("Options"), fields, lambda values: submit(**values), text))
+        self.app.push_screen(Form(_("Options"), fields, submit, text))
 
     def _ask_to_make_current(self) -> None:
         from fieldkit.workflows import review
@@ -193,11 +196,9 @@ class ModelScreen(BaseScreen):
     def _ask_for_file(self) -> None:
         result = self._result()
         offered = self.campaign.path.with_name(f"{self.campaign.path.stem}-model.json")
-        field = Field("path", _("File"), str(offered), parse_path, complete=complete_path)
+        field = Field(_("File"), str(offered), parse_path, complete=complete_path)
         self.app.push_screen(
-            Form(
-                _("Save to file"), [field], lambda values: self._offer_file(result, values["path"])
-            )
+            Form.single(_("Save to file"), field, lambda path: self._offer_file(result, path))
         )
 
     def _offer_file(self, result: "FitResult", path: Path) -> None:

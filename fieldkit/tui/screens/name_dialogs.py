@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from fieldkit.campaign.names import Use, names_in_use
 from fieldkit.core.i18n import _
@@ -16,8 +15,8 @@ from fieldkit.workflows import marks
 def rename_form(screen: BaseScreen, old: str) -> Form:
     names = names_in_use(screen.campaign.snapshot())
 
-    def submit(typed: dict[str, Any]) -> None:
-        if (new := typed["name"]) in names and new != old:
+    def submit(new: str) -> None:
+        if new in names and new != old:
             text = _("There is already a mark named {name}").format(name=new) + "."
             screen.app.push_screen(
                 Choice(_("Merge two marks?"), merges(screen, old, new)[:1], text)
@@ -25,8 +24,8 @@ def rename_form(screen: BaseScreen, old: str) -> Form:
         else:
             screen.report(marks.rename(screen.campaign, old, new))
 
-    field = Field("name", _("New name"), old, complete=complete_name(names))
-    return Form(_("Rename or merge {name}").format(name=old), [field], submit)
+    field = Field(_("New name"), old, complete=complete_name(names))
+    return Form.single(_("Rename or merge {name}").format(name=old), field, submit)
 
 
 def merges(screen: BaseScreen, one: str, other: str) -> Options:
@@ -68,8 +67,8 @@ def _offer(screen: BaseScreen, name: str, use: Use, uses: list[Use]) -> None:
         push(_split_form(screen, name, [use]))
         return
 
-    def withdraw(typed: dict[str, Any]) -> None:
-        marks.withdraw_use(screen.campaign, use, typed["reason"])
+    def withdraw(reason: str) -> None:
+        marks.withdraw_use(screen.campaign, use, reason)
         screen.saved(_("Withdrawn. It stays in the history."))
 
     there = [other for other in uses if other.place == use.place]
@@ -77,16 +76,16 @@ def _offer(screen: BaseScreen, name: str, use: Use, uses: list[Use]) -> None:
         (_("This place is another mark"), lambda: push(_split_form(screen, name, there))),
         (
             _("Withdraw"),
-            lambda: push(Form(_("Withdraw"), [Field("reason", _("Reason"))], withdraw)),
+            lambda: push(Form.single(_("Withdraw"), Field(_("Reason")), withdraw)),
         ),
     ]
     push(Choice(marks.use_text(use), options))
 
 
 def _split_form(screen: BaseScreen, name: str, uses: list[Use]) -> Form:
-    def submit(typed: dict[str, Any]) -> None:
-        screen.report(marks.split(screen.campaign, name, typed["name"], uses))
+    def submit(new: str) -> None:
+        screen.report(marks.split(screen.campaign, name, new, uses))
 
     names = complete_name(names_in_use(screen.campaign.snapshot()) - {name})
-    field = Field("name", _("The mark that it really is"), complete=names)
-    return Form(_("Split {name}").format(name=name), [field], submit, marks.use_text(uses[0]))
+    field = Field(_("The mark that it really is"), complete=names)
+    return Form.single(_("Split {name}").format(name=name), field, submit, marks.use_text(uses[0]))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from textual.app import ComposeResult
 from textual.content import Content
@@ -156,14 +156,14 @@ class NetworkScreen(BaseScreen):
     def _ask_reason(self, section: Section) -> None:
         name = self._label(section)
 
-        def exclude(values: dict[str, Any]) -> None:
-            edits.enter(self.campaign, Exclusion(section.id, values["reason"]))
+        def exclude(reason: str) -> None:
+            edits.enter(self.campaign, Exclusion(section.id, reason))
             self.say(_("{id} is excluded.").format(id=name))
             self.bring_up_to_date()
 
         full = self._overview.labels.with_marks(section) if self._overview else name
         heading = _("Exclude {section}").format(section=full)
-        self.app.push_screen(Form(heading, [Field("reason", _("Reason"))], exclude))
+        self.app.push_screen(Form.single(heading, Field(_("Reason")), exclude))
 
     def _ask_restore(self, section: Section) -> None:
         name = self._label(section)

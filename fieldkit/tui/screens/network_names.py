@@ -1,7 +1,6 @@
 """Split a name that the leveling shows to be two marks, with all the sections of one at once."""
 
 from functools import partial
-from typing import Any
 
 from fieldkit.campaign.names import names_in_use
 from fieldkit.core.i18n import _
@@ -18,14 +17,16 @@ def splits(screen: BaseScreen, analysis: Analysis, name: str) -> Options:
     from fieldkit.workflows.network.explanations import shared_sides  # Loads scipy.
 
     def ask(label: str, ids: tuple[str, ...]) -> None:
-        def submit(typed: dict[str, Any]) -> None:
+        def submit(new: str) -> None:
             uses = marks.uses(screen.campaign, name)
             chosen = [u for u in uses if isinstance(u.subject, Section) and u.subject.id in ids]
-            screen.report(marks.split(screen.campaign, name, typed["name"], chosen))
+            screen.report(marks.split(screen.campaign, name, new, chosen))
 
         names = complete_name(names_in_use(screen.campaign.snapshot()) - {name})
-        field = Field("name", _("The mark that it really is"), complete=names)
-        screen.app.push_screen(Form(_("Split {name}").format(name=name), [field], submit, label))
+        field = Field(_("The mark that it really is"), complete=names)
+        screen.app.push_screen(
+            Form.single(_("Split {name}").format(name=name), field, submit, label)
+        )
 
     text = _("In {section}, {name} is another mark")
     return [

@@ -1,8 +1,8 @@
 """Two-peg tests: enter one, see the result, keep the record."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from textual.app import ComposeResult
 
@@ -17,7 +17,7 @@ from fieldkit.leveling.tolerance import limits_of
 from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
 from fieldkit.tui.themes import BAD, GOOD
-from fieldkit.tui.widgets.form import Field, Form, as_typed, number_between
+from fieldkit.tui.widgets.form import Field, Form, Values, as_typed, number_between
 from fieldkit.tui.widgets.lists import Pager
 from fieldkit.workflows import edits
 from fieldkit.workflows.leveling.book import peg_table
@@ -59,18 +59,30 @@ class PegTestScreen(BaseScreen):
             return round(metres(text) * 1000)
 
         fields = [
-            Field("middle_a_um", _("From midway, A"), parse=reading),
-            Field("middle_b_um", _("From midway, B"), parse=reading),
-            Field("near_a_um", _("From beside A, A"), parse=reading),
-            Field("far_b_um", _("From beside A, B"), parse=reading),
-            Field("near_mm", _("From there to A (m)"), parse=length),
-            Field("far_mm", _("From there to B (m)"), parse=length),
+            middle_a := Field(_("From midway, A"), parse=reading),
+            middle_b := Field(_("From midway, B"), parse=reading),
+            near_a := Field(_("From beside A, A"), parse=reading),
+            far_b := Field(_("From beside A, B"), parse=reading),
+            to_a := Field(_("From there to A (m)"), parse=length),
+            to_b := Field(_("From there to B (m)"), parse=length),
         ]
-        self.app.push_screen(Form(_(self.HEADING), fields, self._store))
 
-    def _store(self, values: dict[str, Any]) -> None:
+        def submit(values: Values) -> None:
+            test = PegTest(
+                middle_a_um=values[middle_a],
+                middle_b_um=values[middle_b],
+                near_a_um=values[near_a],
+                far_b_um=values[far_b],
+                near_mm=values[to_a],
+                far_mm=values[to_b],
+            )
+            self._store(test)
+
+        self.app.push_screen(Form(_(self.HEADING), fields, submit))
+
+    def _store(self, test: PegTest) -> None:
         laptop, limit = this_laptop(), limits_of(self.campaign.survey().settings).peg_limit_arcsec
-        test = PegTest(**values, instrument=laptop.instrument, time=now(), crew=laptop.author)
+        test = replace(test, instrument=laptop.instrument, time=now(), crew=laptop.author)
         if test.far_mm - test.near_mm < _LEAST_DIFFERENCE_MM:
             raise FieldkitError(_("B must be at least 10 m farther than A"))
         edits.enter(self.campaign, test)

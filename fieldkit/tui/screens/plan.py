@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from textual.app import ComposeResult
 from textual.content import Content
@@ -19,7 +19,7 @@ from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
 from fieldkit.tui.themes import GOOD, INVERSE, STRONG, WARN
 from fieldkit.tui.widgets.char_map import MapLine, MapPoint, char_map
-from fieldkit.tui.widgets.form import Field, Form, as_typed, number_between
+from fieldkit.tui.widgets.form import Field, Form, Values, as_typed, number_between
 from fieldkit.tui.widgets.lists import Pager
 from fieldkit.tui.widgets.painted import Painted, styled
 from fieldkit.workflows.analysis import analysis_of
@@ -106,19 +106,19 @@ class PlanScreen(BaseScreen):
             self._pager.show(blocks)
 
     def _ask(self) -> None:
-        def submit(typed: dict[str, Any]) -> None:
+        def submit(typed: Values) -> None:
             leveling = analysis_of(self.campaign.survey()).leveling
-            options = PlanOptions(typed["crews"], typed["day"] * 1000, typed["network"] == "new")
+            options = PlanOptions(typed[crews], typed[day_km] * 1000, typed[anew])
             keep(self.campaign, Plan(leveling, options))
             self.saved(_("The plan is kept. Sync to give it to the other crews."))
 
-        crews = {str(number): str(number) for number in range(1, _MOST_CREWS + 1)}
-        networks = {"same": _("as shown"), "new": _("a new proposal")}
+        counts = {number: str(number) for number in range(1, _MOST_CREWS + 1)}
+        networks = {False: _("as shown"), True: _("a new proposal")}
         day = as_typed(USUAL_DAY_M / 1000)
         fields = [
-            Field("crews", _("Crews"), "2", int, choices=crews),
-            Field("day", _("Kilometres a day"), day, number_between(0.1, 100)),
-            Field("network", _("Sections"), choices=networks),
+            crews := Field.among(_("Crews"), counts, 2),
+            day_km := Field(_("Kilometres a day"), day, number_between(0.1, 100)),
+            anew := Field.among(_("Sections"), networks),
         ]
         self.app.push_screen(Form(_("Keep the plan"), fields, submit))
 

@@ -1,9 +1,8 @@
 """The RINEX screen: process a rover's file in the background, and store its stops."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from textual.app import ComposeResult
 
@@ -17,6 +16,7 @@ from fieldkit.tui.themes import GOOD
 from fieldkit.tui.widgets.form import (
     Field,
     Form,
+    Values,
     as_typed,
     complete_name,
     complete_path,
@@ -75,11 +75,10 @@ class RinexScreen(BaseScreen):
         return self._pager.take_key(key)
 
     def _ask_files(self) -> None:
-        self.app.push_screen(Form(_(self.HEADING), _fields(self._job), self._process))
+        self.app.push_screen(_job_form(_(self.HEADING), self._job, self._process))
 
-    def _process(self, typed: dict[str, Any]) -> None:
-        typed |= {key: typed[key] or () for key in ("navigation", "base")}
-        self._job = job = RinexJob(**typed)
+    def _process(self, job: RinexJob) -> None:
+        self._job = job
         analysis = analysis_of(self.campaign.survey())
         self._show(None)
         self.work(lambda progress: rinex(job, analysis, progress), self._show)
@@ -89,24 +88,24 @@ class RinexScreen(BaseScreen):
         self.reload()
 
     def _ask_name(self, position: Position) -> None:
-        def store(typed: dict[str, Any]) -> None:
-            named = replace(position, name=typed["name"], automatic=False)
+        def store(name: str) -> None:
+            named = replace(position, name=name, automatic=False)
             edits.enter_once(self.campaign, named)
             self.say(_("{name} is stored.").format(name=named.name), GOOD)
 
         names = complete_name(self.campaign.survey().marks())
-        field = Field("name", _("Mark"), position.name, complete=names)
-        self.app.push_screen(Form(_("Store the position"), [field], store))
+        field = Field(_("Mark"), position.name, complete=names)
+        self.app.push_screen(Form.single(_("Store the position"), field, store))
 
     def _ask_names(self, positions: Sequence[Position], first: int = 0) -> None:
         """A page of stops at a time. A stop is stored once, whatever it was then called."""
         page = positions[first : first + _STOPS_A_PAGE]
 
-        def store(typed: dict[str, Any]) -> None:
+        def store(typed: Values) -> None:
             held = {_stop(one) for one in self.campaign.survey().of(Position)}
             new = [
                 replace(one, name=name, automatic=one.automatic and name == one.name)
-                for one, name in zip(page, typed.values(), strict=True)
+                for one, name in zip(page, (typed[field] for field in fields), strict=True)
                 if name and _stop(one) not in held
             ]
             for position in new:
@@ -118,7 +117,7 @@ class RinexScreen(BaseScreen):
 
         names = complete_name(self.campaign.survey().marks())
         fields = [
-            Field(str(at), f"{at}. {one.time[11:19]} UTC", one.name, optional=True, complete=names)
+            Field(f"{at}. {one.time[11:19]} UTC", one.name, optional=True, complete=names)
             for at, one in enumerate(page, first + 1)
         ]
         text = _("Name the mark of each stop. One left empty is not stored.")
@@ -129,30 +128,46 @@ def _stop(position: Position) -> tuple[object, ...]:
     return position.time, position.latitude, position.longitude, position.ellipsoidal_height_m
 
 
-def _fields(last: RinexJob | None) -> list[Field]:
+def _job_form(heading: str, last: RinexJob | None, process: Callable[[RinexJob], object]) -> Form:
     """Filled in from the last job, since the next rover usually has the same base."""
     job = last or RinexJob(())
 
-    def files(key: str, label: str, paths: Sequence[Path]) -> Field:
+    def submit(typed: Values) -> None:
+        navigation_files, base_files = typed[navigation], typed[base]
+        stated = RinexJob(
+            rover=typed[rover],
+            navigation=navigation_files or (),
+            base=base_files or (),
+            base_position=typed[position],
+            antenna_m=typed[height],
+            base_antenna_m=typed[base_height],
+            antex=typed[antex],
+            antenna_type=typed[kind],
+            base_antenna_type=typed[base_kind],
+        )
+        process(stated)
+
+    def files(label: str, paths: Sequence[Path]) -> Field[list[Path] | None]:
         text = "; ".join(map(str, paths))
-        return Field(key, label, text, _paths, optional=key != "rover", complete=_complete_last)
+        return Field(label, text, _paths, optional=True, complete=_complete_last)
 
-    def antenna(key: str, label: str, metres: float | None) -> Field:
-        return Field(key, label, as_typed(metres), number_between(0, 10), optional=True)
+    def antenna(label: str, metres: float | None) -> Field[float | None]:
+        return Field(label, as_typed(metres), number_between(0, 10), optional=True)
 
-    antex = str(job.antex or "")
-    base = "; ".join(map(fixed, job.base_position or (), (10, 10, 4)))
-    return [
-        files("rover", _("Rover files"), job.rover),
-        files("navigation", _("Navigation or SP3 files"), job.navigation),
-        antenna("antenna_m", _("Antenna height (m)"), job.antenna_m),
-        files("base", _("Base files"), job.base),
-        Field("base_position", _("Base lat; lon; h or X; Y; Z"), base, parse_any_position, True),
-        antenna("base_antenna_m", _("Base antenna height (m)"), job.base_antenna_m),
-        Field("antex", _("ANTEX file"), antex, parse_path, optional=True, complete=complete_path),
-        Field("antenna_type", _("Antenna type"), job.antenna_type or "", optional=True),
-        Field("base_antenna_type", _("Base antenna type"), job.base_antenna_type or "", str, True),
+    rovers, file = "; ".join(map(str, job.rover)), str(job.antex or "")
+    at = "; ".join(map(fixed, job.base_position or (), (10, 10, 4)))
+    fields = [
+        rover := Field(_("Rover files"), rovers, _paths, complete=_complete_last),
+        navigation := files(_("Navigation or SP3 files"), job.navigation),
+        height := antenna(_("Antenna height (m)"), job.antenna_m),
+        base := files(_("Base files"), job.base),
+        position := Field(_("Base lat; lon; h or X; Y; Z"), at, parse_any_position, optional=True),
+        base_height := antenna(_("Base antenna height (m)"), job.base_antenna_m),
+        antex := Field(_("ANTEX file"), file, parse_path, optional=True, complete=complete_path),
+        kind := Field(_("Antenna type"), job.antenna_type or "", optional=True),
+        base_kind := Field(_("Base antenna type"), job.base_antenna_type or "", optional=True),
     ]
+    return Form(heading, fields, submit)
 
 
 def _paths(text: str) -> list[Path]:

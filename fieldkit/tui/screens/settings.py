@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from textual.app import ComposeResult
 
@@ -22,11 +21,13 @@ from fieldkit.leveling.corrections import (
 from fieldkit.leveling.tolerance import CLASSES, LIMITS, ToleranceClass, limits_of, tolerance_class
 from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
-from fieldkit.tui.widgets.form import Field, Form, as_typed, number_between
+from fieldkit.tui.widgets.form import Field, Form, Values, as_typed, number_between
 from fieldkit.tui.widgets.lists import Picker
 from fieldkit.workflows import edits
 
 _LAPTOP = ("crew", "instrument")
+_Fields = dict[str, Field[str | float | None]]
+"""By the name of the setting that each one changes."""
 
 
 class SettingsScreen(BaseScreen):
@@ -44,7 +45,7 @@ class SettingsScreen(BaseScreen):
     def __init__(self) -> None:
         super().__init__()
         self._picker = Picker()
-        self._fields: list[Field] = []
+        self._fields: _Fields = {}
 
     def body(self) -> ComposeResult:
         yield self._picker
@@ -53,13 +54,14 @@ class SettingsScreen(BaseScreen):
         settings = self.campaign.survey().settings
         self._fields = _fields(settings, self._known_classes())
         shown = {
-            f.key: f.choices.get(f.value, f.value) if f.choices else f.value for f in self._fields
+            key: f.choices.get(f.value, f.value) if f.choices else f.value
+            for key, f in self._fields.items()
         }
         tolerance = tolerance_class(settings.tolerance_class)
         shown["tolerance_class"] = f"{tolerance.label} ({fixed(tolerance.factor_mm, 1)} mm·√km)"
         for key, _value in tolerance.limits:
             shown[key] += "  " + _("(from the class)")
-        rows = [(field.label, shown[field.key]) for field in self._fields]
+        rows = [(field.label, shown[key]) for key, field in self._fields.items()]
         self._picker.show(Table("", (_("Setting"), _("Value")), rows, "ll"))
 
     def actions(self) -> Sequence[Action]:
@@ -72,34 +74,37 @@ class SettingsScreen(BaseScreen):
         return self._picker.take_key(key)
 
     def _change(self) -> None:
-        field = self._fields[self._picker.row]
+        key, field = list(self._fields.items())[self._picker.row]
         tolerance = tolerance_class(self.campaign.survey().settings.tolerance_class)
 
-        def store(values: dict[str, Any]) -> None:
-            value = "" if values[field.key] is None else values[field.key]
-            if field.key in _LAPTOP:
-                remember(**{field.key: value})
-            elif field.key in dict(tolerance.limits):
-                limits = dict(tolerance.limits) | {field.key: float(value)}
+        def store(typed: str | float | None) -> None:
+            value = "" if typed is None else typed
+            if key in _LAPTOP:
+                remember(**{key: str(value)})
+            elif key in dict(tolerance.limits):
+                limits = dict(tolerance.limits) | {key: float(value)}
                 self._use(replace(tolerance, limits=tuple(limits.items())))
             else:
-                edits.enter(self.campaign, Setting(field.key, value))
+                edits.enter(self.campaign, Setting(key, value))
             self.reload()
 
-        self.app.push_screen(Form(_("Settings"), [field], store))
+        self.app.push_screen(Form.single(_("Settings"), field, store))
 
     def _define_class(self) -> None:
-        def store(values: dict[str, Any]) -> None:
-            name, factor_mm = values.pop("name"), values.pop("factor_mm")
-            self._use(ToleranceClass(name, factor_mm, tuple(values.items()), f"{factor_mm:g}"))
+        def store(values: Values) -> None:
+            stated = tuple((key, values[field]) for key, field in limits.items())
+            self._use(ToleranceClass(values[name], values[loops], stated, f"{values[loops]:g}"))
             self.reload()
 
         settings = self.campaign.survey().settings
         factor = as_typed(tolerance_class(settings.tolerance_class).factor_mm)
+        limits = {
+            key: _limit(settings, key, f.label) for key, f in self._fields.items() if key in LIMITS
+        }
         fields = [
-            Field("name", _("Name")),
-            Field("factor_mm", _("Loops (mm·√km)"), factor, number_between(0.01, 1000)),
-            *(field for field in self._fields if field.key in LIMITS),
+            name := Field(_("Name")),
+            loops := Field(_("Loops (mm·√km)"), factor, number_between(0.01, 1000)),
+            *limits.values(),
         ]
         text = _("It becomes the campaign's class, and applies to past setups too.")
         self.app.push_screen(Form(_("Define a class"), fields, store, text))
@@ -116,13 +121,17 @@ class SettingsScreen(BaseScreen):
         return {one.name: one for one in (*CLASSES, *(tolerance_class(str(s)) for s in stated))}
 
 
-def _fields(settings: Settings, classes: dict[str, ToleranceClass]) -> list[Field]:
-    def number(key: str, label: str, low: float, high: float) -> Field:
-        return Field(key, label, as_typed(getattr(settings, key)), number_between(low, high))
+def _limit(settings: Settings, key: str, label: str) -> Field[float]:
+    value = as_typed(getattr(limits_of(settings), key))
+    return Field(label, value, number_between(LIMITS[key].low, LIMITS[key].high))
 
-    def limit(key: str, label: str) -> Field:
-        value = as_typed(getattr(limits_of(settings), key))
-        return Field(key, label, value, number_between(LIMITS[key].low, LIMITS[key].high))
+
+def _fields(settings: Settings, classes: dict[str, ToleranceClass]) -> _Fields:
+    def number(key: str, label: str, low: float, high: float) -> _Fields:
+        return {key: Field(label, as_typed(getattr(settings, key)), number_between(low, high))}
+
+    def limit(key: str, label: str) -> _Fields:
+        return {key: _limit(settings, key, label)}
 
     laptop, temperature = this_laptop(), number_between(*TEMPERATURE_RANGE_C)
     materials = {"": _("not applied")} | {
@@ -132,44 +141,37 @@ def _fields(settings: Settings, classes: dict[str, ToleranceClass]) -> list[Fiel
     collimation = {"off": _("not applied"), "on": _("from the peg test")}
     kinds = {LEVELED: _("Leveled")} | {name: _(k.label) for name, k in HEIGHT_KINDS.items()}
     scales = {"aposteriori": _("a posteriori"), "apriori": _("a priori")}
-    return [
-        Field("crew", _("Crew (this laptop)"), laptop.author),
-        Field("instrument", _("Instrument (this laptop)"), laptop.instrument, optional=True),
-        limit("limit_mm", _("Limit between series (mm)")),
-        Field(
-            "tolerance_class",
+    return {
+        "crew": Field(_("Crew (this laptop)"), laptop.author),
+        "instrument": Field(_("Instrument (this laptop)"), laptop.instrument, optional=True),
+        **limit("limit_mm", _("Limit between series (mm)")),
+        "tolerance_class": Field(
             _("Tolerance class"),
             tolerance_class(settings.tolerance_class).name,
             lambda text: (classes.get(text) or tolerance_class(text)).definition,
             complete=lambda text: list(classes),
         ),
-        number("staff_length_m", _("Staff length (m)"), 1, 10),
-        limit("max_sight_m", _("Longest sight (m)")),
-        limit("max_imbalance_m", _("Imbalance in a setup (m)")),
-        limit("max_total_imbalance_m", _("Imbalance in a section (m)")),
-        number("pace_m", _("Length of a pace (m)"), 0.3, 2),
-        number("max_sigma_m", _("Largest sigma of an official height (m)"), 0.001, 1),
-        Field("height_kind", _("Kind of height"), settings.height_kind, choices=kinds),
-        Field("datum", _("Vertical datum"), settings.datum, optional=True),
-        Field("frame", _("GNSS frame"), settings.frame, optional=True),
-        Field("sigma_scale", _("Sigmas scaled"), settings.sigma_scale, choices=scales),
-        limit("peg_limit_arcsec", _('Peg test limit (")')),
-        number("staff_scale_ppm", _("Staff scale error (ppm)"), *SCALE_RANGE_PPM),
-        Field(
-            "staff_material",
-            _("Temperature correction"),
-            settings.staff_material,
-            choices=materials,
+        **number("staff_length_m", _("Staff length (m)"), 1, 10),
+        **limit("max_sight_m", _("Longest sight (m)")),
+        **limit("max_imbalance_m", _("Imbalance in a setup (m)")),
+        **limit("max_total_imbalance_m", _("Imbalance in a section (m)")),
+        **number("pace_m", _("Length of a pace (m)"), 0.3, 2),
+        **number("max_sigma_m", _("Largest sigma of an official height (m)"), 0.001, 1),
+        "height_kind": Field.among(_("Kind of height"), kinds, settings.height_kind),
+        "datum": Field(_("Vertical datum"), settings.datum, optional=True),
+        "frame": Field(_("GNSS frame"), settings.frame, optional=True),
+        "sigma_scale": Field.among(_("Sigmas scaled"), scales, settings.sigma_scale),
+        **limit("peg_limit_arcsec", _('Peg test limit (")')),
+        **number("staff_scale_ppm", _("Staff scale error (ppm)"), *SCALE_RANGE_PPM),
+        "staff_material": Field.among(
+            _("Temperature correction"), materials, settings.staff_material
         ),
-        number("staff_standard_c", _("Staff calibrated at (°C)"), *TEMPERATURE_RANGE_C),
-        Field(
-            "staff_temperature_c",
+        **number("staff_standard_c", _("Staff calibrated at (°C)"), *TEMPERATURE_RANGE_C),
+        "staff_temperature_c": Field(
             _("Temperature if none is noted (°C)"),
             as_typed(settings.staff_temperature_c),
             temperature,
             optional=True,
         ),
-        Field(
-            "collimation", _("Collimation correction"), settings.collimation, choices=collimation
-        ),
-    ]
+        "collimation": Field.among(_("Collimation correction"), collimation, settings.collimation),
+    }

@@ -2,7 +2,7 @@
 
 from datetime import date
 from functools import partial
-from typing import Any
+from pathlib import Path
 
 from fieldkit.campaign.describe import worded
 from fieldkit.campaign.laptop import this_laptop
@@ -11,7 +11,7 @@ from fieldkit.core.monuments import LABELS, Inspection, Monument, Photo, monumen
 from fieldkit.core.results import Progress, Result
 from fieldkit.tui.screen import BaseScreen
 from fieldkit.tui.widgets.dialogs import Choice, Notice, Options
-from fieldkit.tui.widgets.form import Field, Form, complete_path, parse_path
+from fieldkit.tui.widgets.form import Field, Form, Values, complete_path, parse_path
 from fieldkit.workflows import edits, marks
 
 
@@ -33,32 +33,32 @@ def sheet_dialog(screen: BaseScreen, name: str) -> Choice:
 def _monument_form(screen: BaseScreen, name: str) -> Form:
     now = monuments(screen.campaign.survey().of(Monument)).get(name, Monument(name))
 
-    def store(typed: dict[str, Any]) -> None:
-        stated = Monument(name, **{key: text or "" for key, text in typed.items()})
+    def store(typed: Values) -> None:
+        stated = Monument(name, **{key: typed[field] or "" for key, field in fields.items()})
         marks.describe_monument(screen.campaign, stated)
 
-    fields = [Field(key, _(text), getattr(now, key), optional=True) for key, text in LABELS.items()]
-    return Form(_("The sheet of {name}").format(name=name), fields, store)
+    fields = {key: Field(_(text), getattr(now, key), optional=True) for key, text in LABELS.items()}
+    return Form(_("The sheet of {name}").format(name=name), list(fields.values()), store)
 
 
 def _inspection_form(screen: BaseScreen, name: str) -> Form:
-    def store(typed: dict[str, Any]) -> None:
-        edits.enter(screen.campaign, Inspection(name, **typed))
+    def store(typed: Values) -> None:
+        edits.enter(screen.campaign, Inspection(name, typed[day], typed[by], typed[state]))
 
     fields = [
-        Field("date", _("Date"), date.today().isoformat()),
-        Field("by", _("By whom"), this_laptop().author),
-        Field("state", _("Condition"), _("good")),
+        day := Field(_("Date"), date.today().isoformat()),
+        by := Field(_("By whom"), this_laptop().author),
+        state := Field(_("Condition"), _("good")),
     ]
     return Form(_("Inspection of {name}").format(name=name), fields, store)
 
 
 def _photos_form(screen: BaseScreen, name: str | None) -> Form:
-    def start(typed: dict[str, Any]) -> None:
+    def start(path: Path) -> None:
         def job(progress: Progress) -> Result:
             from fieldkit.workflows.photos import attach
 
-            return attach(screen.campaign, [typed["path"]], name, progress)
+            return attach(screen.campaign, [path], name, progress)
 
         screen.work(job, done, "photos")
 
@@ -66,5 +66,5 @@ def _photos_form(screen: BaseScreen, name: str | None) -> Form:
         screen.bring_up_to_date()
         screen.app.push_screen(Notice(_("Photos"), result.view(), result.findings))
 
-    field = Field("path", _("Photo or folder"), parse=parse_path, complete=complete_path)
-    return Form(_("Photos"), [field], start)
+    field = Field(_("Photo or folder"), parse=parse_path, complete=complete_path)
+    return Form.single(_("Photos"), field, start)

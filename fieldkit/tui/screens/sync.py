@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from pathlib import Path
 
 from textual.app import ComposeResult
 
@@ -62,25 +62,25 @@ class SyncScreen(BaseScreen):
 
     def _ask(self) -> None:
         target = this_laptop().sync_target
-        field = Field("path", _("Folder or file"), target, parse_path, complete=complete_path)
-        self.app.push_screen(Form(_(self.HEADING), [field], self._sync))
+        field = Field(_("Folder or file"), target, parse_path, complete=complete_path)
+        self.app.push_screen(Form.single(_(self.HEADING), field, self._sync))
 
-    def _sync(self, values: dict[str, Any], *, join: bool = False) -> None:
+    def _sync(self, path: Path, *, join: bool = False) -> None:
         campaign = self.campaign
 
         def run(_progress: object) -> Outcome | Unrelated:
             try:
-                return exchange(campaign, [values["path"]], join=join)
+                return exchange(campaign, [path], join=join)
             except Unrelated as refusal:
                 return refusal
 
         def done(result: Outcome | Unrelated) -> None:
             self.say("")
             if isinstance(result, Unrelated):
-                confirm = (_("Join them for good"), partial(self._sync, values, join=True))
+                confirm = (_("Join them for good"), partial(self._sync, path, join=True))
                 self.app.push_screen(Notice(_(self.HEADING), [str(result)], confirm=confirm))
                 return
-            remember(sync_target=str(values["path"].resolve()))
+            remember(sync_target=str(path.resolve()))
             self._last = result
             self.say(_("Finished. The stick can be removed."), WARN if result.findings else GOOD)
             self.reload()
@@ -97,9 +97,9 @@ class SyncScreen(BaseScreen):
         self.app.push_screen(Choice(str(conflict.subject), options, _("Which one is right?")))
 
     def _settle(self, conflict: Conflict, choice: Alternative) -> None:
-        def store(values: dict[str, Any]) -> None:
-            edits.settle(self.campaign, conflict, choice, values["reason"] or _("conflict settled"))
+        def store(reason: str | None) -> None:
+            edits.settle(self.campaign, conflict, choice, reason or _("conflict settled"))
             self._conflicts.remove(conflict)
 
-        fields = [Field("reason", _("Reason"), optional=True)]
-        self.app.push_screen(Form(str(conflict.subject), fields, store, str(choice.text)))
+        field = Field(_("Reason"), optional=True)
+        self.app.push_screen(Form.single(str(conflict.subject), field, store, str(choice.text)))

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from textual.app import ComposeResult
 from textual.content import Content
@@ -19,7 +18,7 @@ from fieldkit.tui.keys import Key
 from fieldkit.tui.screen import Action, BaseScreen
 from fieldkit.tui.themes import BAD, GOOD, WARN
 from fieldkit.tui.widgets.dialogs import Notice
-from fieldkit.tui.widgets.form import Field, Form, as_typed, complete_name
+from fieldkit.tui.widgets.form import Field, Form, Values, as_typed, complete_name
 from fieldkit.tui.widgets.lists import Picker
 from fieldkit.tui.widgets.painted import Painted, styled
 from fieldkit.workflows import edits
@@ -151,35 +150,47 @@ class TrigonometricScreen(BaseScreen):
         sighted = [name for _entry, s in self._entries for name in (s.station, s.target)]
         names = complete_name([*self.campaign.survey().marks(), *sighted])
 
-        def metres(key: str, label: str) -> Field:
-            return Field(key, label, as_typed(getattr(offered, key)), parse_number, optional=True)
+        def metres(label: str, value: float | None) -> Field[float | None]:
+            return Field(label, as_typed(value), parse_number, optional=True)
 
-        def angle(key: str, label: str) -> Field:
-            shown = typed_angle(getattr(offered, key), 2)
+        def angle(label: str, value: float | None) -> Field[float | None]:
+            shown = typed_angle(value, 2)
 
-            def parse(text: str) -> object:  # An angle left as offered keeps all its digits.
-                return getattr(offered, key) if text == shown else parse_typed_angle(text)
+            def parse(text: str) -> float | None:  # An angle left as offered keeps all its digits.
+                return value if text == shown else parse_typed_angle(text)
 
-            return Field(key, label, shown, parse, optional=True)
+            return Field(label, shown, parse, optional=True)
 
-        fields = [
-            Field("station", _("Station"), offered.station, complete=names),
-            metres("instrument_height_m", _("Instrument height, m")),
-            Field("target", _("Target"), offered.target, complete=names),
-            metres("target_height_m", _("Target height, m")),
-            angle("zenith", _("Zenith angle")),
-            metres("slope_distance_m", _("Slope distance, m")),
-            metres("geodesic_m", _("Or geodesic, m")),
-            angle("direction", _("Horizontal direction")),
+        fields: list[Field[object]] = [
+            station := Field(_("Station"), offered.station, complete=names),
+            instrument_height := metres(_("Instrument height, m"), offered.instrument_height_m),
+            target := Field(_("Target"), offered.target, complete=names),
+            target_height := metres(_("Target height, m"), offered.target_height_m),
+            zenith := angle(_("Zenith angle"), offered.zenith),
+            slope := metres(_("Slope distance, m"), offered.slope_distance_m),
+            geodesic := metres(_("Or geodesic, m"), offered.geodesic_m),
+            direction := angle(_("Horizontal direction"), offered.direction),
         ]
+        reason = Field(_("Reason"))
         if entry:
-            fields.append(Field("reason", _("Reason")))
+            fields.append(reason)
 
-        def save(values: dict[str, Any]) -> None:
-            reason = values.pop("reason", "")
-            sight = _checked(replace(offered, **values))
+        def save(values: Values) -> None:
+            sight = _checked(
+                replace(
+                    offered,
+                    station=values[station],
+                    instrument_height_m=values[instrument_height],
+                    target=values[target],
+                    target_height_m=values[target_height],
+                    zenith=values[zenith],
+                    slope_distance_m=values[slope],
+                    geodesic_m=values[geodesic],
+                    direction=values[direction],
+                )
+            )
             if entry:
-                edits.correct_entry(self.campaign, entry, sight, reason)
+                edits.correct_entry(self.campaign, entry, sight, values[reason])
             else:
                 edits.enter(self.campaign, sight)
                 self._picker.row = len(self._entries)
@@ -194,14 +205,14 @@ class TrigonometricScreen(BaseScreen):
     def _withdraw(self) -> None:
         entry, sight = self._entries[self._picker.row]
 
-        def withdraw(values: dict[str, Any]) -> None:
-            edits.correct_entry(self.campaign, entry, None, values["reason"])
+        def withdraw(reason: str) -> None:
+            edits.correct_entry(self.campaign, entry, None, reason)
             self.bring_up_to_date()
 
         heading = _("Withdraw the sight {start} → {end}").format(
             start=sight.station, end=sight.target
         )
-        self.app.push_screen(Form(heading, [Field("reason", _("Reason"))], withdraw))
+        self.app.push_screen(Form.single(heading, Field(_("Reason")), withdraw))
 
     def _compute(self) -> None:
         survey = self.campaign.survey()

@@ -1,9 +1,8 @@
 """A form: Enter moves to the next field, and on the last one submits."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Generic, Literal, TypedDict, TypeVar, Unpack, cast, overload
 
 from textual.app import ComposeResult
 from textual.content import Content
@@ -17,21 +16,86 @@ from fieldkit.tui.widgets.dialogs import Dialog
 from fieldkit.tui.widgets.painted import Painted, editing, naming, pressing, styled
 
 Completer = Callable[[str], Sequence[str]]
+T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
 
 
-@dataclass(frozen=True)
-class Field:
-    key: str
-    label: str
-    value: str = ""
-    """The text offered at first; among ``choices``, the value chosen at first."""
-    parse: Callable[[str], object] = str
-    optional: bool = False
-    """Left empty, it gives None."""
-    choices: Mapping[str, str] | None = None
-    """Values and their labels, changed with the side arrows or + and -."""
-    complete: Completer | None = None
-    secret: bool = False
+class _Entry(TypedDict, total=False):
+    complete: Completer | None
+    secret: bool
+
+
+class Field(Generic[T_co]):
+    """Offers the text ``value``, and gives what ``parse`` makes of the text that is left in it.
+
+    An ``optional`` field that is left empty gives None.
+    """
+
+    @overload
+    def __init__(
+        self: "Field[str]", label: str, value: str = "", **entry: Unpack[_Entry]
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "Field[str | None]",
+        label: str,
+        value: str = "",
+        *,
+        optional: Literal[True],
+        **entry: Unpack[_Entry],
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "Field[T]",
+        label: str,
+        value: str = "",
+        parse: Callable[[str], T] = ...,
+        **entry: Unpack[_Entry],
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "Field[T | None]",
+        label: str,
+        value: str = "",
+        parse: Callable[[str], T] = ...,
+        *,
+        optional: Literal[True],
+        **entry: Unpack[_Entry],
+    ) -> None: ...
+    def __init__(
+        self,
+        label: str,
+        value: str = "",
+        parse: Callable[[str], object] = str,
+        *,
+        optional: bool = False,
+        **entry: Unpack[_Entry],
+    ) -> None:
+        self.label, self.value, self.parse, self.optional = label, value, parse, optional
+        self.complete, self.secret = entry.get("complete"), entry.get("secret", False)
+        self.choices: Mapping[str, str] | None = None
+
+    @staticmethod
+    def among(label: str, choices: Mapping[T, str], chosen: T | None = None) -> "Field[T]":
+        """One of some labelled values, changed with the side arrows or + and -."""
+        values = {str(value): value for value in choices}
+        field = Field(label, "" if chosen is None else str(chosen), lambda text: values[text])
+        field.choices = {text: choices[value] for text, value in values.items()}
+        return field
+
+
+class Values:
+    """What the fields of a form gave, each in its own type."""
+
+    def __init__(self, parsed: Mapping[Field[object], object]) -> None:
+        self._parsed = parsed
+
+    def __getitem__(self, field: Field[T]) -> T:
+        return cast(T, self._parsed[field])
+
+    def get(self, field: Field[T]) -> T | None:
+        """None if the form did not have this field."""
+        return self[field] if field in self._parsed else None
 
 
 def number_between(low: float, high: float) -> Callable[[str], float]:
@@ -120,13 +184,13 @@ class Completion:
 
 
 class Form(Dialog):
-    """``submit`` gets the parsed values by key. If it raises, the form stays as typed."""
+    """``submit`` gets the parsed values by field. If it raises, the form stays as typed."""
 
     def __init__(
         self,
         heading: str,
-        fields: Sequence[Field],
-        submit: Callable[[dict[str, Any]], object],
+        fields: Sequence[Field[object]],
+        submit: Callable[[Values], object],
         text: str = "",
         start: int = 0,
     ) -> None:
@@ -137,6 +201,13 @@ class Form(Dialog):
         for field, editor in zip(fields, self._editors, strict=True):
             editor.set(field.value or next(iter(field.choices or ()), ""), selected=True)
         self._move_to(start)
+
+    @staticmethod
+    def single(
+        heading: str, field: Field[T], submit: Callable[[T], object], text: str = ""
+    ) -> "Form":
+        """A form of one field, whose value ``submit`` gets."""
+        return Form(heading, [field], lambda values: submit(values[field]), text)
 
     def body(self) -> ComposeResult:
         yield Painted(self._paint)
@@ -150,9 +221,9 @@ class Form(Dialog):
 
     def again(self, problem: str) -> "Form":
         """The same form as it was typed, for when the work that it started has failed."""
-        typed = zip(self._fields, self._editors, strict=True)
-        fields = [replace(field, value=editor.text) for field, editor in typed]
-        form = Form(self._heading, fields, self._submit, self._text)
+        form = Form(self._heading, self._fields, self._submit, self._text)
+        for editor, typed in zip(form._editors, self._editors, strict=True):
+            editor.set(typed.text, selected=True)
         form.problem = problem
         return form
 
@@ -186,7 +257,7 @@ class Form(Dialog):
         if self._at < len(self._fields) - 1:
             self._move_to(self._at + 1)
         else:
-            values = {field.key: self._parsed(at) for at, field in enumerate(self._fields)}
+            values = Values({field: self._parsed(at) for at, field in enumerate(self._fields)})
             self.conclude(lambda: self._submit(values))
 
     def _parsed(self, at: int) -> object:
