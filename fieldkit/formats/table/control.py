@@ -34,7 +34,7 @@ _LOOKED_AT = 500
 
 def vet_control(sheet: Sheet) -> set[int]:
     """Drop a height column that is not control, or refuse it. Returns the rows not to hold."""
-    if "height" not in sheet or "g" in sheet:
+    if "height" not in sheet or sheet.is_gravity:
         return set()
     if sheet.columns["height"].source != "stated":
         _check_origin(sheet)
@@ -181,9 +181,11 @@ def _staff_readings(
             if other is one:
                 continue
             staggered = back[0] and not fore[0] and fore[-1] and not back[-1]
+            # Cut and fill alternate too, but only a book has both on a turning point's row.
+            turns = len(back) < 3 or any(b and f for b, f in zip(back, fore, strict=True))
             pairs = zip(back, fore[1:], strict=False)
             rises = [None, *(b - f if b and f else None for b, f in pairs)]
-            if staggered or _explains(heights, rises, fewest=1):
+            if (staggered and turns) or _explains(heights, rises, fewest=1):
                 return [one, other]
     return []
 

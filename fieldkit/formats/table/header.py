@@ -89,6 +89,8 @@ def header_at(grid: Grid, at: int) -> Header:
     if not any(map(_NUMBER.fullmatch, cells)) or sum(map(bool, map(understood, cells))) >= 2:
         while tiers < min(at, 2) and sum(bool(cell.strip()) for cell in cells) >= 2:
             above = at - tiers - 1
+            if grid.separator.startswith(" ") and len(rows[above]) > len(cells):
+                break  # The words of a title.
             grouped = with_groups(cells, rows[above], grid.merged(above))
             if _same(grouped, cells):
                 break

@@ -30,8 +30,8 @@ def test_a_header_that_no_file_has_is_refused(cli, write, tmp_path):
     control = write("control.csv", "name,height_m\nA,50.000\n")
     for command in (["sections"], ["inspect"], ["import", tmp_path / "new.fieldkit"]):
         result = cli(*command, path, "--column", "Nonesuch=-")
-        assert result.exit_code == 2
-        assert "Nonesuch" in result.stderr
+        assert result.code == 2
+        assert "Nonesuch" in result.err
     assert not (tmp_path / "new.fieldkit").exists()
     assert len(load_apart([[control], [path]], ReadOptions(meanings=("obs=-",)))) == 2
 
