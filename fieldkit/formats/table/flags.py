@@ -51,7 +51,7 @@ _UP = r"\+|up|rise|rises|sube|subida|sobe|asc\w*|pos\w*|plus|mas|mais|\+1|"
 _UP += r"aclive|uphill|upward|rising|subiendo|subindo|arriba|acima|cuesta arriba"
 _DOWN = r"-|down|fall|falls|baja|bajada|desce|descida|desc\w*|neg\w*|minus|menos|-1|"
 _DOWN += r"declive|downhill|downward|falling|bajando|abajo|abaixo|cuesta abajo"
-_SIGN_INITIALS = ("sb", "sd", "ad", "rf", "ud", "pn")
+_SIGN_INITIALS = (("s", "b"), ("s", "d"), ("a", "d"), ("r", "f"), ("u", "d"), ("p", "n"))
 """Up and down, where the column is known to hold signs."""
 _NOT_SIGN_HEADS = (
     r"obs\w*|notes?|notas?|remarks?|comm?ent\w*|desc\w*|day|dia|page|pagina|hoja|folha|team|"

@@ -133,7 +133,7 @@ def _compared(sheet: Sheet, field: str, back: set[int]) -> tuple[set[int], set[i
 def _turn(sheet: Sheet, field: str, back: set[int]) -> None:
     same, opposite, flat = _compared(sheet, field, back)
     if same and opposite:
-        row = min(min(same, opposite, key=len))
+        row = min(same if len(same) <= len(opposite) else opposite)
         raise sheet.error(
             row,
             _("The sign of this back run does not follow the other rows"),

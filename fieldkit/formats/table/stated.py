@@ -10,11 +10,14 @@ from fieldkit.core.i18n import _
 from fieldkit.core.results import listed
 from fieldkit.core.text import folded
 from fieldkit.formats.table.columns import FIELDS, Column
-from fieldkit.formats.table.point_book.vocabulary import meaning_of
 from fieldkit.formats.table.wording import header_words, understood, without_unit
 
 _SKIP = ("", "-", "_")
 _SIGN = ("sign", "signo", "sinal")
+_OF_BOOK = re.compile(
+    r"(?:intermedia(?:te)?|intersight|is|vi|remarks?|chainage)(?:_(?:[cmk]?m|(?:us)?ft))?"
+)
+"""Meanings that only a paper book's columns have."""
 _LETTERS = {"h": "ellipsoidal_height", "H": "height"}
 
 
@@ -25,8 +28,8 @@ def stated_column(name: str, flag: str = "--columns") -> Column | None:
     column = understood(re.sub(r"^[hH](?=$|_(?!ell|elip|orto))", lambda h: _LETTERS[h[0]], name))
     if column is None and folded(name) in _SIGN:
         column = Column("sign", None, name)
-    if column is None and flag == "--column" and meaning_of(name).role != "unknown":
-        column = Column("of_book", None, name)  # Such as an intermediate sight.
+    if column is None and flag == "--column" and _OF_BOOK.fullmatch(folded(name)):
+        column = Column("of_book", None, name)
     if column is None:
         raise FieldkitError(
             _("--columns names an unknown column")

@@ -36,6 +36,8 @@ def apply_units(sheet: Sheet, elsewhere: Sequence[str]) -> None:
 
 def _check_feet_beside(sheet: Sheet) -> None:
     """Where one column is in feet, heights with no unit cannot be taken for metres."""
+    if sheet.header.kind == "book":
+        return  # Its heights are not read.
     telling = [c.header for c in sheet.columns.values() if c.unit in FEET]
     for other in sheet.others():
         units = (without_unit(header_words(other.heading))[1], _unit(other.cells[0]))
