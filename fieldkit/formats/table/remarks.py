@@ -38,13 +38,13 @@ _OVERHEAD = r"techo|teto|ceiling|soffit|cielo ?raso|cielorraso|intrados|undersid
 _OVERHEAD += r"fondo de (?:viga|losa)|fundo d[ea] (?:viga|laje)|clave del tunel|tunnel crown"
 
 _VOID = (
-    r"(?:do not|don t|not to be|not) used?|(?:no|nao) (?:usar|utilizar|sirve|vale|confiable|fiable|"
+    r"(?:do not|don t|not to be) used?|(?:no|nao) (?:usar|utilizar|sirve|vale|confiable|fiable|"
     r"confiavel)|reject(?:ed)?|discard(?:ed)?|(?:descart|rechaz|anul|rejeit)(?:ad[oa]|ar)|"
     r"unreliable|doubtful|dudos[oa]|duvidos[oa]|re ?observ(?:e|ar)|re ?measure|remedir|"
     r"volver a medir"
 )
 _BAD = r"bad|wrong|suspect|invalid[oa]?|void|ignore|redo|mal[oa]?|ruim|errad[oa]|errone[oa]|"
-_BAD += r"repetir|rehacer|refazer"
+_BAD += r"repetir|rehacer|refazer|not used"
 _SURROUNDINGS = (
     r"weather|light|visibility|road|roads|track|ground|terrain|access|traffic|tiempo|clima|"
     r"luz|visibilidad|camino|caminos|ruta|calle|terreno|acceso|transito|tempo|visibilidade|"
@@ -90,6 +90,8 @@ _COARSE = (
     r"carta(?: topografica)?|mapa?|contours?|curvas de nivel"
 )
 _SATELLITE = r"gps|gnss|rtk|ppp|egm\w*"
+_BY_SATELLITE = rf"(?:{_HEIGHT})(?: (?:{_FILLER}))* (?:{_SATELLITE})|"
+_BY_SATELLITE += rf"(?:{_SATELLITE}) (?:derived )?(?:heights?|elev\w*)"
 _LEVELED = r"level+ed|level+ing|nivelad[oa]|nivelacion|nivelamento"
 _OF_PLACE = r"coord\w*|location|position|ubicacion|posicion|posicao|localiza\w+|lat\w*|planimetr\w+"
 
@@ -183,7 +185,7 @@ def doubts_height(remark: str, *, of_method: bool = False) -> bool:
         alone = _is_only(f"{_ROUGH}|{_COARSE}|{_SATELLITE}", clause) and not re.search(
             r"\d", remark
         )
-        unleveled = _affirms(_SATELLITE, clause) and of_height and not _affirms(_LEVELED, clause)
+        unleveled = _affirms(_BY_SATELLITE, clause) and not _affirms(_LEVELED, clause)
         denied = _has(r"(?:not|no|nao|sin|sem) (?:level+ed|nivelad[oa]|nivelar)", clause)
         if unleveled or denied or (rough and (of_height or of_method or alone)):
             return True

@@ -72,7 +72,14 @@ def test_a_stated_pole_is_subtracted(read):
         *(
             ("Obs", ("", remark))
             for remark in (
-                *("muelle flotante", "floating dock", "bajo árboles", "bad road", "mal tiempo"),
+                *(
+                    "muelle flotante",
+                    "floating dock",
+                    "old road not used",
+                    "bajo árboles",
+                    "bad road",
+                    "mal tiempo",
+                ),
                 *("Ente Autónomo", "single tree", "no float", "plate not fixed to the wall"),
             )
         ),
@@ -104,6 +111,8 @@ def test_a_remark_puts_its_position_in_doubt(read, remark):
         ("Observaciones", "", "cota aproximada GPS de mano", True),
         ("Description", "bolt", "bolt, height estimated from the map", True),
         ("Obs", "", "altitude barométrica", True),
+        ("Obs", "", "cota por RTK", True),
+        ("Obs", "", "punto GPS cota IGN", False),
         ("Obs", "pilar GPS", "ubicación aproximada", False),
         ("Obs", "coordenadas con GPS de mano", "aprox. 20 m al norte del puente", False),
         ("Obs", "", "aprox. a la altura del km 12", False),
