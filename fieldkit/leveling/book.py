@@ -65,6 +65,12 @@ class Run:
         return f"{self.start}-{end}.{hashlib.sha256(place.encode()).hexdigest()[:4]}"
 
     @property
+    def label(self) -> str:
+        """For people: its stated id, or else its marks."""
+        arrival = self.arrival
+        return (arrival and arrival.section) or f"{self.start}–{arrival.name if arrival else '…'}"
+
+    @property
     def rise_m(self) -> float | None:
         """With its corrections. None unless every setup is accepted."""
         rises = [verdict.rise_um for verdict in self.verdicts if verdict.rise_um is not None]

@@ -9,6 +9,7 @@ from fieldkit.core.items import Position, Section
 from fieldkit.core.phrases import Figure, Phrase, joined
 from fieldkit.core.places import Spot
 from fieldkit.core.results import Finding, listed
+from fieldkit.core.section_names import SectionNames
 from fieldkit.core.settings import Settings
 from fieldkit.core.survey import Survey
 from fieldkit.leveling.book import USUAL_SETUP_M, BookLine, Run
@@ -58,12 +59,12 @@ def book_findings(book: Sequence[BookLine], settings: Settings) -> list[Finding]
     ]
     findings += (finding for line in book for finding in _struck_findings(line))
     findings += _uncorrected(book, settings)
-    if guessed := [run.id for run, _limit in runs if run.unmeasured and run.section()]:
+    if guessed := [run for run, _limit in runs if run.unmeasured and run.section()]:
         message = Phrase(
             "Some setups of {sections} have no length. Each counts as its section's mean, or as "
             "{usual} m, in weights and tolerances."
-        ).format(sections=listed(guessed), usual=Figure(USUAL_SETUP_M, 0))
-        findings.append(Finding("length_estimated", message, tuple(guessed)))
+        ).format(sections=listed(run.label for run in guessed), usual=Figure(USUAL_SETUP_M, 0))
+        findings.append(Finding("length_estimated", message, tuple(run.id for run in guessed)))
     return findings
 
 
@@ -98,7 +99,7 @@ def _setup_findings(run: Run, limit_um: int) -> Iterator[Finding]:
         size = None if verdict.difference_um is None else abs(verdict.difference_um)
         message = text.format(
             setup=setup_label(setup.number),
-            section=run.id,
+            section=run.label,
             size=millimetre_text(size),
             limit=millimetre_text(limit_um),
             reason=setup.override.strip(),
@@ -173,12 +174,12 @@ def _run_findings(run: Run, limits: Limits) -> Iterator[Finding]:
                 numbers=listed(str(setup_label(setup.number)) for setup in setups)
             )
             message = text.format(
-                section=run.id, limit=Figure(limit_m, 1 if limit_m % 1 else 0), setups=named
+                section=run.label, limit=Figure(limit_m, 1 if limit_m % 1 else 0), setups=named
             )
             yield Finding(kind, message, (run.id,))
     if abs(run.imbalance_m) > limits.max_total_imbalance_m:
         message = Phrase("Over {section}, back minus fore sights add up to {size} m.").format(
-            section=run.id, size=Figure(run.imbalance_m, 1, sign=True)
+            section=run.label, size=Figure(run.imbalance_m, 1, sign=True)
         )
         yield Finding("section_unbalanced", message, (run.id,), run.imbalance_m)
 
@@ -208,7 +209,7 @@ def _struck_findings(line: BookLine) -> Iterator[Finding]:
                 "If the staffs did move on there, the section is wrong by that much."
             ).format(
                 setup=setup_label(setup.number),
-                section=run.id,
+                section=run.label,
                 rise=Figure(setup.rises_um[0] / 1e6, 3, sign=True),
             )
             yield Finding("setup_struck", message, (run.id,), setup.rises_um[0] / 1e6)
@@ -221,17 +222,18 @@ def _uncorrected(book: Sequence[BookLine], settings: Settings) -> Iterator[Findi
     no_temperature = Phrase("The staff's temperature is not known in all of {sections}.")
     no_test = Phrase("No peg test of their level corrects the collimation of {sections}.")
     no_lengths = Phrase("Collimation is not corrected in the setups without lengths of {sections}.")
-    lacking: dict[Phrase, list[str]] = {}
+    lacking: dict[Phrase, list[Run]] = {}
     closed = [(line, run) for line in book for run in line.runs() if run.section()]
     for line, run in closed:
         if line.corrections.expansion_ppm and line.temperature_c(run.setups[0].number) is None:
-            lacking.setdefault(no_temperature, []).append(run.id)
+            lacking.setdefault(no_temperature, []).append(run)
         if settings.collimation == "on" and line.corrections.slope is None:
-            lacking.setdefault(no_test, []).append(run.id)
+            lacking.setdefault(no_test, []).append(run)
         elif settings.collimation == "on" and any(s.imbalance_mm is None for s in run.setups):
-            lacking.setdefault(no_lengths, []).append(run.id)
-    for message, ids in lacking.items():
-        yield Finding("correction_missing", message.format(sections=listed(ids)), tuple(ids))
+            lacking.setdefault(no_lengths, []).append(run)
+    for message, runs in lacking.items():
+        text = message.format(sections=listed(run.label for run in runs))
+        yield Finding("correction_missing", text, tuple(run.id for run in runs))
 
 
 def short_runs(book: Sequence[BookLine], survey: Survey) -> Iterator[Finding]:
@@ -283,6 +285,7 @@ def run_findings(sections: Sequence[Section], tolerance: ToleranceClass) -> Iter
             both = product(forward, by_ends[end, start])
             out, back = min(both, key=lambda pair: abs(pair[0].value + pair[1].value))
             checks.append(((out.id, back.id), out, out.value + back.value))
+    by_id, names = {s.id: s for s in (sections if checks else ())}, SectionNames(sections)
     for ids, section, misclosure in checks:
         allowed = run_tolerance_m(section, tolerance)
         if abs(misclosure) > allowed + ROUNDING_M:
@@ -292,7 +295,7 @@ def run_findings(sections: Sequence[Section], tolerance: ToleranceClass) -> Iter
             ).format(
                 start=section.start,
                 end=section.end,
-                sections=listed(ids),
+                sections=names.listed(by_id[id_] for id_ in ids),
                 size=Figure(abs(misclosure) * 1000, 1),
                 tolerance=Figure(allowed * 1000, 1),
             )

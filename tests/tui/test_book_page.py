@@ -184,15 +184,10 @@ def test_a_right_rerun_closes_and_the_wrong_run_is_excluded_there(campaign):
 
 def test_a_larger_terminal_shows_more_and_rows_can_be_picked_and_scrolled(crew):
     crew.type("".join(setup(rise) + "*40*41\n" for rise in range(1, 21)))
-    screen, before = crew.app.screen, len(stored(crew, Line))
-
-    async def act(method, argument):
-        method(argument)
-
+    before = len(stored(crew, Line))
     assert (crew.text.count("✓ ok"), "40.0 / 41.0" in crew.text) == (10, False)
-    crew._call(act(screen.page.scroll_rows, -100))
-    crew.settle()
-    crew._call(act(screen.select_row, 3))
+    crew.wheel("✓ ok", -12)
+    crew.click("2.498")
     crew.type("+P1\n\n")
     assert ([a.setup for a in stored(crew, Arrival)], len(stored(crew, Line))) == ([2], before)
     crew._call(crew._pilot.resize_terminal(140, 50))

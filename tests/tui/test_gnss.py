@@ -236,7 +236,7 @@ def test_rinex_from_the_app(campaign, write):
         surveyor.go("rinex")
         surveyor.type(f"1{rover}\n{orbits}\n\n{base}\n\n\n\n\n\n")
         assert "base's coordinates are needed" in surveyor.flowing
-        surveyor.type("1\n\n\n\n-33,53; -58,215; 33,5\n\n\n\n\n")
+        surveyor.type("\n\n\n\n-33,53; -58,215; 33,5\n\n\n\n\n")
         assert "ambiguities fixed" in surveyor.flowing
         surveyor.type("2N7\n2N7\n")
         assert "already stored" in surveyor.flowing

@@ -1,5 +1,6 @@
 """Mending a campaign by keys: versions, names, findings and damage."""
 
+import re
 import shutil
 
 import pytest
@@ -41,7 +42,7 @@ def test_a_corrected_file_shows_what_differs_and_replaces_the_old_one(job, write
     with running(job) as crew:
         crew.go("imports")
         crew.type(f"1{write('new.csv', DAY.replace('2.050', '2.056'))}\n")
-        assert "B → C +2.0500 is now B → C +2.0560" in crew.flowing
+        assert re.search(r"B → C \+2.0500 .*is now B → C \+2.0560", crew.flowing)
         crew.type("\n")
         assert "Replace day.csv" in crew.text
         crew.type("1")

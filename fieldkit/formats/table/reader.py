@@ -76,12 +76,12 @@ def read(path: Path, options: ReadOptions) -> Contents:
         message = Phrase("{file}: the sheet {sheet} holds no table we know and was left out.")
         if left := part.grid.first_column:
             message = Phrase("{file}: the table from column {sheet} on was not understood.")
-        where = f"{part.grid.sheet} {column_letters(left) * bool(left)}".strip()
-        text = message.format(file=str(path), sheet=where)
+        where = " ".join(filter(None, (part.grid.sheet, column_letters(left) if left else "")))
+        message = message.format(file=str(path), sheet=where)
         if _may_hold_data(part, sheets):
-            findings.append(Finding("sheet_skipped", text))
+            findings.append(Finding("sheet_skipped", message))
         else:
-            notes.append(str(text))
+            notes.append(str(message))
     if workbook.hidden:
         notes.append(
             _("Hidden sheets are not read: {names}.").format(names=listed(workbook.hidden))

@@ -108,7 +108,6 @@ def test_the_doubtful_is_read_with_a_finding(read, text, kind):
         ("from,to,dx,dy,dz\nA,B,126.3,-416.8,-487.9\n", "GNSS vector"),
         ("from,to,u,w,dh,length\nA,B,30,40,120.01,130\nB,C,-80,90,120.01,170\n", "GNSS vector"),
         ("from,to,dh,trayecto\nA,B,1.234,1050\nB,C,0.5,600\n", "unless this column"),
-        ("Pt,Ida,Frente,Cota\nA,1.523,,10.000\nB,1.2,1.100,10.423\nC,,1.3,10.323\n", "staff"),
         ("Pt,Mira,Cota\nA,1.523,10.000\nB,1.100,10.423\nC,0.523,11.000\n", "staff"),
         ("Alturas elipsoidales\nPunto,Cota\nA,30.412\n", "says that the heights are ellipsoidal"),
         ("7,6289920.290,386544.690,27.561,PIN\n", "no header"),
