@@ -126,12 +126,14 @@ def run_campaign(folder, laptop):
 
         crew.press("f4", "2")
         crew.wait_for("No cierran 2 de 4 circuitos")
-        assert re.search(r"! [^!]*P5-P8\.\w{4}[^!]* (49|50|51)[ ,]", crew.flowing), crew.text
+        assert re.search(r"✗ El tramo P5–P8 tiene un error de (49|50|51) mm", crew.flowing), (
+            crew.text
+        )
         crew.press("6")
         crew.wait_for("Volver a nivelar")
-        assert re.search(r"─ P5-P8\.\w{4} 180 ", crew.flowing), crew.text
+        assert re.search(r"─ P5–P8 180 ", crew.flowing), crew.text
         crew.press("5")
-        crew.wait_for("▶ P5-P8")
+        crew.wait_for("▶ P5–P8")
         crew.type("\nse movió la mira\n")
         crew.press("f2")
         level(crew, ["P5", "P8"], chance)

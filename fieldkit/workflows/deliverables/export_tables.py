@@ -19,9 +19,7 @@ from fieldkit.workflows.leveling.sections import section_json, side_shots, sight
 Record = dict[str, Cell]
 
 _READ_AS_OBSERVED = ("height_m", "sigma_m", "c_m2s2", "sigma_m2s2", "ellipsoidal_height_m")
-_MARK_PLACES = {"latitude": 9, "longitude": 9} | dict.fromkeys(
-    ("easting", "northing", "geoid_m", "model_dn_m", "unofficial_height_m", "vertical_rms_m"), 3
-)
+_MARK_PLACES = {"latitude": 9, "longitude": 9, "easting": 3, "northing": 3}
 _RESULT_PLACES = {"redundancy": 3, "tau": 2}
 
 
@@ -31,9 +29,7 @@ def marks_table(dossier: Dossier, marks: MarkRecords) -> DataTable:
     records = [
         _rounded(
             _mark_record(mark) | {f"{kind}_m": mark.physical_m.get(kind) for kind in kinds},
-            _MARK_PLACES
-            | ({"easting": 9, "northing": 9} if in_degrees else {})
-            | ({"height_m": 3, "sigma_m": 3} if mark.source == "gnss" else {}),
+            _MARK_PLACES | ({"easting": 9, "northing": 9} if in_degrees else {}),
             4,
         )
         | {

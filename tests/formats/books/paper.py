@@ -120,7 +120,7 @@ def heights(contents):
     for line in assemble(Survey.from_items(contents.items)):
         for run in line.runs():
             base = found.setdefault(run.start, 0.0 if not found else float("nan"))
-            found |= {shot.name: base + rise for shot, rise in intermediate_rises(run)}
+            found |= {shot.name: base + rise for shot, rise in intermediate_rises(line, run)}
             if run.arrival:
                 found[run.arrival.name] = base + run.rise_m
     return found

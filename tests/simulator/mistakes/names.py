@@ -71,7 +71,9 @@ class MisspelledMark(Mistake):
         self.items = {self.wrong}
 
     def mend(self, job):
-        marks.rename(job.office.campaign, self.wrong, self.right, merge=True)
+        former = job.office.campaign.snapshot().renames.former_names()
+        now = next((name for name, were in former.items() if self.right in were), self.right)
+        marks.rename(job.office.campaign, self.wrong, now, merge=True)
 
 
 class NameAtTwoPlaces(Mistake):

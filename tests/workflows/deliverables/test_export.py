@@ -259,9 +259,9 @@ def test_only_an_official_and_undisputed_gnss_height_is_a_height(export, cli, wr
     points = write("points.csv", HEADER + text)
     inside, far, *_two = cli("height", points, "--model", "dolores", "--json").json["points"]
     marks = {m["name"]: m for m in csv_records(export("m.csv", points, "--model", "dolores"))}
-    assert float(marks["IN"]["height_m"]) == round(inside["height_m"], 3)
+    assert float(marks["IN"]["height_m"]) == round(inside["height_m"], 4)
     assert (marks["FAR"]["height_m"], marks["TWO"]["height_m"]) == ("", "")
-    assert float(marks["FAR"]["unofficial_height_m"]) == round(far["height_m"], 3)
+    assert float(marks["FAR"]["unofficial_height_m"]) == round(far["height_m"], 4)
     assert [f["kind"] for f in export.result["findings"]] == ["extrapolated", "heights_differ"]
 
 
