@@ -17,7 +17,7 @@ _PLATFORMS = {
     "airborne": r"air\w*|aer\w+|avion|aviao|flight|vuelo|voo",
 }
 _DECK_M = 30.0
-_HIGHEST_METER_M = 3.0
+_LOWEST_METER_M, _HIGHEST_METER_M = 0.01, 3.0
 _GRADIENTS_MGAL_PER_M = (0.03, 1.0)
 _OF_METER = r"inst\w*|gravimet\w+|meter|sensor|tripod\w*|tripe|equip\w+|aparato|aparelho"
 
@@ -27,6 +27,10 @@ def station_items(sheet: Sheet, names: list[str], where: Coordinates) -> list[It
     gradients = [*gradient_items(sheet, names)]
     if not any(field in sheet for field in ("g", *ANOMALIES)):
         return [*gradients]
+    if any(sheet.numbers("instrument_height")):
+        message = Phrase("the column {column} was not applied. Give gravity as it is on the mark.")
+        column = sheet.columns["instrument_height"].header
+        sheet.report_table("column_unused", message.format(column=column))
     platforms = _platforms(sheet)
     heights_m, terrain = _heights_m(sheet, platforms), sheet.numbers("terrain")
     if "g" in sheet:
@@ -89,6 +93,9 @@ def instrument_heights_m(sheet: Sheet) -> list[float | None]:
                 _("Put the unit in the header: instrument_height_m or instrument_height_cm."),
                 sheet.cells("instrument_height")[row],
             )
+    if 0 < max((abs(height_m or 0) for height_m in heights_m), default=0) < _LOWEST_METER_M:
+        message = Phrase("the instrument heights are all under a centimetre. Check their unit.")
+        sheet.report_table("doubtful_unit", message)
     for other in sheet.others("target_height") if "instrument_height" not in sheet else ():
         named = has_word(rf"{HEIGHT}|h|ht|hgt|ih|ai|dh[bf]", other.heading)
         if named and re.search("[1-9]", "".join(other.cells)):

@@ -12,6 +12,7 @@ from fieldkit.core.items import GravityGradient, GravityReading, GravityStation
 from fieldkit.core.phrases import Phrase
 from fieldkit.core.results import Finding, Progress, listed, silent
 from fieldkit.core.survey import Survey
+from fieldkit.core.text import name_key
 from fieldkit.formats.csv_out import write_csv
 from fieldkit.gravity.reduction import checked_gradient, reduced_to_marks
 from fieldkit.gravity.relative_model import HIGHEST_DRIFT_DEGREE, RelativeModel
@@ -70,6 +71,7 @@ def adjust_gravity(
         *survey.findings,
         *network_findings(model, visits, absolutes, network),
         *height_findings(reduced.unmeasured, reduced.unequal(bases), doubts_mgal),
+        *_unused_gradients(survey),
         *stray_findings(strays),
         *tide_findings(visits, tide),
         *_tide_twice(visits, tide, known, model, network),
@@ -121,6 +123,19 @@ def _reading_places(
         if reading.latitude is not None:
             names_at.setdefault((reading.latitude, reading.longitude), set()).add(reading.name)
     return {names.pop(): place for place, names in names_at.items() if len(names) == 1}
+
+
+def _unused_gradients(survey: Survey) -> list[Finding]:
+    """A table may list stations that were not visited, but not one that is nearly named."""
+    stated = {gradient.name for gradient in survey.of(GravityGradient)}
+    read = {reading.name for reading in survey.of(GravityReading)}
+    lacking = {name_key(name): name for name in read - stated}
+    message = Phrase("The gradient of {stated} was not used. Is it that of {read}?")
+    return [
+        Finding("similar_names", message.format(stated=name, read=meant), (name, meant))
+        for name in sorted(stated - read)
+        if (meant := lacking.get(name_key(name)))
+    ]
 
 
 def _gradients(survey: Survey, stated: Mapping[str, float]) -> dict[str, float]:

@@ -20,6 +20,7 @@ from fieldkit.gravity.other_model import OtherModel
 from fieldkit.network.analysis import Leveling
 from fieldkit.workflows.analysis import Analysis
 
+_LARGEST_SIGMA_M = 1.0
 _FEWEST_MARKS = 5
 
 
@@ -106,4 +107,7 @@ def height_datum(
     if offset.used.sum() < _FEWEST_MARKS:
         message = Phrase("So few marks hardly check each other. Give at least {count}, far apart.")
         findings.append(Finding("datum_weak", message.format(count=_FEWEST_MARKS)))
+    if offset.sigma_m > _LARGEST_SIGMA_M:
+        message = Phrase("The marks disagree by metres. Check that they hold h and a leveled H.")
+        findings.append(Finding("datum_weak", message))
     return DatumResult(offset, names, tide, normal, other, tuple(findings))

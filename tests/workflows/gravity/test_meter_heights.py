@@ -167,3 +167,18 @@ def test_real_austrian_surveys_meet_their_official_values(cli, public, write):
     line = cli("gravity", "adjust", folder / "e220706b.TXT", base, "--json").json
     (summit,) = (point for point in line["points"] if point["name"] == "0-101-30")
     assert abs(summit["g_mgal"] - 980484.647) < 2 * summit["sigma_mgal"] < 0.04
+
+
+def test_heights_and_gradients_that_are_not_applied_are_reported(cli, write):
+    rows = "".join(
+        f"{name},2024-03-05 0{hour}:00,{3000 + 10 * (name != 'A')},0.2\n"
+        for hour, name in enumerate(("A", "B-05", "A", "B-05", "A"))
+    )
+    sources = (
+        write("readings.csv", f"name,time,reading_mgal,instrument_height_mm\n{rows}"),
+        write("absolute.csv", "name,g_mgal,instrument_height_m\nA,979500,1.3\n"),
+        write("gradients.csv", "name,gradient_mgal_per_m\nB-5,0.19\nC,0.2\n"),
+    )
+    result = cli("gravity", "adjust", *sources, "--tide", "none", "--json")
+    assert result.findings("doubtful_unit") and result.findings("column_unused")
+    assert [finding["items"] for finding in result.findings("similar_names")] == [["B-5", "B-05"]]
