@@ -27,10 +27,13 @@ def station_items(sheet: Sheet, names: list[str], where: Coordinates) -> list[It
     gradients = [*gradient_items(sheet, names)]
     if not any(field in sheet for field in ("g", *ANOMALIES)):
         return [*gradients]
-    if any(sheet.numbers("instrument_height")):
-        message = Phrase("the column {column} was not applied. Give gravity as it is on the mark.")
-        column = sheet.columns["instrument_height"].header
-        sheet.report_table("column_unused", message.format(column=column))
+    for other in sheet.others():
+        of_meter = has_word(_OF_METER, other.heading) and has_word(HEIGHT, other.heading)
+        if of_meter and re.search("[1-9]", "".join(other.cells)):
+            message = Phrase(
+                "the column {column} was not applied. Give gravity as it is on the mark."
+            )
+            sheet.report_table("column_unused", message.format(column=sheet.label(other)))
     platforms = _platforms(sheet)
     heights_m, terrain = _heights_m(sheet, platforms), sheet.numbers("terrain")
     if "g" in sheet:
