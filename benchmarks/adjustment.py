@@ -44,20 +44,47 @@ def grid(side):
     return start, np.r_[node[:, 1:].ravel(), node[1:].ravel()]
 
 
-def write_network(folder, start, end, rng):
+def write_network(folder, start, end, rng, *, ids=True):
     """Rows in random order, with noise of the default class, benchmarks and gross blunders."""
     heights = rng.uniform(0, 2000, max(start.max(), end.max()) + 1)
     lengths = rng.integers(500, 3000, len(start))
     values = heights[end] - heights[start] + rng.normal(0, SIGMA_M * np.sqrt(lengths / 1000))
     values[rng.choice(len(values), BLUNDERS, replace=False)] += 10
     rows = (
-        f"S{i},P{start[i]},P{end[i]},{values[i]:.5f},{lengths[i]}\n"
+        f"S{i}," * ids + f"P{start[i]},P{end[i]},{values[i]:.5f},{lengths[i]}\n"
         for i in rng.permutation(len(start))
     )
-    (folder / "sections.csv").write_text("id,from,to,dh_m,length_m\n" + "".join(rows))
+    (folder / "sections.csv").write_text("id," * ids + "from,to,dh_m,length_m\n" + "".join(rows))
     fixed = (f"P{j},{heights[j]:.4f}\n" for j in rng.choice(JUNCTIONS, BENCHMARKS, replace=False))
     (folder / "control.csv").write_text("name,height_m\n" + "".join(fixed))
     return [folder / "sections.csv", folder / "control.csv"]
+
+
+def write_gama(folder, tables):
+    """The two tables of a network with ids, as one Gama file."""
+    sections, control = ([r.split(",") for r in t.read_text().split()[1:]] for t in tables)
+    held = dict(control)
+    names = dict.fromkeys(name for row in sections for name in row[1:3])
+    points = (
+        f'<point id="{name}" z="{held[name]}" fix="z"/>'
+        if name in held
+        else f'<point id="{name}" adj="z"/>'
+        for name in names
+    )
+    rows = (
+        f'<dh from="{start}" to="{end}" val="{value}" dist="{int(length_m) / 1000}"/>'
+        for _id, start, end, value, length_m in sections
+    )
+    lines = [
+        '<gama-local xmlns="http://www.gnu.org/software/gama/gama-local"><network>',
+        f'<parameters sigma-apr="{SIGMA_M * 1000}"/><points-observations>',
+        *points,
+        "<height-differences>",
+        *rows,
+        "</height-differences></points-observations></network></gama-local>",
+    ]
+    (folder / "network.gkf").write_text("\n".join(lines))
+    return folder / "network.gkf"
 
 
 def measure(label, ends, rng, repeats=1, verb="adjust"):

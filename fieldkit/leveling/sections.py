@@ -3,9 +3,10 @@
 import zlib
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import product
+from operator import attrgetter
 
 from fieldkit.core.copies import Counted, Document, Overlap, count_once
 from fieldkit.core.errors import FieldkitError
@@ -22,6 +23,8 @@ from fieldkit.leveling.items import Line
 from fieldkit.leveling.running_numbers import passed_benchmarks, separate
 from fieldkit.leveling.tolerance import tolerance_class
 from fieldkit.leveling.trigonometric import trigonometric_sections
+
+_AFTER_ID = attrgetter(*(field.name for field in fields(Section)[1:]))
 
 
 @dataclass(frozen=True)
@@ -113,9 +116,10 @@ def _with_own_ids(given: Sequence[Section]) -> tuple[Sequence[Section], list[Fin
     if len({section.id for section in given} - {""}) == len(given):
         return given, []
     copies, distinct = Counter[str](), dict[tuple[str, str, str, float], Section]()
+    given = [s if s.id else _with_id(s, _numbered(_made_up_id(s), copies)) for s in given]
+    if len({section.id for section in given}) == len(given):
+        return given, []
     for section in given:
-        if not section.id:
-            section = replace(section, id=_numbered(_made_up_id(section), copies))
         distinct[section.id, section.start, section.end, round(section.value, 6)] = section
     uses = Counter(section.id for section in distinct.values())
     named, clashes = [], []
@@ -130,6 +134,11 @@ def _with_own_ids(given: Sequence[Section]) -> tuple[Sequence[Section], list[Fin
     return named, [Finding("repeated_id", message.format(sections=listed(clashes)), tuple(clashes))]
 
 
+def _with_id(section: Section, id_: str) -> Section:
+    """Several times quicker than ``replace``, which counts in a million rows."""
+    return Section(id_, *_AFTER_ID(section))
+
+
 def _made_up_id(section: Section, stem: str = "") -> str:
     content = f"{section.start} {section.end} {section.value:.6f} {section.length_m or 0:.3f}"
     stem = stem or f"{section.start}-{section.end}"
@@ -137,8 +146,8 @@ def _made_up_id(section: Section, stem: str = "") -> str:
 
 
 def _numbered(id_: str, copies: Counter[str]) -> str:
-    copies[id_] += 1
-    return id_ if copies[id_] == 1 else f"{id_}.{copies[id_]}"
+    copies[id_] = count = copies.get(id_, 0) + 1
+    return id_ if count == 1 else f"{id_}.{count}"
 
 
 def _exclusions(

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from fieldkit.core.arrays import Flags, Floats, Indices, sums
 from fieldkit.core.errors import FieldkitError
@@ -13,6 +13,14 @@ from fieldkit.network.topology import members, pieces
 
 MAX_CORRELATED = 1500
 """The most observations in one group that is correlated, directly or through others."""
+
+
+class Entries(NamedTuple):
+    """The stored entries of a sparse matrix."""
+
+    row: Indices
+    col: Indices
+    data: Floats
 
 
 @dataclass(frozen=True)
@@ -69,7 +77,7 @@ class Differences:
         weighted = values / self.variance
         among, correlated = self.correlated_weights, self.correlated
         terms = among.data * values[correlated[among.col]]
-        weighted[correlated] = sums(among.row.astype(np.intp), terms, len(correlated))
+        weighted[correlated] = sums(among.row, terms, len(correlated))
         return weighted
 
     @cached_property
@@ -77,7 +85,7 @@ class Differences:
         return np.unique(self.pairs)
 
     @cached_property
-    def correlated_weights(self) -> "sparse.coo_array[np.float64, tuple[int, int]]":
+    def correlated_weights(self) -> Entries:
         """P among the correlated observations, with every entry of each group stored."""
         count = len(self.correlated)
         first, second = np.searchsorted(self.correlated, self.pairs).T
@@ -92,8 +100,7 @@ class Differences:
             rows.append(np.repeat(group, len(group)))
             columns.append(np.tile(group, len(group)))
             weights.append((inverse / np.outer(sigma[group], sigma[group])).ravel())
-        places = np.concatenate(rows), np.concatenate(columns)
-        return sparse.coo_array((np.concatenate(weights), places), shape=(count, count))
+        return Entries(np.concatenate(rows), np.concatenate(columns), np.concatenate(weights))
 
 
 def _inverse_correlation(size: int, one: Indices, other: Indices, coefficients: Floats) -> Floats:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
-from scipy import special
 
 from fieldkit.core.arrays import Floats
 from fieldkit.network.candidates import SMALL, Candidates, Series, Split
@@ -81,7 +80,7 @@ def explain(network: Network, diagnosis: Diagnosis) -> Explained:
         turned = candidates.misfit(Fit.of(fit.solver, values=values))
         if turned.square_sum < _FAR_WORSE * misfit.square_sum:
             given, other = ([*one.values()] for one in (weights, weigh(turned, depth)))
-            log_odds = float(special.logsumexp(other) - special.logsumexp(given))
+            log_odds = float(np.logaddexp.reduce(other) - np.logaddexp.reduce(given))
             faults = _with_all_reversed(network, diagnosis, faults, log_odds)
     faults.sort(key=lambda fault: -fault.best.size)
     suspects = _standing(diagnosis.suspects, faults, fit, count)
@@ -133,7 +132,8 @@ def _with_all_reversed(
     """It takes the place of all that only the control shows, or competes with the one such."""
     official, count = network.official.value.tolist(), len(network.sections)
     swapped = _SWAPPED * (len(official) == 2)
-    chance = float(special.expit(log_odds + math.log(ALL_REVERSED_ODDS * (1 + swapped))))
+    log_odds += math.log(ALL_REVERSED_ODDS * (1 + swapped))
+    chance = math.exp(-np.logaddexp(0, -log_odds))
     alone = {e for s in diagnosis.suspects if not s.rests_on_control for e in s.edges.tolist()}
     of_control = [fault for fault in faults if alone.isdisjoint(fault.edges)]
     if chance < (_LEAST_RIVAL if len(of_control) == 1 else 0.5):

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from fieldkit.core.arrays import Flags, Floats, Indices
 from fieldkit.core.items import Mark
@@ -14,7 +13,7 @@ from fieldkit.network.diagnosis import Suspect
 from fieldkit.network.faults import Fault
 from fieldkit.network.graph import Network
 from fieldkit.network.loops import Loop
-from fieldkit.network.topology import adjacency, members, pieces
+from fieldkit.network.topology import breadth_first, members, pieces
 from fieldkit.network.twins import places_of
 
 MOST_LISTED = 20
@@ -127,7 +126,7 @@ def _spur_ties(network: Network, unchecked: Flags, places: Floats) -> list[Tie]:
     )
     bridges = np.flatnonzero(unchecked)
     one, other, root = part[observed.start[bridges]], part[observed.end[bridges]], int(part[-1])
-    order, parent = csgraph.breadth_first_order(adjacency(one, other, nodes), root, directed=False)
+    order, parent = breadth_first(one, other, nodes, root)
     outward = parent[other] == one
     entered_by = dict(zip(np.where(outward, other, one).tolist(), range(len(bridges)), strict=True))
     depth_m = {root: 0.0}

@@ -12,11 +12,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from fieldkit.core.arrays import Flags, Floats, Indices, sums
-from fieldkit.network.differences import Differences
-from fieldkit.network.inverse import Factor
+from fieldkit.network.differences import Differences, Entries
+from fieldkit.network.factors import Factored, factored
 from fieldkit.network.topology import bundles, chains, series_labels
 
 _PASSES = 3
@@ -70,7 +69,7 @@ class Solver:
         number = np.full(count, len(self._junctions))
         number[self._junctions] = np.arange(len(self._junctions))
         self._link_start, self._link_end = number[ends[0]], number[ends[1]]
-        self._factor = Factor(self._normal_matrix()) if len(self._junctions) else None
+        self._factor = self._normal_factor() if len(self._junctions) else None
         self.dof = len(differences) - len(self._junctions) - int(walks.inner.sum())
 
     def fit(self, values: Floats, known: Floats | None = None) -> Floats:
@@ -107,15 +106,13 @@ class Solver:
 
     @cached_property
     def precision(self) -> Precision:
-        walks, weights, count = self._chains, self._link_weights, len(self._chain_variance)
+        walks, count = self._chains, len(self._chain_variance)
         one, other = self._pairs_of_ends()
         corners = self._junction_covariance(one, other).reshape(4, -1)
         adjusted: Floats = corners[0] + corners[1] - corners[2] - corners[3]
-        link_covariance = sparse.csr_array((adjusted, (weights.row, weights.col)), weights.shape)
         labels = series_labels(self._link_start, self._link_end, len(self._junctions) + 1)
-        absorbed = link_covariance @ weights.tocsr()
-        link_redundancy = np.where(labels != 0, 1 - absorbed.diagonal(), 0.0)
-        link_weight = weights.diagonal() - weights.multiply(absorbed).sum(axis=0)
+        absorbed, link_weight = self._absorbed(adjusted)
+        link_redundancy = np.where(labels != 0, 1 - absorbed, 0.0)
 
         redundancy = np.empty(len(self.differences))
         redundancy[self._plain] = self._plain_redundancy(link_redundancy[:count].clip(0, 1))
@@ -134,27 +131,38 @@ class Solver:
         tests = int(np.count_nonzero(np.diff(np.sort(labels), prepend=0))) + parallel
         return Precision(variance, redundancy, blunder_weight, tests)
 
+    def _absorbed(self, covariance: Floats) -> tuple[Floats, Floats]:
+        """The diagonals of C·P and of P − P·C·P, from the adjusted links' covariance C."""
+        row, column, weight = self._link_weights
+        if not len(self.differences.correlated):
+            return covariance * weight, weight - weight * (covariance * weight)
+        from scipy import sparse
+
+        shape = (len(self._link_start),) * 2
+        weights = sparse.csr_array((weight, (row, column)), shape)
+        absorbed = sparse.csr_array((covariance, (row, column)), shape) @ weights
+        return absorbed.diagonal(), weights.diagonal() - weights.multiply(absorbed).sum(axis=0)
+
     @cached_property
-    def _link_weights(self) -> "sparse.coo_array[np.float64, tuple[int, int]]":
+    def _link_weights(self) -> Entries:
         among, count = self.differences.correlated_weights, len(self._chain_variance)
-        own, size = np.arange(count), count + among.shape[0]
+        own = np.arange(count)
         places = np.r_[own, among.row + count], np.r_[own, among.col + count]
-        return sparse.coo_array((np.r_[1 / self._chain_variance, among.data], places), (size, size))
+        return Entries(*places, np.r_[1 / self._chain_variance, among.data])
 
     def _pairs_of_ends(self) -> tuple[Indices, Indices]:
         """The junctions of each weight: start-start, end-end, start-end and end-start."""
         start, end = self._link_start, self._link_end
-        row, column = self._link_weights.coords
+        row, column, _weight = self._link_weights
         one = np.r_[start[row], end[row], start[row], end[row]]
         return one, np.r_[start[column], end[column], end[column], start[column]]
 
-    def _normal_matrix(self) -> "sparse.csc_array[np.float64]":
+    def _normal_factor(self) -> Factored:
         weights, size = self._link_weights, len(self._junctions)
         is_open = self._link_start != self._link_end
         weight = weights.data * (is_open[weights.row] & is_open[weights.col])
         terms: Floats = np.r_[weight, weight, -weight, -weight]
-        full = sparse.csc_array((terms, self._pairs_of_ends()), shape=(size + 1, size + 1))
-        return full[:size, :size]
+        return factored(terms, *self._pairs_of_ends(), size)
 
     def _junction_covariance(self, one: Indices, other: Indices) -> Floats:
         covariance = np.zeros(len(one))

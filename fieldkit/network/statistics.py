@@ -7,11 +7,12 @@ that over the a posteriori sigma0.
 
 import math
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
-from scipy import special
 
 from fieldkit.core.arrays import Floats
+from fieldkit.network.distributions import chi_square_limit, chi_square_tail, student_limit
 
 SIGNIFICANCE = 0.05
 """The chance that a test fails on sound data, however many residuals it examines."""
@@ -36,12 +37,12 @@ class GlobalTest:
     @property
     def limit(self) -> float:
         """The largest ``square_sum`` that passes."""
-        return float(special.chdtri(self.dof, SIGNIFICANCE))
+        return chi_square_limit(self.dof, SIGNIFICANCE)
 
     @property
     def chance(self) -> float:
         """How often sound observations fit this badly or worse."""
-        return float(special.chdtrc(self.dof, self.square_sum))
+        return chi_square_tail(self.dof, self.square_sum)
 
     @property
     def passed(self) -> bool:
@@ -68,7 +69,7 @@ def critical_normalised(tests: int, significance: float = SIGNIFICANCE) -> float
     >>> round(critical_normalised(1), 2)
     1.96
     """
-    return float(-special.ndtri(_single_level(tests, significance) / 2))
+    return -NormalDist().inv_cdf(_single_level(tests, significance) / 2)
 
 
 def critical_tau(dof: int, tests: int, significance: float = SIGNIFICANCE) -> float:
@@ -82,7 +83,7 @@ def critical_tau(dof: int, tests: int, significance: float = SIGNIFICANCE) -> fl
     """
     if dof < 2:
         return math.inf
-    t = -float(special.stdtrit(dof - 1, _single_level(tests, significance) / 2))
+    t = student_limit(dof - 1, _single_level(tests, significance))
     return t * math.sqrt(dof / (dof - 1 + t * t))
 
 

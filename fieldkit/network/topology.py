@@ -1,23 +1,90 @@
 """The shape of a graph given as arrays of edge ends: pieces, chains and what checks what."""
 
+import heapq
+import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from fieldkit.core.arrays import Flags, Floats, Indices
 
+if TYPE_CHECKING:
+    from scipy import sparse
 
-def adjacency(start: Indices, end: Indices, count: int) -> "sparse.csr_array[np.float64]":
+MOST_WITHOUT_SCIPY = 50_000
+"""Nodes. A smaller graph is searched in less time than scipy takes to load."""
+_SEARCHES = 50
+"""About how many times the distances in one graph are asked for."""
+
+
+def adjacency(
+    start: Indices, end: Indices, count: int, lengths: Floats | None = None
+) -> "sparse.csr_array[np.float64]":
+    from scipy import sparse
+
     ends = start.astype(np.int32), end.astype(np.int32)
-    return sparse.csr_array((np.ones(len(start)), ends), shape=(count, count))
+    entries = np.ones(len(start)) if lengths is None else lengths
+    return sparse.csr_array((entries, ends), shape=(count, count))
 
 
 def pieces(start: Indices, end: Indices, count: int) -> Indices:
     """The number of the connected piece that each of ``count`` nodes lies in."""
-    labels = csgraph.connected_components(adjacency(start, end, count), directed=False)[1]
-    return labels.astype(np.intp)
+    if count > MOST_WITHOUT_SCIPY:
+        from scipy.sparse import csgraph
+
+        labels = csgraph.connected_components(adjacency(start, end, count), directed=False)[1]
+        return labels.astype(np.intp)
+    root = np.arange(count)
+    while not np.array_equal(one := root[start], other := root[end]):
+        np.minimum.at(root, np.maximum(one, other), np.minimum(one, other))
+        while not np.array_equal(further := root[root], root):
+            root = further
+    return (np.cumsum(root == np.arange(count)) - 1)[root]
+
+
+def breadth_first(start: Indices, end: Indices, count: int, root: int) -> tuple[Indices, Indices]:
+    """The nodes reached from ``root``, nearest first, and each node's parent, negative if none."""
+    if count > MOST_WITHOUT_SCIPY:
+        from scipy.sparse import csgraph
+
+        found = csgraph.breadth_first_order(adjacency(start, end, count), root, directed=False)
+        return found[0].astype(np.intp), found[1].astype(np.intp)
+    bounds, heads, _edges = _neighbours(start, end, count)
+    order, parent = [root], [-1] * count
+    for node in order:
+        for head in heads[bounds[node] : bounds[node + 1]]:
+            if parent[head] < 0 and head != root:
+                parent[head] = node
+                order.append(head)
+    return np.array(order, np.intp), np.array(parent, np.intp)
+
+
+def distances(start: Indices, end: Indices, lengths: Floats, count: int, root: int) -> Floats:
+    """From ``root`` to each node, by Dijkstra's method. No two edges join the same nodes."""
+    if count * _SEARCHES > MOST_WITHOUT_SCIPY:
+        from scipy.sparse import csgraph
+
+        graph = adjacency(start, end, count, lengths)
+        return csgraph.dijkstra(graph, directed=False, indices=[root], min_only=True)
+    bounds, heads, edges = _neighbours(start, end, count)
+    steps, found, pending = lengths[edges].tolist(), [math.inf] * count, [(0.0, root)]
+    while pending:
+        away, node = heapq.heappop(pending)
+        if away < found[node]:
+            found[node] = away
+            for at in range(bounds[node], bounds[node + 1]):
+                heapq.heappush(pending, (away + steps[at], heads[at]))
+    return np.array(found)
+
+
+def _neighbours(start: Indices, end: Indices, count: int) -> tuple[list[int], list[int], Indices]:
+    """Node n's neighbours lie from bound n to bound n + 1, in scipy's order, with their edges."""
+    tail, head = np.r_[start, end], np.r_[end, start]
+    backward, edges = np.divmod(np.arange(len(tail)), max(len(start), 1))
+    order = np.argsort((2 * tail + backward) * count + head)
+    bounds = np.searchsorted(tail[order], np.arange(count + 1))
+    return bounds.tolist(), head[order].tolist(), edges[order]
 
 
 def first_of_each(groups: Indices) -> Indices:
@@ -47,8 +114,8 @@ def series_labels(start: Indices, end: Indices, count: int) -> Indices:
     along the cycle it closes. The chance that two labels agree by accident is 2⁻⁶³.
     """
     roots = first_of_each(pieces(start, end, count))
-    rooted = adjacency(np.r_[start, np.full(len(roots), count)], np.r_[end, roots], count + 1)
-    order, parent = csgraph.breadth_first_order(rooted, count, directed=False)
+    rooted = np.r_[start, np.full(len(roots), count)], np.r_[end, roots]
+    order, parent = breadth_first(*rooted, count + 1, root=count)
     child = np.where(parent[start] == end, start, np.where(parent[end] == start, end, -1))
     children, tree = np.unique(child, return_index=True)
     children, tree = children[children >= 0], tree[children >= 0]

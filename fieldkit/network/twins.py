@@ -10,8 +10,6 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from fieldkit.core.arrays import Flags, Floats
 from fieldkit.core.earth import MEAN_RADIUS_M
@@ -19,7 +17,7 @@ from fieldkit.core.items import Mark
 from fieldkit.network.diagnosis import Diagnosis
 from fieldkit.network.graph import Network
 from fieldkit.network.hypotheses import noise_scale
-from fieldkit.network.topology import bundles
+from fieldkit.network.topology import bundles, distances
 
 _BY_CHANCE = 0.015
 _SIGMAS = 3.0
@@ -62,14 +60,11 @@ def unlike_twins(
         noise_scale(*((test.square_sum, test.dof) if test else (0, 0))),
         network.spans_m[first],
     )
-    graph = sparse.csr_array(
-        (spans_m, (start.astype(np.int32), end.astype(np.int32))), (nodes,) * 2
-    )
     told: set[int] = set()
     for tip in np.flatnonzero(loose).tolist():
         at = int(np.flatnonzero((start == tip) | (end == tip))[0])
         foot, span_m = int(start[at] + end[at]) - tip, float(spans_m[at])
-        away_m = csgraph.dijkstra(graph, directed=False, indices=[foot], min_only=True)
+        away_m = distances(start, end, spans_m, nodes, foot)
         possible = _within_reach(places, tip, foot, span_m) & (away_m <= _DETOUR * span_m)
         # A section that already joins the two shows how long it is.
         joining = (start == foot) | (end == foot)
