@@ -14,6 +14,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay
 
 from benchmarks.harness import FIELDKIT, process, report
+from fieldkit.core.home import shipped
 from fieldkit.network.cycles import short_cycles, shortest_cycles
 
 JUNCTIONS, LINES, BENCHMARKS, BLUNDERS = 250, 420, 8, 3
@@ -87,10 +88,10 @@ def write_gama(folder, tables):
     return folder / "network.gkf"
 
 
-def measure(label, ends, rng, repeats=1, verb="adjust"):
+def measure(label, ends, rng, repeats=1, verb="adjust", ids=True):
     with tempfile.TemporaryDirectory() as name:
         output = Path(name) / "result.json"
-        sources = write_network(Path(name), *ends, rng)
+        sources = write_network(Path(name), *ends, rng, ids=ids)
         cost = process([*FIELDKIT, verb, *sources, "--json"], output=output, repeats=repeats)
         if verb == "adjust":
             with output.open("rb") as stream:
@@ -114,7 +115,22 @@ def near_shortest_excess(rng):
     return near / least - 1
 
 
+def small_networks():
+    """Neither needs scipy, so they are set against importing numpy."""
+    baseline = process([sys.executable, "-c", "import numpy"], repeats=7)
+    dolores = [shipped("samples", "dolores", f"{name}.csv") for name in ("sections", "control")]
+    cost = process([*FIELDKIT, "adjust", *dolores], repeats=7)
+    report("Dolores, against import numpy", cost.seconds / baseline.seconds, "×", at_most=2.5)
+    rng = np.random.default_rng(2)
+    with tempfile.TemporaryDirectory() as name:
+        gama = write_gama(Path(name), write_network(Path(name), *national(17_000, rng), rng))
+        cost = process([*FIELDKIT, "adjust", gama, "--json"], repeats=3)
+    ratio = cost.seconds / baseline.seconds
+    report("17,000 marks from a Gama file, against import numpy", ratio, "×", at_most=5)
+
+
 def main():
+    small_networks()
     rng = np.random.default_rng(1)
     baseline = process([sys.executable, "-c", "import scipy.sparse.linalg"], repeats=3)
     report("import scipy.sparse.linalg", baseline.seconds, "s")
@@ -129,9 +145,11 @@ def main():
     excess = near_shortest_excess(np.random.default_rng(1))
     report("near-shortest loops, longer than the shortest by", 100 * excess, "%")
     if "--quick" not in sys.argv:
-        cost = measure("1,000,000 marks", national(1_000_000, rng), rng)
+        cost = measure("1,000,000 marks", national(1_000_000, rng), rng, ids=False)
+        ratio = cost.seconds / baseline.seconds
+        report("1,000,000 marks with no ids, against that import", ratio, "×", at_most=20)
         report("1,000,000 marks", cost.seconds, "s", at_most=30)
-        report("1,000,000 marks", cost.megabytes, "MB", at_most=2000)
+        report("1,000,000 marks", cost.megabytes, "MB", at_most=1000)
 
 
 if __name__ == "__main__":

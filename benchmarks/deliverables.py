@@ -4,9 +4,14 @@ import random
 import tempfile
 from pathlib import Path
 
-from benchmarks.harness import FIELDKIT, process, report
+from benchmarks.harness import FIELDKIT, process, report, scratch_laptop
+from fieldkit.campaign.campaign import Campaign
+from fieldkit.core.items import Control
+from fieldkit.leveling.items import Arrival, Line, Reading
+from fieldkit.leveling.setups import SIDES
 
 SIDE = 45
+SETUPS, PER_LINE = 20_000, 50
 
 
 def write_network(folder):
@@ -29,6 +34,34 @@ def write_network(folder):
     return [folder / name for name in tables]
 
 
+def write_book(path):
+    """A campaign of lines that follow one another, with a mark every ten setups."""
+    chance, items = random.Random(0), [Control("P0", 100.0)]
+    for first in range(0, SETUPS, PER_LINE):
+        items.append(line := Line(f"line{first}", f"P{first}"))
+        for setup in range(1, PER_LINE + 1):
+            staffs = [chance.randrange(800, 2200) * 1000 for _side in SIDES]
+            items += (
+                Reading(line.id, setup, series, side, staff_um + series * 21_000)
+                for series in (1, 2)
+                for side, staff_um in zip(SIDES, staffs, strict=True)
+            )
+            items += [Arrival(line.id, setup, f"P{first + setup}")] * (setup % 10 == 0)
+    with Campaign.create(path) as campaign:
+        campaign.add(*items)
+    return path
+
+
+def long_book(folder):
+    scratch_laptop(folder)
+    book = write_book(folder / "book.fieldkit")
+    adjust = process([*FIELDKIT, "adjust", book], repeats=2)
+    for verb, ending in (("report", "html"), ("export", "xlsx")):
+        cost = process([*FIELDKIT, verb, book, "-o", folder / f"book.{ending}"], repeats=2)
+        ratio = cost.seconds / adjust.seconds
+        report(f"{verb} .{ending} of {SETUPS} setups over adjust", ratio, "×", at_most=2)
+
+
 def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -40,6 +73,7 @@ def main():
             cost = process([*FIELDKIT, verb, *sources, "-o", output], repeats=2)
             size = f"{output.stat().st_size / 2**20:.1f} MB file, {cost.megabytes:.0f} MB peak"
             report(f"{verb} .{ending} over adjust ({size})", cost.seconds / adjust.seconds, "×")
+        long_book(folder)
 
 
 if __name__ == "__main__":

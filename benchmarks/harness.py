@@ -15,7 +15,8 @@ with open(sys.argv[1], "wb") as output:
     start = time.perf_counter()
     code = subprocess.call(sys.argv[2:], stdout=output)
     seconds = time.perf_counter() - start
-print(code, seconds, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(code, seconds, used.ru_utime + used.ru_stime, used.ru_maxrss)
 """
 
 
@@ -26,7 +27,10 @@ class Cost:
 
 
 def process(command, *, output=os.devnull, repeats=1, env=None):
-    """Wall time and peak memory of a whole process: the fastest of some runs."""
+    """Wall time and peak memory of a whole process: the fastest of some runs.
+
+    With ``--cpu`` it is processor time, which a busy machine disturbs less.
+    """
     costs = []
     for _ in range(repeats):
         run = subprocess.run(
@@ -36,7 +40,8 @@ def process(command, *, output=os.devnull, repeats=1, env=None):
             text=True,
             check=True,
         )
-        code, seconds, peak = map(float, run.stdout.split())
+        code, seconds, cpu_seconds, peak = map(float, run.stdout.split())
+        seconds = cpu_seconds if "--cpu" in sys.argv else seconds
         if code:
             raise SystemExit(f"{command} failed:\n{run.stderr}")
         costs.append(Cost(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)))

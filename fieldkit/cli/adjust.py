@@ -17,8 +17,8 @@ from fieldkit.cli.command import (
 )
 from fieldkit.cli.gravity_options import geopotential_options
 from fieldkit.cli.loops import class_option, exclude_option
-from fieldkit.cli.output import progress_bar
-from fieldkit.core.i18n import N_
+from fieldkit.cli.output import progress_bar, working
+from fieldkit.core.i18n import N_, _
 from fieldkit.core.items import Position
 from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
@@ -73,7 +73,8 @@ def _adjusted(leveling: "Leveling", geopotential: GeopotentialOptions | None) ->
     from fieldkit.workflows.network.adjust import adjust
 
     if geopotential is None and not leveling.survey.of(Position):
-        return adjust(leveling)  # No geoid is computed, so no progress bar need be loaded.
+        with working(_("Adjusting…")):  # No geoid is computed, so no progress bar need be loaded.
+            return adjust(leveling)
     with progress_bar() as progress:
         if geopotential is None:
             return adjust(leveling, progress)

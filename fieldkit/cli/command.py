@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from fieldkit.cli.output import show
+from fieldkit.cli.output import show, working
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import matching
 from fieldkit.core.i18n import LANGUAGES, N_, _
@@ -180,7 +180,8 @@ def loaded(paths: Sequence[Path], options: ReadOptions, **settings: Any) -> Surv
     from fieldkit.workflows.sources import load
 
     settings |= click.get_current_context().meta.get(FLAGGED_SETTINGS, {})
-    return remembered(load(paths, options).with_flags(**settings))
+    with working(_("Reading…")):
+        return remembered(load(paths, options).with_flags(**settings))
 
 
 def remembered(survey: Survey) -> Survey:

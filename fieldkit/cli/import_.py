@@ -10,7 +10,8 @@ from fieldkit.cli.command import (
     reads,
     result_command,
 )
-from fieldkit.core.i18n import N_
+from fieldkit.cli.output import working
+from fieldkit.core.i18n import N_, _
 from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
 
@@ -32,4 +33,5 @@ def command(
 ) -> Result:
     from fieldkit.workflows.imports import import_files
 
-    return import_files(campaign, files, options, replacing)
+    with working(_("Working…")):
+        return import_files(campaign, files, options, replacing)

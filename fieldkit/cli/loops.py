@@ -11,7 +11,8 @@ from fieldkit.cli.command import (
     result_command,
     sources_argument,
 )
-from fieldkit.core.i18n import N_
+from fieldkit.cli.output import working
+from fieldkit.core.i18n import N_, _
 from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
 
@@ -36,6 +37,6 @@ def command(
     from fieldkit.network.analysis import Leveling
     from fieldkit.workflows.network.loops import loops
 
-    return loops(
-        Leveling(loaded(sources, options, tolerance_class=tolerance_class, exclude=exclude))
-    )
+    survey = loaded(sources, options, tolerance_class=tolerance_class, exclude=exclude)
+    with working(_("Working…")):
+        return loops(Leveling(survey))

@@ -94,6 +94,8 @@ def stated_language(arguments: Sequence[str]) -> str | None:
 def main() -> None:
     # Surveys are millions of small objects with few cycles; collecting as usual costs a quarter.
     gc.set_threshold(100_000, 50, 100)
+    if sys.argv[1:2] in (["adjust"], ["loops"], ["sections"]):
+        gc.disable()  # These keep what they make until they end.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A redirected stream on Windows would use a code page without Δ or √.
@@ -109,4 +111,5 @@ def main() -> None:
         cause = os_error(error, Path(error.filename or "stdout"))
         click.echo(printable(_("Error: {message}").format(message=cause)), err=True)
         code = 2
+    gc.freeze()  # Or Python would search all that it holds for cycles as it closes.
     sys.exit(code)

@@ -3,13 +3,19 @@
 import contextlib
 import shutil
 import sys
+import threading
+import time
 from collections.abc import Iterator
 from typing import Any
+
+import click
 
 from fieldkit.core.layout import result_lines
 from fieldkit.core.results import Progress, Result, to_json
 
 _SLICE = 5000
+_PATIENCE_S = 1.0
+_bar_shown = threading.Event()
 
 
 def show(result: Result, *, as_json: bool) -> None:
@@ -39,6 +45,31 @@ def _json_pieces(document: dict[str, Any]) -> Iterator[str]:
 
 
 @contextlib.contextmanager
+def working(stage: str) -> Iterator[None]:
+    """On a terminal, a step that turns out long shows its name and counts its seconds."""
+    if not sys.stderr.isatty() or _bar_shown.is_set():
+        yield
+        return
+    done, began = threading.Event(), time.monotonic()
+
+    def count() -> None:
+        line = ""
+        while not done.wait(_PATIENCE_S):
+            line = f"{stage} {time.monotonic() - began:.0f} s"
+            click.echo(f"\r{line}", nl=False, err=True)
+        if line:
+            click.echo(f"\r{' ' * len(line)}\r", nl=False, err=True)
+
+    counter = threading.Thread(target=count, daemon=True)
+    counter.start()
+    try:
+        yield
+    finally:
+        done.set()
+        counter.join()
+
+
+@contextlib.contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar on a terminal; elsewhere one line for each stage."""
     if not sys.stderr.isatty():
@@ -56,4 +87,8 @@ def progress_bar() -> Iterator[Progress]:
 
     with progress.Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("", total=1)
-        yield lambda stage, done: bar.update(task, description=markup.escape(stage), completed=done)
+        _bar_shown.set()
+        try:
+            yield lambda name, at: bar.update(task, description=markup.escape(name), completed=at)
+        finally:
+            _bar_shown.clear()

@@ -9,7 +9,8 @@ from fieldkit.cli.command import (
     result_command,
     sources_argument,
 )
-from fieldkit.core.i18n import N_
+from fieldkit.cli.output import working
+from fieldkit.core.i18n import N_, _
 from fieldkit.core.results import Result
 from fieldkit.formats.options import ReadOptions
 
@@ -22,4 +23,6 @@ def command(sources: tuple[Path, ...], tolerance_class: str | None, options: Rea
     from fieldkit.network.analysis import Leveling
     from fieldkit.workflows.leveling.sections import sections
 
-    return sections(Leveling(loaded(sources, options, tolerance_class=tolerance_class)))
+    survey = loaded(sources, options, tolerance_class=tolerance_class)
+    with working(_("Working…")):
+        return sections(Leveling(survey))

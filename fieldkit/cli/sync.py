@@ -5,7 +5,8 @@ from pathlib import Path
 import click
 
 from fieldkit.cli.command import PATH, result_command
-from fieldkit.core.i18n import N_
+from fieldkit.cli.output import working
+from fieldkit.core.i18n import N_, _
 from fieldkit.core.results import Result
 
 
@@ -16,4 +17,5 @@ from fieldkit.core.results import Result
 def command(campaign: Path, others: tuple[Path, ...], join: bool) -> Result:
     from fieldkit.workflows.sync import sync
 
-    return sync(campaign, others, join=join)
+    with working(_("Working…")):
+        return sync(campaign, others, join=join)

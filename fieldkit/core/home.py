@@ -3,18 +3,20 @@
 import os
 from pathlib import Path
 
-import platformdirs
-
 _PACKAGE = Path(__file__).resolve().parent.parent
 
 
 def cache_dir() -> Path:
     """The folder for files that can be made again. It may not exist or be writable."""
+    import platformdirs
+
     return Path(os.environ.get("FIELDKIT_CACHE") or platformdirs.user_cache_dir("fieldkit"))
 
 
 def config_dir() -> Path:
     """The folder for this laptop's identity and preferences."""
+    import platformdirs
+
     return Path(os.environ.get("FIELDKIT_HOME") or platformdirs.user_config_dir("fieldkit"))
 
 

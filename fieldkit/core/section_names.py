@@ -10,6 +10,7 @@ from fieldkit.core.phrases import Fact, Figure, joined
 
 _DIGEST = re.compile(r"\.[0-9a-f]{4}(\.\d+)?")
 _MOST_MARKS = 12
+_MOST_SEARCHES = 24
 
 
 def has_own_id(section: Section) -> bool:
@@ -29,11 +30,14 @@ class SectionNames:
 
     def __init__(self, sections: Sequence[Section]) -> None:
         self._sections = sections
+        self._asked: dict[str, list[Section]] = {}
 
     def of(self, section: Section) -> Fact:
         if has_own_id(section):
             return section.id
-        marks, values = f"{section.start}–{section.end}", self._values[section.start, section.end]
+        marks = f"{section.start}–{section.end}"
+        runs = (run for run in self._starting_at(section.start) if run.end == section.end)
+        values = [round(run.value, 4) for run in runs if not has_own_id(run)]
         if len(values) < 2:
             return marks
         if values.count(round(section.value, 4)) > 1:
@@ -56,13 +60,20 @@ class SectionNames:
         found = [s for s in self._sections if _plain(str(self.of(s))) == _plain(typed)]
         return found[0] if len(found) == 1 else None
 
+    def _starting_at(self, mark: str) -> Sequence[Section]:
+        """A large network is asked for few names, and searching is then quicker than an index."""
+        if mark not in self._asked:
+            if len(self._asked) >= _MOST_SEARCHES:
+                return self._by_start.get(mark, ())
+            self._asked[mark] = [section for section in self._sections if section.start == mark]
+        return self._asked[mark]
+
     @cached_property
-    def _values(self) -> dict[tuple[str, str], list[float]]:
-        values = defaultdict(list)
+    def _by_start(self) -> dict[str, list[Section]]:
+        by_start = defaultdict(list)
         for section in self._sections:
-            if not has_own_id(section):
-                values[section.start, section.end].append(round(section.value, 4))
-        return values
+            by_start[section.start].append(section)
+        return by_start
 
 
 def route_name(marks: Sequence[str]) -> str:

@@ -21,7 +21,7 @@ def parse_number(text: str) -> float:
     >>> parse_number("−1,523")
     -1.523
     """
-    cleaned = text.strip().translate(MINUS_SIGNS)
+    cleaned = text.strip() if text.isascii() else text.strip().translate(MINUS_SIGNS)
     if _NUMBER.fullmatch(cleaned) and math.isfinite(value := float(cleaned.replace(",", "."))):
         return value
     raise FieldkitError(
@@ -100,7 +100,7 @@ def fixed(value: float | None, places: int, *, sign: bool = False) -> str:
 
 def printable(text: str) -> str:
     """Users' text with the characters that would command a terminal made visible."""
-    return _CONTROL.sub("\ufffd", text)
+    return text if type(text) is str and text.isprintable() else _CONTROL.sub("\ufffd", text)
 
 
 def folded(text: str) -> str:
@@ -109,6 +109,8 @@ def folded(text: str) -> str:
     >>> folded("Elevación")
     'elevacion'
     """
+    if text.isascii():
+        return text.lower()
     decomposed = unicodedata.normalize("NFKD", text)
     return "".join(char for char in decomposed if not unicodedata.combining(char)).casefold()
 

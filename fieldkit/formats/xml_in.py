@@ -3,6 +3,7 @@
 import io
 import re
 from pathlib import Path
+from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
@@ -20,9 +21,11 @@ def parse_xml(path: Path, data: bytes, encoding: str | None = None) -> Element:
     """The root element, with the namespaces taken off all tags."""
     declared = _DECLARED.match(data)
     text = decode_text(path, data, encoding or (declared[1].decode() if declared else None))
+    # Only a DOCTYPE can declare entities, and the parser that guards against them is slower.
+    parse = iterparse if "<!DOCTYPE" in text or "\0" in text else ElementTree.iterparse
     depth = 0
     try:
-        for event, element in iterparse(io.StringIO(text.lstrip()), ("start", "end")):
+        for event, element in parse(io.StringIO(text.lstrip()), ("start", "end")):
             depth += 1 if event == "start" else -1
             if depth > MAX_NESTING:
                 raise too_deep(path)

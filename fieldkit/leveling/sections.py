@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import product
 from operator import attrgetter
 
+from fieldkit.core.bulk import from_columns
 from fieldkit.core.copies import Counted, Document, Overlap, count_once
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
@@ -23,8 +24,6 @@ from fieldkit.leveling.items import Line
 from fieldkit.leveling.running_numbers import passed_benchmarks, separate
 from fieldkit.leveling.tolerance import tolerance_class
 from fieldkit.leveling.trigonometric import trigonometric_sections
-
-_AFTER_ID = attrgetter(*(field.name for field in fields(Section)[1:]))
 
 
 @dataclass(frozen=True)
@@ -116,10 +115,11 @@ def _with_own_ids(given: Sequence[Section]) -> tuple[Sequence[Section], list[Fin
     if len({section.id for section in given} - {""}) == len(given):
         return given, []
     copies, distinct = Counter[str](), dict[tuple[str, str, str, float], Section]()
-    given = [s if s.id else _with_id(s, _numbered(_made_up_id(s), copies)) for s in given]
-    if len({section.id for section in given}) == len(given):
-        return given, []
-    for section in given:
+    ids = [section.id or _made_up_id(section) for section in given]
+    if len(set(ids)) == len(ids):
+        return _with_ids(given, ids), []
+    ids = [section.id or _numbered(id_, copies) for section, id_ in zip(given, ids, strict=True)]
+    for section in _with_ids(given, ids):
         distinct[section.id, section.start, section.end, round(section.value, 6)] = section
     uses = Counter(section.id for section in distinct.values())
     named, clashes = [], []
@@ -134,9 +134,9 @@ def _with_own_ids(given: Sequence[Section]) -> tuple[Sequence[Section], list[Fin
     return named, [Finding("repeated_id", message.format(sections=listed(clashes)), tuple(clashes))]
 
 
-def _with_id(section: Section, id_: str) -> Section:
-    """Several times quicker than ``replace``, which counts in a million rows."""
-    return Section(id_, *_AFTER_ID(section))
+def _with_ids(given: Sequence[Section], ids: Sequence[str]) -> list[Section]:
+    others = (map(attrgetter(field.name), given) for field in fields(Section)[1:])
+    return from_columns(Section, len(given), [ids, *others])
 
 
 def _made_up_id(section: Section, stem: str = "") -> str:

@@ -34,7 +34,7 @@ def pieces(start: Indices, end: Indices, count: int) -> Indices:
         from scipy.sparse import csgraph
 
         labels = csgraph.connected_components(adjacency(start, end, count), directed=False)[1]
-        return labels.astype(np.intp)
+        return np.asarray(labels, np.intp)
     root = np.arange(count)
     while not np.array_equal(one := root[start], other := root[end]):
         np.minimum.at(root, np.maximum(one, other), np.minimum(one, other))

@@ -3,19 +3,21 @@
 import base64
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from fieldkit.core.i18n import _, language
-from fieldkit.core.results import Block, Finding
+from fieldkit.core.results import Block, Finding, Table
 from fieldkit.core.text import printable
 from fieldkit.core.version import VERSION
 from fieldkit.report.blocks import Chapter, Facts
 
 _HERE = Path(__file__).resolve().parent
 _LONGEST_RUNNING_TITLE = 70
+_LONGEST_UNBROKEN = 24
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +56,7 @@ def render_page(page: Page) -> str:
     )
     environment.filters["kind"] = lambda block: type(block).__name__
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
-    environment.tests["failure"] = lambda cell: cell.startswith("✗")
+    environment.filters["rows"] = _rows
     template = environment.from_string((_HERE / "page.html").read_text(encoding="utf-8"))
     return template.render(
         page=page,
@@ -69,6 +71,22 @@ def render_page(page: Page) -> str:
         contents_title=_("Contents"),
         made_with=_("Computed with fieldkit {version}").format(version=VERSION),
     )
+
+
+def _rows(table: Table) -> Markup:
+    """A long level book has too many cells for the template, and many of them are alike."""
+
+    @cache
+    def cell(column: int, text: str) -> str:
+        style = "r" if table.is_right(column) else "long" if len(text) > _LONGEST_UNBROKEN else ""
+        opening = f'<td class="{style}">' if style else "<td>"
+        return f"{opening}{escape(printable(text))}</td>"
+
+    lines = []
+    for row in table.rows:
+        opening = '<tr class="bad">' if any(text.startswith("✗") for text in row) else "<tr>"
+        lines.append(f"{opening}{''.join(map(cell, range(len(row)), row))}</tr>\n")
+    return Markup("".join(lines))
 
 
 def _css_text(text: str) -> Markup:

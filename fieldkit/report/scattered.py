@@ -3,9 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import ndimage
-from scipy.interpolate import griddata
-from scipy.spatial import QhullError
 
 from fieldkit.core.arrays import Flags, Floats, wrapped
 from fieldkit.geoid.area import convex_hull
@@ -42,6 +39,10 @@ def between(
     latitude: Floats, longitude: Floats, values: Floats, axes: Sequence[Floats]
 ) -> tuple[Floats, Flags]:
     """Linear inside the marks' hull and the nearest such value beyond it; and which is which."""
+    from scipy import ndimage  # A report with no contours does without these.
+    from scipy.interpolate import griddata
+    from scipy.spatial import QhullError
+
     marks = _plane(latitude, longitude, latitude[0])
     grid_latitude, grid_longitude = np.meshgrid(*axes, indexing="ij")
     nodes = _plane(grid_latitude, grid_longitude, latitude[0])
@@ -57,4 +58,6 @@ def between(
 
 def near(values: Floats, inside: Flags) -> Floats:
     """Blank but for the area and one node around it, which the outline then trims."""
+    from scipy import ndimage
+
     return np.where(ndimage.maximum_filter(inside, size=3), values, np.nan)

@@ -51,9 +51,10 @@ def diagram(joined: "sparse.csr_array[np.float64]") -> Floats:
     places += np.random.default_rng(0).normal(0, 0.01, places.shape)  # Parts twins.
     weights = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
     inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / len(hops))
+    pull = weights * hops
     for _step in range(_ITERATIONS):
         x, y = places.T
-        push = weights * hops / np.maximum(np.hypot(x[:, None] - x, y[:, None] - y), 1e-9)
+        push = pull / np.maximum(np.sqrt((x[:, None] - x) ** 2 + (y[:, None] - y) ** 2), 1e-9)
         places = inverse @ (push.sum(axis=1, keepdims=True) * places - push @ places)
     return np.asarray(places, dtype=np.float64)
 

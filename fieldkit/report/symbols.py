@@ -87,8 +87,9 @@ class Lettering:
         west, north, east, south = self._bounds
         if left < west or top < north or right > east or bottom > south:
             return False
-        if any(left < r and ll < right and top < b and t < bottom for ll, t, r, b in self._taken):
-            return False
+        for ll, t, r, b in self._taken:
+            if left < r and ll < right and top < b and t < bottom:
+                return False
         self.reserve((left, top, right, bottom))
         return True
 

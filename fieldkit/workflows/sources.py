@@ -6,10 +6,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fieldkit.campaign.snapshot import Snapshot, read_snapshot
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
-from fieldkit.core.survey import Source, Survey, check_same_places
+from fieldkit.core.survey import Contents, Source, Survey, check_same_places
 from fieldkit.formats.detect import CAMPAIGNS, detect, read_as
 from fieldkit.formats.options import ReadOptions
 
@@ -21,7 +20,7 @@ def load(paths: Iterable[str | PathLike[str]], options: ReadOptions | None = Non
     """Read each source by its content. Nothing is written."""
     options = options or ReadOptions()
     survey = Survey(_read(Path(path), options) for path in paths)
-    campaigns = sum(isinstance(source, Snapshot) for source in survey.sources)
+    campaigns = sum(not isinstance(source, Contents) for source in survey.sources)
     if campaigns == len(survey.sources) and (options.antenna_m is not None or options.shift_m):
         raise FieldkitError(
             _("A campaign's positions have their own antenna heights and shifts"),
@@ -48,5 +47,7 @@ def leveling_of(survey: Survey) -> "Leveling":
 
 def _read(path: Path, options: ReadOptions) -> Source:
     if (format_name := detect(path)) in CAMPAIGNS:
+        from fieldkit.campaign.snapshot import read_snapshot  # Plain files do without it.
+
         return read_snapshot(path, options.as_of)
     return read_as(format_name, path, options)

@@ -43,7 +43,9 @@ def _add_sheet(workbook: Any, table: DataTable) -> None:
         sheet.set_column(column, column, width, style)
         sheet.write_string(0, column, header, heading)
         for row, cell in enumerate(cells, 1):
-            if isinstance(cell, str) and cell.startswith("<r>"):
+            if type(cell) is float:
+                sheet.write_number(row, column, cell)
+            elif isinstance(cell, str) and cell.startswith("<r>"):
                 # Written whole, the library would take it for its own rich-text XML.
                 sheet.write_rich_string(row, column, cell[:1], workbook.add_format(), cell[1:])
             elif isinstance(cell, str) and cell:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from itertools import repeat
 from typing import Any
 
+from fieldkit.core.bulk import from_columns
 from fieldkit.core.i18n import _
 from fieldkit.core.items import Item, Section
 from fieldkit.core.phrases import Figure, Phrase
@@ -51,7 +52,7 @@ def section_items(sheet: Sheet) -> list[Item]:
         *(sheet.whole_numbers("order"), setups, misclosures, methods),
         *(sheet.texts("crew"), sheet.texts("instrument"), _times(sheet)),
     ]
-    return [*map(Section, *columns)]
+    return [*from_columns(Section, len(sheet), columns)]
 
 
 def _times(sheet: Sheet) -> list[str]:

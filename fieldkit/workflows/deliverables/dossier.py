@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from fieldkit.campaign.snapshot import Snapshot
 from fieldkit.core.errors import FieldkitError
@@ -17,14 +17,13 @@ from fieldkit.gravity.kinds import GeopotentialOptions
 from fieldkit.heights.fit_findings import stored_outliers
 from fieldkit.heights.marks import MarkRecord
 from fieldkit.workflows.analysis import Analysis
-from fieldkit.workflows.geoid.fit import FitResult, fit
 from fieldkit.workflows.gnss.height import HeightResult, heights_of
-from fieldkit.workflows.gravity.adjust import adjust_gravity
-from fieldkit.workflows.gravity.geopotential import adjust_geopotential
-from fieldkit.workflows.gravity.geopotential_result import GeopotentialResult
-from fieldkit.workflows.leveling.traverse import load_in_own_datum, traverse
-from fieldkit.workflows.leveling.traverse_result import TraverseResult
 from fieldkit.workflows.network.adjust import AdjustResult, adjusted_in
+
+if TYPE_CHECKING:  # Each part is loaded only if the sources hold something for it.
+    from fieldkit.workflows.geoid.fit import FitResult
+    from fieldkit.workflows.gravity.geopotential_result import GeopotentialResult
+    from fieldkit.workflows.leveling.traverse_result import TraverseResult
 
 T = TypeVar("T")
 
@@ -50,11 +49,11 @@ class Dossier:
     findings: tuple[Finding, ...]
     """Of all the parts."""
     adjusted: AdjustResult | None = None
-    geopotential: GeopotentialResult | None = None
-    traverse: TraverseResult | None = None
+    geopotential: "GeopotentialResult | None" = None
+    traverse: "TraverseResult | None" = None
     gravimeter: Result | None = None
     model: HeightModel | None = None
-    fit: FitResult | None = None
+    fit: "FitResult | None" = None
     """Where the model was fitted for this dossier."""
     heights: HeightResult | None = None
 
@@ -105,11 +104,15 @@ def compile_dossier(analysis: Analysis, options: DossierOptions, progress: Progr
     if any(sight.direction is not None for sight in survey.of(Sight)):
         route = _attempted(lambda: _traverse(survey, options.read), found)
     if survey.of(GravityReading):
+        from fieldkit.workflows.gravity.adjust import adjust_gravity
+
         gravimeter = _attempted(lambda: adjust_gravity(survey, progress=progress), found)
     if model := analysis.standard.model:
         found += (*analysis.standard.findings, *stored_outliers(model, survey))
         found += (f for f in analysis.pairs.findings if f.kind == "unpaired")
     elif survey.of(Position):
+        from fieldkit.workflows.geoid.fit import fit
+
         named = replace(analysis.fit_options, name=dossier.title)
         fitting = replace(analysis, fit_options=named, progress=progress)
         if fitting.pairs.pairs and (fitted := _attempted(lambda: fit(fitting), found)):
@@ -136,6 +139,8 @@ def network_dossier(analysis: Analysis, options: DossierOptions, progress: Progr
     progress(_("Adjusting the network"), 0)
     leveling = analysis.leveling
     if options.geopotential is not None:
+        from fieldkit.workflows.gravity.geopotential import adjust_geopotential
+
         result = adjust_geopotential(leveling, options.geopotential, progress)
         return Dossier(analysis, options, result.findings, result.adjusted, result)
     if not (leveling.gathered.used or leveling.options.exclude):
@@ -144,7 +149,9 @@ def network_dossier(analysis: Analysis, options: DossierOptions, progress: Progr
     return Dossier(analysis, options, adjusted.findings, adjusted)
 
 
-def _traverse(survey: Survey, read: ReadOptions) -> TraverseResult:
+def _traverse(survey: Survey, read: ReadOptions) -> "TraverseResult":
+    from fieldkit.workflows.leveling.traverse import load_in_own_datum, traverse
+
     own = load_in_own_datum(survey.paths(), read) if read.crs else survey
     return traverse(own, read.crs)
 

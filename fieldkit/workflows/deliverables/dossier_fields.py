@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from fieldkit.core.arrays import Floats, wrapped
 from fieldkit.core.i18n import _
@@ -41,6 +40,8 @@ def model_fields(model: HeightModel) -> list[CaptionedField]:
     at_latitude, at_longitude, at_height_m = np.array(marks).T
     middle = (west + east) / 2
     ground_m = between(at_latitude, middle + wrapped(at_longitude - middle), at_height_m, axes)[0]
+    from scipy import ndimage
+
     found = model.predict(latitude, wrapped(longitude), ndimage.gaussian_filter(ground_m, 3))
     inside = model.area.beyond_m(latitude, wrapped(longitude)) <= 0
     on_ground = _("This surface depends on height: it is shown on the ground between the marks.")
