@@ -77,6 +77,7 @@ def write_gama(folder, tables):
         for _id, start, end, value, length_m in sections
     )
     lines = [
+        '<?xml version="1.0"?>',
         '<gama-local xmlns="http://www.gnu.org/software/gama/gama-local"><network>',
         f'<parameters sigma-apr="{SIGMA_M * 1000}"/><points-observations>',
         *points,

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+import sys
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
 
 MOST_WITHOUT_SCIPY = 50_000
 """Nodes. A smaller graph is searched in less time than scipy takes to load."""
+_QUICK = 2_000
+"""Nodes. Above them scipy's search is used if it is loaded already; the result is the same."""
 _SEARCHES = 50
 """About how many times the distances in one graph are asked for."""
 
@@ -34,18 +37,19 @@ def pieces(start: Indices, end: Indices, count: int) -> Indices:
         from scipy.sparse import csgraph
 
         labels = csgraph.connected_components(adjacency(start, end, count), directed=False)[1]
-        return np.asarray(labels, np.intp)
+        return labels.astype(np.intp)
     root = np.arange(count)
     while not np.array_equal(one := root[start], other := root[end]):
         np.minimum.at(root, np.maximum(one, other), np.minimum(one, other))
         while not np.array_equal(further := root[root], root):
             root = further
-    return (np.cumsum(root == np.arange(count)) - 1)[root]
+    numbers: Indices = np.cumsum(root == np.arange(count)) - 1
+    return numbers[root]
 
 
 def breadth_first(start: Indices, end: Indices, count: int, root: int) -> tuple[Indices, Indices]:
     """The nodes reached from ``root``, nearest first, and each node's parent, negative if none."""
-    if count > MOST_WITHOUT_SCIPY:
+    if count > MOST_WITHOUT_SCIPY or (count > _QUICK and "scipy.sparse.csgraph" in sys.modules):
         from scipy.sparse import csgraph
 
         found = csgraph.breadth_first_order(adjacency(start, end, count), root, directed=False)
