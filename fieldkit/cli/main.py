@@ -94,7 +94,7 @@ def stated_language(arguments: Sequence[str]) -> str | None:
 def main() -> None:
     # Surveys are millions of small objects with few cycles; collecting as usual costs a quarter.
     gc.set_threshold(100_000, 50, 100)
-    if sys.argv[1:2] in (["adjust"], ["loops"], ["sections"]):
+    if sys.argv[1:2] in (["adjust"], ["loops"], ["sections"], ["report"], ["export"]):
         gc.disable()  # These keep what they make until they end.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
