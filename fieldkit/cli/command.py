@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from fieldkit.cli.output import show
+from fieldkit.cli.output import show, working
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.files import matching
 from fieldkit.core.i18n import LANGUAGES, N_, _
@@ -186,7 +186,8 @@ def loaded_apart(
     from fieldkit.workflows.sources import load_apart
 
     settings |= click.get_current_context().meta.get(FLAGGED_SETTINGS, {})
-    return [remembered(survey.with_flags(**settings)) for survey in load_apart(sets, options)]
+    with working(_("Reading…")):
+        return [remembered(survey.with_flags(**settings)) for survey in load_apart(sets, options)]
 
 
 def remembered(survey: Survey) -> Survey:

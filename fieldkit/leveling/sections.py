@@ -3,10 +3,12 @@
 import zlib
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import product
+from operator import attrgetter
 
+from fieldkit.core.bulk import from_columns
 from fieldkit.core.copies import Counted, Document, Overlap, count_once
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
@@ -113,9 +115,11 @@ def _with_own_ids(given: Sequence[Section]) -> tuple[Sequence[Section], list[Fin
     if len({section.id for section in given} - {""}) == len(given):
         return given, []
     copies, distinct = Counter[str](), dict[tuple[str, str, str, float], Section]()
-    for section in given:
-        if not section.id:
-            section = replace(section, id=_numbered(_made_up_id(section), copies))
+    ids = [section.id or _made_up_id(section) for section in given]
+    if len(set(ids)) == len(ids):
+        return _with_ids(given, ids), []
+    ids = [section.id or _numbered(id_, copies) for section, id_ in zip(given, ids, strict=True)]
+    for section in _with_ids(given, ids):
         distinct[section.id, section.start, section.end, round(section.value, 6)] = section
     uses = Counter(section.id for section in distinct.values())
     named, clashes = [], []
@@ -130,6 +134,11 @@ def _with_own_ids(given: Sequence[Section]) -> tuple[Sequence[Section], list[Fin
     return named, [Finding("repeated_id", message.format(sections=listed(clashes)), tuple(clashes))]
 
 
+def _with_ids(given: Sequence[Section], ids: Sequence[str]) -> list[Section]:
+    others = (map(attrgetter(field.name), given) for field in fields(Section)[1:])
+    return from_columns(Section, len(given), [ids, *others])
+
+
 def _made_up_id(section: Section, stem: str = "") -> str:
     content = f"{section.start} {section.end} {section.value:.6f} {section.length_m or 0:.3f}"
     stem = stem or f"{section.start}-{section.end}"
@@ -137,8 +146,8 @@ def _made_up_id(section: Section, stem: str = "") -> str:
 
 
 def _numbered(id_: str, copies: Counter[str]) -> str:
-    copies[id_] += 1
-    return id_ if copies[id_] == 1 else f"{id_}.{copies[id_]}"
+    copies[id_] = count = copies.get(id_, 0) + 1
+    return id_ if count == 1 else f"{id_}.{count}"
 
 
 def _exclusions(
