@@ -107,7 +107,7 @@ def count_once(
     for number, (later, rows) in enumerate(documents):
         own: dict[int, int] = {}
         taken: set[int] = set()
-        for other, pairs in _candidates(documents, number, index, rule).items():
+        for other, pairs in _likeliest(_candidates(documents, number, index, rule), slots).items():
             earlier, before = documents[other]
             if frozenset((earlier.key, later.key)) in separate or (earlier.typed and later.typed):
                 continue
@@ -174,6 +174,27 @@ def _candidates(
         elif pairs := _one_to_one(found[other], min(len(before), len(rows))):
             chosen[other] = pairs
     return chosen
+
+
+def _likeliest(
+    candidates: dict[int, list[_Pair]], slots: Sequence[Sequence[int]]
+) -> dict[int, list[_Pair]]:
+    """A row is a copy of one measurement at most: that in the document most surely related."""
+    copied: dict[int, int] = {}
+    odds = {other: _odds(pairs) for other, pairs in candidates.items()}
+    for other in sorted(odds, key=lambda other: -odds[other]):
+        for pair in candidates[other] if odds[other] >= _RELATED else ():
+            if pair.match.same:
+                copied.setdefault(pair.later, slots[other][pair.earlier])
+    kept = {
+        other: [
+            pair
+            for pair in pairs
+            if copied.get(pair.later, slot := slots[other][pair.earlier]) == slot
+        ]
+        for other, pairs in candidates.items()
+    }
+    return {other: pairs for other, pairs in kept.items() if pairs}
 
 
 def _one_to_one(pairs: list[_Pair], fewest_rows: int) -> list[_Pair]:

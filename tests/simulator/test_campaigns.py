@@ -56,3 +56,8 @@ def test_a_finding_names_a_cause_only_by_its_kind_and_its_items_together():
     others = [Finding("outlier", "", ("M6",)), Finding("check_failed", "", ("M5",))]
     assert not names_cause(mistake, others)
     assert names_cause(mistake, [*others, Finding("outlier", "", ("M5",))])
+
+
+@pytest.mark.parametrize("seed", [20117, 20199])
+def test_a_summary_s_row_is_no_correction_of_the_other_crew_s_run(seed):
+    assert "escaped" not in simulate(seed, ("reversed_summary",)).outcomes.values()
