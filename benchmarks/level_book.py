@@ -1,5 +1,6 @@
 """The real app on a pseudo-terminal: its first frame, and Enter to verdict in a large campaign."""
 
+import random
 import statistics
 import sys
 import tempfile
@@ -8,7 +9,9 @@ from pathlib import Path
 
 from benchmarks.harness import report, scratch_laptop
 from fieldkit.campaign.campaign import Campaign
+from fieldkit.campaign.photos import picture_record
 from fieldkit.core.items import Control
+from fieldkit.core.monuments import Photo
 from fieldkit.leveling.items import Arrival, Reading
 from fieldkit.leveling.setups import SIDES
 from fieldkit.workflows.leveling.notebook import Notebook
@@ -16,6 +19,7 @@ from tests.terminal import Terminal, app_on, reading_um
 
 SETUPS = 5000
 TYPED_SETUPS = 100
+PHOTOS, PHOTO_BYTES = 200, 100_000
 BARE_APP = """
 from textual.app import App
 from textual.widgets import Static
@@ -39,6 +43,15 @@ def synthetic_campaign(path, setups, per_line):
                 ]
                 marks = [Arrival(line, setup, f"P{first + setup}")] * (setup % 10 == 0)
                 campaign.add(*items, *marks)
+    return path
+
+
+def with_photos(path):
+    """Random bytes of a reduced photo's size, which compress as little as a JPEG does."""
+    with Campaign.open(path) as campaign:
+        for number in range(PHOTOS):
+            picture = picture_record(str(number), random.Random(number).randbytes(PHOTO_BYTES))
+            campaign.append([picture, campaign.record(Photo, Photo("P0", str(number)))])
     return path
 
 
@@ -69,7 +82,9 @@ def main():
         scratch_laptop(folder)
         small = synthetic_campaign(Path(folder) / "small.fieldkit", 500, 50)
         large = synthetic_campaign(Path(folder) / "large.fieldkit", SETUPS, 50)
+        album = with_photos(synthetic_campaign(Path(folder) / "album.fieldkit", 500, 50))
         starts = {
+            "photos": (lambda: app_on(album), "Back 1 ▶"),
             "bare": (lambda: Terminal([sys.executable, "-c", BARE_APP]), "first frame"),
             500: (lambda: app_on(small), "Back 1 ▶"),
             SETUPS: (lambda: app_on(large), "Back 1 ▶"),
@@ -79,6 +94,10 @@ def main():
         report("first frame of a bare Textual app", best["bare"], "s")
         for setups in (500, SETUPS):
             report(f"first frame with {setups} setups", best[setups] / best["bare"], "×", at_most=2)
+        report(f"first frame with {PHOTOS} photos", best["photos"] / best["bare"], "×", at_most=2)
+        report(
+            f"Enter to verdict with {PHOTOS} photos", enter_to_verdict(album, 51), "ms", at_most=50
+        )
         p95 = enter_to_verdict(large, 51)
         report(f"Enter to verdict, 95th percentile, {SETUPS} setups", p95, "ms", at_most=50)
         one_line = synthetic_campaign(Path(folder) / "line.fieldkit", SETUPS, SETUPS)
