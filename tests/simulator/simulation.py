@@ -8,6 +8,7 @@ from pathlib import Path
 from random import Random
 from unittest import mock
 
+from fieldkit.core.errors import FieldkitError
 from tests.simulator import judge
 from tests.simulator.job import Job
 from tests.simulator.mistakes import MISTAKES
@@ -68,8 +69,11 @@ def simulate(seed, names=(), *, mend=None):
 def _mend(job, mistakes):
     """Afterwards every mark must have its right height, and no blocker may stand."""
     for mistake in mistakes:
-        with job.office.at_work():
-            mistake.mend(job)
+        try:
+            with job.office.at_work():
+                mistake.mend(job)
+        except FieldkitError as error:
+            return [f"The remedy was refused: {error}"]
     job.refit_if_advised()
     job.sync_all()
     delivery = judge.deliver(job)
