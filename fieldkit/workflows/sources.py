@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from fieldkit.core.errors import FieldkitError
 from fieldkit.core.i18n import _
 from fieldkit.core.survey import Contents, Source, Survey, check_same_places
-from fieldkit.formats.detect import CAMPAIGNS, detect, read_as
 from fieldkit.formats.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -65,6 +64,8 @@ def leveling_of(survey: Survey) -> "Leveling":
 
 
 def _read(path: Path, options: ReadOptions) -> Source:
+    from fieldkit.formats.detect import CAMPAIGNS, detect, read_as  # Not for the first frame.
+
     if (format_name := detect(path)) in CAMPAIGNS:
         from fieldkit.campaign.snapshot import read_snapshot  # Plain files do without it.
 

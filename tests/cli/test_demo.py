@@ -7,7 +7,12 @@ from tests.tui.driver import running
 
 def test_with_no_terminal_it_prints_the_heights_the_fit_and_an_official_height(cli):
     text = " ".join(cli("demo").out.split())
-    for words in ("M5 19.7568 6.5", "Leave-one-out RMS: 26.6 mm", "12.662 0.022 yes", "synthetic"):
+    for words in (
+        "M5 19.7568 6.5",
+        "Leave-one-out RMS: 26.6 mm",
+        "-0.107 12.662 0.022",
+        "synthetic",
+    ):
         assert words in text
     assert cli("demo", "--json").json["height"]["points"][0]["height_m"] == pytest.approx(
         12.657, abs=0.01

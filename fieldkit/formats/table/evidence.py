@@ -15,6 +15,7 @@ from fieldkit.formats.table.precision import precision_of
 from fieldkit.formats.table.quality import Reading, readings
 from fieldkit.formats.table.remarks import doubts_position, rows_that
 from fieldkit.formats.table.sheet import Sheet
+from fieldkit.formats.table.wording import has_word
 from fieldkit.gnss.doubts import Doubt
 from fieldkit.gnss.fix import GRADES
 
@@ -54,12 +55,18 @@ def evidence_of(sheet: Sheet) -> Evidence:
     return evidence
 
 
+_OF_THE_MONUMENT = r"estado|state|condi\w+|mojon|monument\w*|marco"
+"""Under such a heading, "bad" is said of the mark and not of its position."""
+
+
 def _read_remarks(columns: _Columns, evidence: Evidence) -> None:
     phrase = Phrase(
         "The remark “{value}” under {column} puts {name} in doubt. If the position is good, "
         "remove the remark."
     )
     for header, cells in columns:
+        if has_word(_OF_THE_MONUMENT, header):
+            continue
         for row in rows_that(doubts_position, cells):
             if evidence.grades[row] == "table" and row not in evidence.doubts:
                 said = phrase.format(value=str(cells[row][:60]), column=header)

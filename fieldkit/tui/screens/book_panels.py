@@ -25,7 +25,6 @@ from fieldkit.leveling.setups import (
     walked_on,
 )
 from fieldkit.leveling.tolerance import limits_of
-from fieldkit.network.loops import Loop
 from fieldkit.tui.themes import BAD, GOOD, STRONG, WARN
 from fieldkit.tui.widgets.big_text import big_text
 from fieldkit.tui.widgets.form import as_typed
@@ -35,6 +34,7 @@ from fieldkit.workflows.leveling.page import DOUBT
 
 if TYPE_CHECKING:
     from fieldkit.network.book_reruns import Closing
+    from fieldkit.network.loops import Loop
 
 
 def running(notebook: Notebook | None, heights: Heights, method: str) -> list[Content]:
@@ -206,7 +206,7 @@ def _verdict_lines(notebook: Notebook, setup: Setup) -> list[Content]:
     return [styled(words, style)]
 
 
-def _loop_line(loop: Loop) -> Content:
+def _loop_line(loop: "Loop") -> Content:
     if loop.closed:
         text = _("{verdict}: loop {marks}, {length} m, misses by {size} mm (tolerance {limit}).")
     else:

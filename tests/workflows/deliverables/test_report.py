@@ -33,7 +33,7 @@ def test_dolores_has_every_chapter_with_the_findings_first_and_each_once(report,
     page = report(*TOWN)
     assert page.of("h2") == [
         *("Findings", "Network map", "Loops", "Adjusted heights", "Sections and residuals"),
-        *("Contour maps", "Height model and its validation", "GNSS heights", "Mark sheets"),
+        *("Contour maps", "Height model and its validation", "Mark sheets"),
     ]
     assert page.of("strong") == [
         *("Marks and sections.", "Sigma of the leveled heights.", "Sigma of a GNSS height."),
