@@ -83,8 +83,8 @@ def _reasons(dossier: Dossier, judged: Acceptability) -> Iterator[str]:
     elif dossier.adjusted:
         yield _("The network is too large for its loops to be checked here: use fieldkit loops.")
     for numbers, text in (
-        (judged.against, _("Findings to mend before delivery: {numbers}.")),
-        (judged.remarks, _("Findings to read before using the heights: {numbers}.")),
+        (judged.against, _("To mend before delivery: see Findings, no. {numbers}.")),
+        (judged.remarks, _("To read before using the heights: see Findings, no. {numbers}.")),
     ):
         if numbers:
             yield text.format(numbers=listed(map(str, numbers), 20))
