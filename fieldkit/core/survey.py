@@ -216,6 +216,14 @@ class Survey:
             for name in dict.fromkeys(item.name for item in named)
         }
 
+    def spots(self) -> dict[str, places.Spot]:
+        """The best place of each mark that has one."""
+        return {
+            name: places.Spot(mark.latitude, mark.longitude)
+            for name, mark in self.marks().items()
+            if mark.latitude is not None and mark.longitude is not None
+        }
+
     def _stated(self, kind: type[T]) -> Sequence[T]:
         return _union([(one.path, items) for one in self.sources if (items := one.of(kind))])
 

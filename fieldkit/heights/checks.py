@@ -92,7 +92,7 @@ class KnownMarks:
     def __init__(
         self, survey: Survey, known: Mapping[str, KnownHeight], model: HeightModel | None
     ) -> None:
-        places = places_of(survey) if known else {}
+        places = survey.spots() if known else {}
         unleveled = {
             position.name
             for position in survey.of(Position)
@@ -134,14 +134,6 @@ class KnownMarks:
 
     def _renamed(self, mark: KnownMark) -> bool:
         return bool(mark.place and (now := self.under(mark.place)) and now.name != mark.name)
-
-
-def places_of(survey: Survey) -> dict[str, Spot]:
-    return {
-        name: Spot(mark.latitude, mark.longitude)
-        for name, mark in survey.marks().items()
-        if mark.latitude is not None and mark.longitude is not None
-    }
 
 
 def model_marks(model: HeightModel) -> Iterator[KnownMark]:

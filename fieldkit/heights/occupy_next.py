@@ -7,7 +7,6 @@ import numpy as np
 from fieldkit.core.earth import distance_m
 from fieldkit.geoid.model import HeightModel
 from fieldkit.geoid.next_mark import best_of
-from fieldkit.heights.checks import places_of
 from fieldkit.network.analysis import Leveling
 
 _APART_M = 50.0
@@ -30,7 +29,7 @@ def occupy_next(model: HeightModel, leveling: Leveling) -> OccupyNext | None:
     occupied = {mark.name for mark in model.marks}
     if not (free := [name for name in leveling.known if name not in occupied]):
         return None
-    spots = places_of(leveling.survey)
+    spots = leveling.survey.spots()
     placed = [name for name in free if name in spots]
     if 2 * len(placed) < len(free) and (farthest := _farthest(model, leveling, free)):
         return farthest

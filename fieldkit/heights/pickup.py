@@ -9,7 +9,6 @@ from fieldkit.core.places import SAME_PLACE_M
 from fieldkit.core.text import name_key
 from fieldkit.gnss.items import Recording
 from fieldkit.gnss.naming import is_numbered, next_name
-from fieldkit.heights.checks import places_of
 from fieldkit.heights.judgement import Judgement
 from fieldkit.heights.repeats import AGREEMENT_M
 
@@ -34,7 +33,7 @@ class Pickup:
         self._observed = [one.position for one in judgement.placed]
         self._occupied = {position.name for position in self._observed}
         self.places = {n: mark.place for n, mark in self._known.by_name.items() if mark.place}
-        self.places |= places_of(survey)
+        self.places |= survey.spots()
         self.names = {*other_names, *self._occupied, *self._known.by_name, *self.places}
         own = (r for r in survey.of(Recording) if r.session[2] == laptop and r.check_m is None)
         begun = dict.fromkeys(r.name for r in sorted(own, key=lambda recording: recording.time))

@@ -15,7 +15,7 @@ from fieldkit.core.survey import Survey
 from fieldkit.geoid.marks import FitMark, MarkSet
 from fieldkit.geoid.model import HeightModel
 from fieldkit.gnss.items import Shift
-from fieldkit.heights.checks import SAME_NAME_M, model_marks, places_of
+from fieldkit.heights.checks import SAME_NAME_M, model_marks
 from fieldkit.network.analysis import KnownHeight
 
 _LEAST_CHANGE_M = 0.015
@@ -94,7 +94,7 @@ def _changes_m(
     model, survey = provenance.model, provenance.survey
     if not (known or provenance.own):
         return
-    places = places_of(survey)
+    places = survey.spots()
     by_name: dict[str, list[Position]] = defaultdict(list)
     name_at = {}
     for position in positions:

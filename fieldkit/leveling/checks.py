@@ -7,7 +7,6 @@ from itertools import pairwise, product
 from fieldkit.core.earth import distance_m
 from fieldkit.core.items import Position, Section
 from fieldkit.core.phrases import Figure, Phrase, joined
-from fieldkit.core.places import Spot
 from fieldkit.core.results import Finding, listed
 from fieldkit.core.section_names import SectionNames
 from fieldkit.core.settings import Settings
@@ -238,11 +237,7 @@ def _uncorrected(book: Sequence[BookLine], settings: Settings) -> Iterator[Findi
 
 def short_runs(book: Sequence[BookLine], survey: Survey) -> Iterator[Finding]:
     """A run that cannot have spanned its two marks began or ended on another, or lacks setups."""
-    spots = {
-        name: Spot(mark.latitude, mark.longitude)
-        for name, mark in (survey.marks().items() if book else ())
-        if mark.latitude is not None and mark.longitude is not None
-    }
+    spots = survey.spots() if book else {}
     if not spots:
         return
     occupied = {one.name for one in survey.of(Position) if one.grade in ("table", "fixed")}

@@ -63,12 +63,7 @@ class Plan:
 
     @step
     def places(self) -> Places:
-        marks = self.survey.marks().values()
-        spots = {
-            mark.name: Spot(mark.latitude, mark.longitude)
-            for mark in marks
-            if mark.latitude is not None and mark.longitude is not None
-        }
+        spots = self.survey.spots()
         first = next(iter(spots.values()), Spot(0, 0))
         return {name: offset_m(first, spot) for name, spot in spots.items()}
 

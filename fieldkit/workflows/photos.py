@@ -23,9 +23,7 @@ def attach(
     """Photos, or folders of them. With ``mark`` they all show that one."""
     snapshot, files = campaign.snapshot(), list(_files(paths))
     marks: dict[str, Spot | None] = dict.fromkeys(names_in_use(snapshot))
-    for name, known in campaign.survey().marks().items():
-        if known.latitude is not None and known.longitude is not None:
-            marks[name] = Spot(known.latitude, known.longitude)
+    marks |= campaign.survey().spots()
     if mark is not None:
         require_mark(mark, set(marks))
     held = {(photo.name, photo.sha256) for photo in snapshot.of(Photo)}

@@ -78,12 +78,7 @@ def compare(
     unpaired = list(near_names(only_second, only_first))
     points = [_difference(name, one, other) for name in one.values_m if name in other.values_m]
     findings = list(dict.fromkeys([*one.findings, *other.findings, *unpaired]))
-    spots = {
-        mark.name: Spot(mark.latitude, mark.longitude)
-        for analysis in reversed(both)
-        for mark in analysis.survey.marks().values()
-        if mark.latitude is not None and mark.longitude is not None
-    }
+    spots = (second.survey.spots() if second else {}) | first.survey.spots()
     pairs = _pairs(per, sides, both, spots)
     if not (points if per == "mark" else pairs):
         raise _nothing_shared(one, other, findings)

@@ -14,7 +14,6 @@ from fieldkit.core.results import Finding
 from fieldkit.formats import crs
 from fieldkit.formats.options import ReadOptions
 from fieldkit.gnss.stakeout import Target
-from fieldkit.heights.checks import places_of
 from fieldkit.workflows.sources import load
 
 
@@ -60,7 +59,7 @@ def read_targets(path: Path, system: str | None) -> tuple[list[Target], Sequence
         except FieldkitError:
             raise error from None
     heights_m = {c.name: c.value for c in survey.of(Control) if not c.geopotential}
-    targets = [Target(name, at, heights_m.get(name)) for name, at in places_of(survey).items()]
+    targets = [Target(name, at, heights_m.get(name)) for name, at in survey.spots().items()]
     if not targets:
         raise FieldkitError(
             _("The file holds no points with coordinates"),
